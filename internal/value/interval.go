@@ -1,0 +1,82 @@
+package value
+
+import (
+	"cmp"
+	"encoding/binary"
+	"strconv"
+
+	"github.com/dilidb/dilidb/internal/sqlerr"
+)
+
+// Span is an interval, unpacked. Months and Days are wider than an interval
+// holds them, so that arithmetic is checked once, by OfSpan.
+//
+// In a Value, S is Micros in eight bytes, then Days and Months in four each,
+// all big-endian, as on the wire.
+type Span struct{ Months, Days, Micros int64 }
+
+// Span unpacks an interval.
+func (v Value) Span() Span {
+	rest := bigEndian(v.S[8:16])
+	return Span{Micros: int64(bigEndian(v.S[:8])), Days: int64(rest) >> 32, Months: int64(int32(rest))}
+}
+
+// OfSpan makes an interval, if s is in range.
+func OfSpan(s Span) (Value, error) {
+	if !Int4.Fits(s.Months) || !Int4.Fits(s.Days) {
+		return Value{}, IntervalOutOfRange()
+	}
+	var b [16]byte
+	binary.BigEndian.PutUint64(b[:], uint64(s.Micros))
+	binary.BigEndian.PutUint32(b[8:], uint32(s.Days))
+	binary.BigEndian.PutUint32(b[12:], uint32(s.Months))
+	return OfText(string(b[:])), nil
+}
+
+// IntervalOutOfRange returns the error for a span that an interval cannot hold.
+func IntervalOutOfRange() error {
+	return sqlerr.New(sqlerr.DatetimeFieldOverflow, "interval out of range")
+}
+
+// length measures s with months of 30 days and days of 24 hours.
+func (s Span) length() (days, micros int64) {
+	days, micros = SplitDays(s.Micros)
+	return days + s.Days + 30*s.Months, micros
+}
+
+// Cmp compares in SQL's order, where a month equals 30 days.
+func (s Span) Cmp(t Span) int {
+	sDays, sMicros := s.length()
+	tDays, tMicros := t.length()
+	return cmp.Or(cmp.Compare(sDays, tDays), cmp.Compare(sMicros, tMicros))
+}
+
+func (s Span) append(dst []byte) []byte {
+	start, afterNegative := len(dst), false
+	begin := func(n int64) {
+		if len(dst) > start {
+			dst = append(dst, ' ')
+		}
+		if afterNegative && n > 0 {
+			dst = append(dst, '+')
+		}
+		afterNegative = n < 0
+	}
+	for i, n := range [...]int64{s.Months / 12, s.Months % 12, s.Days} {
+		if n == 0 {
+			continue
+		}
+		begin(n)
+		dst = append(strconv.AppendInt(dst, n, 10), [...]string{" year", " mon", " day"}[i]...)
+		if n != 1 {
+			dst = append(dst, 's')
+		}
+	}
+	if s.Micros == 0 && len(dst) > start {
+		return dst
+	}
+	if begin(s.Micros); s.Micros < 0 {
+		return appendClock(append(dst, '-'), -uint64(s.Micros))
+	}
+	return appendClock(dst, uint64(s.Micros))
+}

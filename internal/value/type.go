@@ -1,0 +1,162 @@
+package value
+
+import (
+	"slices"
+	"strconv"
+)
+
+// Type is a SQL type, named by PostgreSQL's OID for it.
+type Type uint32
+
+// The types that are not arrays of another. Array gives the rest.
+const (
+	Bool         Type = 16   // N is 0 or 1
+	Bytea        Type = 17   // S is the bytes
+	Char         Type = 18   // "char": S is one byte, or empty for the zero byte
+	Name         Type = 19   // S is at most 63 bytes
+	Int8         Type = 20   // N
+	Int2         Type = 21   // N
+	Int2Vector   Type = 22   // an int2 array whose subscripts start at 0
+	Int4         Type = 23   // N
+	Regproc      Type = 24   // as OID
+	Text         Type = 25   // S is UTF-8 without NUL
+	OID          Type = 26   // N is in the range of a uint32
+	TID          Type = 27   // N is block<<16 | offset
+	OIDVector    Type = 30   // an oid array whose subscripts start at 0
+	Float4       Type = 700  // held as the float8 of the same number
+	Float8       Type = 701  // N is the IEEE 754 bits
+	Unknown      Type = 705  // an untyped literal, as Text
+	Bpchar       Type = 1042 // as Text, with its padding
+	Varchar      Type = 1043 // as Text
+	Date         Type = 1082 // N is days from 2000-01-01
+	Timestamp    Type = 1114 // N is microseconds from 2000-01-01
+	Timestamptz  Type = 1184 // N is microseconds from 2000-01-01 UTC
+	Interval     Type = 1186 // see Span
+	Numeric      Type = 1700 // see Decimal
+	Regclass     Type = 2205 // as OID
+	Regtype      Type = 2206 // as OID
+	Void         Type = 2278 // the zero Value
+	UUID         Type = 2950 // S is the 16 bytes
+	Regnamespace Type = 4089 // as OID
+)
+
+// typeInfo is a type's row of pg_type.
+type typeInfo struct {
+	typName, sqlName string
+	length           int16
+	category         byte
+	width            uint8
+	array, elem      Type
+}
+
+var scalars = map[Type]typeInfo{
+	Bool:         {"bool", "boolean", 1, 'B', 1, 1000, 0},
+	Bytea:        {"bytea", "bytea", -1, 'U', 0, 1001, 0},
+	Char:         {"char", `"char"`, 1, 'Z', 0, 1002, 0},
+	Name:         {"name", "name", 64, 'S', 0, 1003, 0},
+	Int8:         {"int8", "bigint", 8, 'N', 8, 1016, 0},
+	Int2:         {"int2", "smallint", 2, 'N', 2, 1005, 0},
+	Int2Vector:   {"int2vector", "int2vector", -1, 'A', 0, 1006, Int2},
+	Int4:         {"int4", "integer", 4, 'N', 4, 1007, 0},
+	Regproc:      {"regproc", "regproc", 4, 'N', 8, 1008, 0},
+	Text:         {"text", "text", -1, 'S', 0, 1009, 0},
+	OID:          {"oid", "oid", 4, 'N', 8, 1028, 0},
+	TID:          {"tid", "tid", 6, 'U', 8, 1010, 0},
+	OIDVector:    {"oidvector", "oidvector", -1, 'A', 0, 1013, OID},
+	Float4:       {"float4", "real", 4, 'N', 8, 1021, 0},
+	Float8:       {"float8", "double precision", 8, 'N', 8, 1022, 0},
+	Unknown:      {"unknown", "unknown", -2, 'X', 0, 0, 0},
+	Bpchar:       {"bpchar", "character", -1, 'S', 0, 1014, 0},
+	Varchar:      {"varchar", "character varying", -1, 'S', 0, 1015, 0},
+	Date:         {"date", "date", 4, 'D', 4, 1182, 0},
+	Timestamp:    {"timestamp", "timestamp without time zone", 8, 'D', 8, 1115, 0},
+	Timestamptz:  {"timestamptz", "timestamp with time zone", 8, 'D', 8, 1185, 0},
+	Interval:     {"interval", "interval", 16, 'T', 0, 1187, 0},
+	Numeric:      {"numeric", "numeric", -1, 'N', 0, 1231, 0},
+	Regclass:     {"regclass", "regclass", 4, 'N', 8, 2210, 0},
+	Regtype:      {"regtype", "regtype", 4, 'N', 8, 2211, 0},
+	Void:         {"void", "void", 4, 'P', 0, 0, 0},
+	UUID:         {"uuid", "uuid", 16, 'U', 0, 2951, 0},
+	Regnamespace: {"regnamespace", "regnamespace", 4, 'N', 8, 4090, 0},
+}
+
+// infos is indexed by OID, and nil where there is no such type.
+var infos, typesByName = indexTypes()
+
+func indexTypes() (byOID [4096]*typeInfo, byName map[string]Type) {
+	byName = map[string]Type{}
+	for t, info := range scalars {
+		byOID[t], byName[info.typName] = &info, t
+		if info.array != 0 {
+			array := &typeInfo{"_" + info.typName, info.sqlName + "[]", -1, 'A', 0, 0, t}
+			byOID[info.array], byName[array.typName] = array, info.array
+		}
+	}
+	return byOID, byName
+}
+
+var noType typeInfo
+
+func (t Type) info() *typeInfo {
+	if t.Valid() {
+		return infos[t]
+	}
+	return &noType
+}
+
+// Types returns every type, in the order of their OIDs.
+func Types() []Type {
+	var all []Type
+	for _, t := range typesByName {
+		all = append(all, t)
+	}
+	slices.Sort(all)
+	return all
+}
+
+// Lookup finds a type by its pg_type.typname.
+func Lookup(typname string) (Type, bool) {
+	t, ok := typesByName[typname]
+	return t, ok
+}
+
+// Valid reports whether there is such a type.
+func (t Type) Valid() bool { return t < Type(len(infos)) && infos[t] != nil }
+
+// TypName returns pg_type.typname.
+func (t Type) TypName() string { return t.info().typName }
+
+// String returns the type's name in SQL, as messages give it.
+func (t Type) String() string {
+	if !t.Valid() {
+		return strconv.FormatUint(uint64(t), 10)
+	}
+	return t.info().sqlName
+}
+
+// Len returns pg_type.typlen.
+func (t Type) Len() int16 { return t.info().length }
+
+// Category returns pg_type.typcategory.
+func (t Type) Category() byte { return t.info().category }
+
+// Elem returns the element type of an array or a vector, and otherwise 0.
+func (t Type) Elem() Type { return t.info().elem }
+
+// Array returns the type of arrays of t, or 0 if there is none.
+func (t Type) Array() Type { return t.info().array }
+
+// IsInteger reports whether t is int2, int4 or int8.
+func (t Type) IsInteger() bool { return t == Int8 || t == Int4 || t == Int2 }
+
+// IsOID reports whether t is oid or one of the reg types.
+func (t Type) IsOID() bool {
+	return t == OID || t == Regclass || t == Regtype || t == Regnamespace || t == Regproc
+}
+
+// IsVector reports whether t is an array whose subscripts start at 0.
+func (t Type) IsVector() bool { return t == Int2Vector || t == OIDVector }
+
+// Width returns the number of bytes from which a value's N can be
+// sign-extended back, or 0 if the value lives in S.
+func (t Type) Width() int { return int(t.info().width) }
