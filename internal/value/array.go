@@ -125,3 +125,23 @@ func MapArray(from, to Type, array Value, f func(Value) (Value, error)) (_ Value
 
 func multidimensional() error { return sqlerr.Unsupported("an array of more than one dimension") }
 func otherLowerBound() error  { return sqlerr.Unsupported("an array whose lower bound is not 1") }
+
+// ElemCursor returns a function that gives an array's elements one by one.
+func ElemCursor(elem Type, array Value) func() (v Value, ok bool) {
+	rest := array.S[arrayHeader:]
+	return func() (v Value, ok bool) {
+		if ok = rest != ""; ok {
+			v, rest = cutElem(rest, elem.Width())
+		}
+		return v, ok
+	}
+}
+
+// ConcatArrays joins two arrays of one type.
+func ConcatArrays(a, b Value) (Value, error) {
+	if err := CheckSize(int64(len(a.S)) + int64(len(b.S))); err != nil {
+		return Value{}, err
+	}
+	count := binary.BigEndian.AppendUint32(nil, uint32(ArrayLen(a)+ArrayLen(b)))
+	return OfText(string(count) + a.S[arrayHeader:] + b.S[arrayHeader:]), nil
+}

@@ -1,0 +1,202 @@
+package builtin
+
+import (
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// The functions that make text of values of any type.
+func init() {
+	concatenate := func(_ env, a []datum) (datum, error) { return join(a[0].S, a[1].S) }
+	defineFor("||(text, anynonarray) text stable", castToText(concatenate))
+	defineFor("||(anynonarray, text) text stable", castToText(concatenate))
+	defineFor("quote_literal(anyelement) text stable", castToText(quoteNullable))
+	defineFor("quote_nullable(anyelement) text stable lax", castToText(quoteNullable))
+	define("quote_nullable(text) text lax", quoteNullable)
+	defineFor("concat(any...) text stable lax", func(f *Func) scalar {
+		return func(c env, a []datum) (datum, error) { return concat(c, "", f.Args, a) }
+	})
+	defineFor("concat_ws(text, any...) text stable lax", func(f *Func) scalar {
+		return func(c env, a []datum) (datum, error) {
+			if a[0].Null {
+				return value.Null, nil
+			}
+			return concat(c, a[0].S, f.Args[1:], a[1:])
+		}
+	})
+	for _, args := range []string{"", ", any..."} {
+		defineFor("format(text"+args+") text stable lax", func(f *Func) scalar {
+			return func(c env, a []datum) (datum, error) {
+				if a[0].Null {
+					return value.Null, nil
+				}
+				return (&formatter{c: c, types: f.Args, args: a, rest: a[0].S}).run()
+			}
+		})
+	}
+	defineFor("pg_typeof(any) regtype stable lax", func(f *Func) scalar {
+		t := value.OfInt(int64(f.Args[0]))
+		return func(env, []datum) (datum, error) { return t, nil }
+	})
+}
+
+// castToText adapts a function of one or two texts to other types, by their
+// casts, which differ from their text forms for bool and bpchar.
+func castToText(call scalar) func(f *Func) scalar {
+	return func(f *Func) scalar {
+		var toText [2]conversion
+		for i, t := range f.Args {
+			toText[i], _ = findCast(t, value.Text)
+		}
+		return func(c env, a []datum) (_ datum, err error) {
+			texts := append(make([]datum, 0, 2), a...)
+			for i := range texts {
+				if toText[i].call != nil && !a[i].Null {
+					if texts[i], err = toText[i].call(c, a[i:i+1]); err != nil {
+						return datum{}, err
+					}
+				}
+			}
+			return call(c, texts)
+		}
+	}
+}
+
+func quoteNullable(_ env, a []datum) (datum, error) {
+	if a[0].Null {
+		return ofText("NULL")
+	}
+	return ofText(value.QuoteLiteral(a[0].S))
+}
+
+func concat(c env, separator string, types []value.Type, a []datum) (datum, error) {
+	var out []byte
+	gap := ""
+	for i, v := range a {
+		if !v.Null && len(out) <= value.MaxSize {
+			out, gap = value.AppendText(append(out, gap...), types[i], v, c), separator
+		}
+	}
+	return ofText(string(out))
+}
+
+// formatter runs format(), whose specifiers are %[position$][-][width]type.
+type formatter struct {
+	c     env
+	types []value.Type
+	args  []datum // the template is the first
+	last  int     // the argument last used
+	rest  string
+	out   []byte
+}
+
+func (f *formatter) run() (datum, error) {
+	for len(f.out) <= value.MaxSize {
+		literal, rest, found := strings.Cut(f.rest, "%")
+		f.out, f.rest = append(f.out, literal...), rest
+		if !found {
+			break
+		}
+		if f.skip("%") {
+			f.out = append(f.out, '%')
+		} else if err := f.specifier(); err != nil {
+			return datum{}, err
+		}
+	}
+	return ofText(string(f.out))
+}
+
+func (f *formatter) skip(prefix string) (found bool) {
+	f.rest, found = strings.CutPrefix(f.rest, prefix)
+	return found
+}
+
+// number reads digits that are followed by suffix, or returns -1.
+func (f *formatter) number(suffix string) int64 {
+	after := strings.TrimLeft(f.rest, "0123456789")
+	if len(after) == len(f.rest) || !strings.HasPrefix(after, suffix) {
+		return -1
+	}
+	n, _ := strconv.ParseInt(f.rest[:len(f.rest)-len(after)], 10, 32) // the largest if too large
+	f.rest = after[len(suffix):]
+	return n
+}
+
+// argument returns the text of the argument at a position, or for -1 the next.
+func (f *formatter) argument(position int64) (datum, error) {
+	if position < 0 {
+		position = int64(f.last) + 1
+	}
+	switch {
+	case position == 0:
+		return datum{}, invalidParameter("format specifies argument 0, but arguments are numbered from 1")
+	case position >= int64(len(f.args)):
+		return datum{}, invalidParameter("too few arguments for format()")
+	}
+	if f.last = int(position); f.args[f.last].Null {
+		return value.Null, nil
+	}
+	return ofText(textOf(f.c, f.types[f.last], f.args[f.last]))
+}
+
+// width is negative to align left.
+func (f *formatter) width() (int64, error) {
+	left := false
+	for f.skip("-") {
+		left = true
+	}
+	n := max(f.number(""), 0)
+	if n == 0 && f.skip("*") {
+		v, err := f.argument(f.number("$"))
+		if err == nil && !v.Null {
+			v, err = value.Parse(value.Int4, v.S, f.c)
+		}
+		if err != nil {
+			return 0, err
+		}
+		n = v.N
+	}
+	if left {
+		n = min(n, -n)
+	}
+	return n, nil
+}
+
+func (f *formatter) specifier() error {
+	const hint = `For a single "%%" use "%%%%".`
+	position := f.number("$")
+	width, err := f.width()
+	if err != nil {
+		return err
+	}
+	verb, size := utf8.DecodeRuneInString(f.rest)
+	switch f.rest = f.rest[size:]; {
+	case size == 0:
+		return sqlerr.New(sqlerr.InvalidParameterValue, "unterminated format() type specifier").WithHint(hint)
+	case !strings.ContainsRune("sIL", verb):
+		return sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized format() type specifier "%c"`, verb).WithHint(hint)
+	}
+	v, err := f.argument(position)
+	switch {
+	case err != nil:
+	case verb == 'L':
+		v, err = quoteNullable(nil, []datum{v})
+	case verb == 'I' && v.Null:
+		err = sqlerr.New(sqlerr.NullValueNotAllowed, "null values cannot be formatted as an SQL identifier")
+	case verb == 'I':
+		v.S = value.QuoteIdent(v.S)
+	}
+	if err != nil {
+		return err
+	}
+	fill, err := repeat(" ", max(width, -width)-int64(characters.length(v.S)))
+	if width < 0 {
+		v, fill = fill, v
+	}
+	f.out = append(append(f.out, fill.S...), v.S...)
+	return err
+}

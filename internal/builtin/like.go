@@ -1,0 +1,165 @@
+package builtin
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// maxMatchSteps bounds one match of a pattern, whose worst case is the product
+// of the two lengths and cannot be cancelled.
+const maxMatchSteps = 1 << 30
+
+func tooCostly() error {
+	return sqlerr.New(sqlerr.ProgramLimitExceeded, "pattern is too costly to match against a string of this length")
+}
+
+// defineMatch registers a matching operator and its negation for each type.
+func defineMatch(operator string, match func(s, pattern string) (bool, error), types ...string) {
+	for prefix, want := range map[string]bool{"": true, "!": false} {
+		for _, args := range types {
+			define(prefix+operator+"("+args+") bool", func(_ env, a []datum) (datum, error) {
+				matched, err := match(a[0].S, a[1].S)
+				return value.OfBool(matched == want), err
+			})
+		}
+	}
+}
+
+// matchedTypes has bpchar so that its padding takes part in a match.
+var matchedTypes = []string{"text, text", "bpchar, text", "name, text"}
+
+func init() {
+	defineMatch("~~", func(s, pattern string) (bool, error) { return like(s, pattern, true) }, matchedTypes...)
+	defineMatch("~~*", func(s, pattern string) (bool, error) { return like(lower(s), lower(pattern), true) }, matchedTypes...)
+	defineMatch("~~", func(s, pattern string) (bool, error) { return like(s, pattern, false) }, "bytea, bytea")
+	define("like_escape(text, text) text", likeEscape)
+	define("similar_to_escape(text) text", similarToRegexp)
+	define("similar_to_escape(text, text) text", similarToRegexp)
+	define("substring(text, text, text) text", func(c env, a []datum) (datum, error) {
+		pattern, err := similarToRegexp(c, a[1:])
+		if err != nil {
+			return datum{}, err
+		}
+		return regexpSubstring(c, []datum{a[0], pattern})
+	})
+}
+
+// like needs no recursion: on a mismatch it is enough to let the latest %
+// take one more character.
+func like(s, pattern string, isText bool) (bool, error) {
+	next := func(i int) int {
+		for i++; isText && i < len(s) && !utf8.RuneStart(s[i]); {
+			i++
+		}
+		return i
+	}
+	i, p := 0, 0
+	retryAt, retryPattern := 0, -1
+	for steps := 0; i < len(s); steps++ {
+		if p < len(pattern) {
+			switch b := pattern[p]; {
+			case b == '%':
+				if p++; p == len(pattern) {
+					return true, nil
+				}
+				retryAt, retryPattern = i, p
+				continue
+			case b == '_':
+				i, p = next(i), p+1
+				continue
+			case b == '\\':
+				if p++; p == len(pattern) {
+					return false, sqlerr.New(sqlerr.InvalidEscapeSequence, "LIKE pattern must not end with escape character")
+				}
+			}
+			if pattern[p] == s[i] {
+				i, p = i+1, p+1
+				continue
+			}
+		}
+		switch {
+		case retryPattern < 0:
+			return false, nil
+		case steps > maxMatchSteps:
+			return false, tooCostly()
+		}
+		retryAt = next(retryAt)
+		i, p = retryAt, retryPattern
+	}
+	return strings.TrimLeft(pattern[p:], "%") == "", nil
+}
+
+// escapeRune returns the character of an ESCAPE clause, or -1 for none.
+func escapeRune(s string) (rune, error) {
+	r, size := utf8.DecodeRuneInString(s)
+	switch {
+	case s == "":
+		return -1, nil
+	case size < len(s):
+		return 0, sqlerr.New(sqlerr.InvalidEscapeSequence, "invalid escape string").WithHint("Escape string must be empty or one character.")
+	}
+	return r, nil
+}
+
+// likeEscape rewrites a pattern to use the backslash as its escape.
+func likeEscape(_ env, a []datum) (datum, error) {
+	escape, err := escapeRune(a[1].S)
+	if err != nil {
+		return datum{}, err
+	}
+	var out strings.Builder
+	escaped := false
+	for _, r := range a[0].S {
+		switch {
+		case escaped:
+			out.WriteRune(r)
+		case r == escape:
+			out.WriteByte('\\')
+		case r == '\\':
+			out.WriteString(`\\`)
+		default:
+			out.WriteRune(r)
+		}
+		escaped = !escaped && r == escape
+	}
+	return ofText(out.String())
+}
+
+var similarSymbols = map[rune]string{'%': ".*", '_': ".", '(': "(?:", '\\': `\\`, '.': `\.`, '^': `\^`, '$': `\$`}
+
+// similarToRegexp translates a SIMILAR TO pattern. Escaped double quotes mark
+// the part that substring returns.
+func similarToRegexp(_ env, a []datum) (datum, error) {
+	escape, err := escapeRune(optional(a, 1, value.OfText(`\`)).S)
+	if err != nil {
+		return datum{}, err
+	}
+	out, markers := []byte("^(?:"), []string{"){1,1}?(", "){1,1}(?:"}
+	escaped, depth := false, 0 // of brackets
+	for _, r := range a[0].S {
+		text := string(r)
+		switch {
+		case escaped && r == '"' && depth == 0:
+			if len(markers) == 0 {
+				return datum{}, sqlerr.New(sqlerr.InvalidUseOfEscapeCharacter,
+					"SQL regular expression may not contain more than two escape-double-quote separators")
+			}
+			text, markers = markers[0], markers[1:]
+		case escaped:
+			text = `\` + text
+		case r == escape:
+			text = ""
+		case r == '[':
+			depth++
+		case r == ']' && depth > 0:
+			depth--
+		case similarSymbols[r] != "" && (depth == 0 || r == '\\'):
+			text = similarSymbols[r]
+		}
+		out, escaped = append(out, text...), !escaped && r == escape
+	}
+	return ofText(string(out) + ")$")
+}

@@ -1,0 +1,231 @@
+package builtin
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// Roots, powers and logarithms of numerics. Each estimates the size of its
+// result, takes its scale from that as PostgreSQL does, and computes in binary
+// floating point with guardDigits to spare.
+const (
+	guardDigits = 20
+	maxExponent = 6000 // of e; beyond it a result overflows, or is zero
+)
+
+func init() {
+	define("sqrt(numeric) numeric", func(_ env, a []datum) (datum, error) {
+		x := a[0].Decimal()
+		if x.Sign() < 0 {
+			return datum{}, negativeRoot()
+		}
+		weight, _ := leadingGroup(x)
+		return value.OfDecimal(squareRoot(x, resultScale(2*weight+1, x.Scale, 0)))
+	})
+	define("exp(numeric) numeric", func(_ env, a []datum) (datum, error) { return exponential(a[0].Decimal()) })
+	define("ln(numeric) numeric", func(_ env, a []datum) (datum, error) { return naturalLog(a[0].Decimal()) })
+	define("log log10(numeric) numeric", func(_ env, a []datum) (datum, error) { return logarithm(value.NewDecimal(10, 0), a[0].Decimal()) })
+	define("log(numeric, numeric) numeric", func(_ env, a []datum) (datum, error) { return logarithm(a[0].Decimal(), a[1].Decimal()) })
+	define("^ power pow(numeric, numeric) numeric", func(_ env, a []datum) (datum, error) { return power(a[0].Decimal(), a[1].Decimal()) })
+}
+
+func squareRoot(x decimal, scale int) decimal {
+	if x.Form != value.Finite {
+		return x
+	}
+	root := decimal{Scale: scale + 1}
+	square := x.Round(2*root.Scale, value.TowardZero)
+	root.Coef.Sqrt(&square.Coef)
+	return root.Round(scale, value.Nearest)
+}
+
+func exponential(x decimal) (datum, error) {
+	switch x.Form {
+	case value.MinusInfinity:
+		return value.OfDecimal(zero)
+	case value.Infinity, value.NaN:
+		return value.OfDecimal(x)
+	}
+	rough, _ := toBig(x, 0).Float64()
+	if math.Abs(rough) >= maxExponent {
+		return beyondRange(rough > 0, maxResultScale)
+	}
+	magnitude := int(rough * math.Log10E)
+	scale := resultScale(magnitude, x.Scale, 0)
+	return fromBig(bigExp(toBig(x, magnitude+scale)), scale)
+}
+
+// beyondRange is the result that is too large to hold, or too small to show.
+func beyondRange(large bool, scale int) (datum, error) {
+	if large {
+		return datum{}, value.NumericOverflow()
+	}
+	return value.OfDecimal(value.NewDecimal(0, scale))
+}
+
+func naturalLog(x decimal) (datum, error) {
+	switch {
+	case x.Sign() <= 0:
+		return datum{}, badLogarithm(x.Sign() == 0)
+	case x.Form != value.Finite:
+		return value.OfDecimal(x)
+	}
+	scale := resultScale(logMagnitude(x), x.Scale, 0)
+	return fromBig(bigLn(x, scale), scale)
+}
+
+func logarithm(base, x decimal) (datum, error) {
+	switch {
+	case base.Form == value.NaN || x.Form == value.NaN:
+		return value.OfDecimal(nan)
+	case base.Sign() <= 0:
+		return naturalLog(base)
+	case x.Sign() <= 0:
+		return naturalLog(x)
+	case base.Form != value.Finite: // zero, or NaN if x is infinite too
+		return value.OfDecimal(decimal{Form: x.Mul(zero).Form})
+	case x.Form != value.Finite:
+		return value.OfDecimal(x)
+	case base.Cmp(one) == 0:
+		return datum{}, divisionByZero()
+	}
+	magnitude := logMagnitude(x) - logMagnitude(base)
+	scale := resultScale(magnitude, base.Scale, x.Scale)
+	result := bigLn(x, magnitude+scale)
+	return fromBig(result.Quo(result, bigLn(base, magnitude+scale)), scale)
+}
+
+// logMagnitude estimates the power of ten of ln(x).
+func logMagnitude(x decimal) int {
+	switch offset := x.Add(one.Neg()); {
+	case offset.Sign() == 0:
+		return 0
+	case offset.Abs().Cmp(value.NewDecimal(1, 1)) <= 0:
+		return offset.Magnitude() - 1
+	}
+	mantissa := new(big.Float)
+	exponent := toBig(x, 0).MantExp(mantissa)
+	fraction, _ := mantissa.Float64()
+	return int(math.Log10(math.Abs(math.Log(fraction) + float64(exponent)*math.Ln2)))
+}
+
+func power(x, y decimal) (datum, error) {
+	whole := y.Round(0, value.TowardZero)
+	switch {
+	case x.Sign() == 0 && y.Sign() < 0:
+		return datum{}, zeroToNegativePower()
+	case x.Sign() < 0 && whole.Cmp(y) != 0:
+		return datum{}, complexPower()
+	case x.Form != value.Finite || y.Form != value.Finite:
+		return specialPower(x, y, whole.Coef.Bit(0))
+	}
+	n, fits := whole.Int64(value.TowardZero)
+	isInt := fits && value.Int4.Fits(n) && whole.Cmp(y) == 0
+	if x.Sign() == 0 {
+		if !isInt {
+			x = zero
+		}
+		return value.OfDecimal(value.NewDecimal(value.OfBool(y.Sign() == 0).N, 0).Round(resultScale(0, x.Scale, 0), value.Nearest))
+	}
+	// x^y is e^(y ln x).
+	exponent := func(digits int) *big.Float {
+		ln := bigLn(x.Abs(), digits)
+		return ln.Mul(ln, toBig(y, digits))
+	}
+	rough, _ := exponent(0).Float64()
+	if isInt {
+		return wholePower(x, n, int(rough*math.Log10E))
+	}
+	if math.Abs(rough) >= maxExponent {
+		return beyondRange(rough > 0, maxResultScale)
+	}
+	magnitude := int(rough * math.Log10E)
+	scale := resultScale(magnitude, x.Scale, y.Scale)
+	result := bigExp(exponent(magnitude + scale))
+	if x.Sign() < 0 && whole.Coef.Bit(0) == 1 {
+		result.Neg(result)
+	}
+	return fromBig(result, scale)
+}
+
+// specialPower follows the rules of floats, where an operand is not finite.
+func specialPower(x, y decimal, yParity uint) (datum, error) {
+	base := standIn(x) * math.Pow(2, float64(x.Abs().Cmp(one)))
+	switch result := math.Pow(base, standIn(y)*float64(2-yParity)); {
+	case math.IsNaN(result):
+		return value.OfDecimal(nan)
+	case math.IsInf(result, 0):
+		return value.OfDecimal(decimal{Form: value.Form(math.Copysign(1, result))})
+	default:
+		return value.OfIntAsNumeric(int64(result)), nil
+	}
+}
+
+func wholePower(x decimal, n int64, magnitude int) (datum, error) {
+	scale := resultScale(0, x.Scale, 0)
+	if magnitude > value.MaxWholeDigits || magnitude < -scale-2 {
+		return beyondRange(magnitude > 0, scale)
+	}
+	square, result := toBig(x, magnitude+scale+guardDigits), toBig(one, magnitude+scale+guardDigits)
+	if n < 0 {
+		square.Quo(result, square)
+	}
+	for n = max(n, -n); n > 0; n >>= 1 {
+		if n&1 != 0 {
+			result.Mul(result, square)
+		}
+		square.Mul(square, square)
+	}
+	return fromBig(result, scale)
+}
+
+func bigPow10(n int) *big.Float {
+	return new(big.Float).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil))
+}
+
+// toBig converts a finite d, keeping that many significant digits and the guard.
+func toBig(d decimal, digits int) *big.Float {
+	f := new(big.Float).SetPrec(uint(max(digits, 0)+2*guardDigits) * 10 / 3).SetInt(d.Coef.MathBigInt())
+	return f.Quo(f, bigPow10(d.Scale))
+}
+
+// fromBig rounds twice, so that an exact half, which binary could only come
+// near, goes away from zero.
+func fromBig(f *big.Float, scale int) (datum, error) {
+	d := decimal{Scale: scale + guardDigits + 1}
+	coef, _ := f.Mul(f, bigPow10(d.Scale)).Int(nil)
+	d.Coef.SetMathBigInt(coef)
+	return value.OfDecimal(d.Round(d.Scale-1, value.Nearest).Round(scale, value.Nearest))
+}
+
+// bigExp sums the series of e^(x/2^k), and squares the sum k times.
+func bigExp(x *big.Float) *big.Float {
+	halvings := max(x.MantExp(nil)+8, 0)
+	x.SetMantExp(x, -halvings)
+	sum, term := big.NewFloat(1).SetPrec(x.Prec()), big.NewFloat(1).SetPrec(x.Prec())
+	for n := 1.0; term.Sign() != 0 && term.MantExp(nil) > -int(x.Prec()); n++ {
+		sum.Add(sum, term.Quo(term.Mul(term, x), big.NewFloat(n)))
+	}
+	for range halvings {
+		sum.Mul(sum, sum)
+	}
+	return sum
+}
+
+// bigLn returns that many significant digits of ln(d). Square roots bring d
+// near 1, where ln(x) = 2 atanh((x-1)/(x+1)) converges fast.
+func bigLn(d decimal, digits int) *big.Float {
+	x, offset := toBig(d, digits), toBig(d.Add(one.Neg()), digits)
+	unit, doublings := big.NewFloat(1), 1
+	for ; offset.Sign() != 0 && offset.MantExp(nil) > -8; doublings++ {
+		offset.Sub(x.Sqrt(x), unit)
+	}
+	z := offset.Quo(offset, x.Add(x, unit))
+	sum, square := new(big.Float).Set(z), new(big.Float).Mul(z, z)
+	for n := 3.0; z.Sign() != 0 && z.MantExp(nil) > sum.MantExp(nil)-int(z.Prec()); n += 2 {
+		sum.Add(sum, x.Quo(z.Mul(z, square), big.NewFloat(n)))
+	}
+	return sum.SetMantExp(sum, doublings)
+}
