@@ -1,0 +1,149 @@
+package dili
+
+// A dense leaf keeps its pairs side by side, and is searched exponentially from the
+// model's prediction (Algorithm 1). Every leaf of DILI-LO is dense. Otherwise a dense
+// leaf is an empty one, the one that holds noKey, or one that is taking a run of
+// neighbouring inserts, which no model of earlier keys could place.
+//
+// The pairs form a ring with all the free room in one gap, which follows the writes. A
+// write beside the last one moves nothing, and the largest key is beside the smallest:
+//
+//	| 40 | 50 | 10 | 20 |    gap    | 30 |      count 5, turn 2, head 7
+type ring struct {
+	count int // pairs
+	turn  int // the rank of the pair after the gap
+	head  int // the position of that pair
+	size  int // positions
+}
+
+// loadRing reads the ring in one word, so its fields agree even beside a writer.
+func (n *node) loadRing() ring {
+	w := load(&n.ring)
+	return ring{int(w & fieldMask), int(w >> fieldBits & fieldMask), int(w >> (2 * fieldBits)), len(n.slots) * slotPairs}
+}
+
+func (n *node) storeRing(a access, r ring) {
+	a.store(&n.ring, int64(r.count)|int64(r.turn)<<fieldBits|int64(r.head)<<(2*fieldBits))
+}
+
+// wrap returns i modulo n, for i from -n to 2n-1.
+func wrap(i, n int) int { return i + n&-btoi(i < 0) - n&-btoi(i >= n) }
+
+// position returns where the pair of the given rank is.
+func (r ring) position(rank int) int { return wrap(r.head+wrap(rank-r.turn, r.count), r.size) }
+
+// steps returns how far the gap is from the given rank by the shorter way round,
+// negative if that is backwards.
+func (r ring) steps(rank int) int {
+	forwards := wrap(rank-r.turn, r.count)
+	if 2*forwards > r.count {
+		return forwards - r.count
+	}
+	return forwards
+}
+
+// pairAt returns the slot, and the place in it, of a position in the ring.
+func (n *node) pairAt(pos int) (*slot, int) {
+	return &n.slots[uint(pos)/slotPairs], int(uint(pos) % slotPairs)
+}
+
+func (n *node) keyOfRank(r ring, rank int) int64 {
+	s, i := n.pairAt(r.position(rank))
+	return s.key(i)
+}
+
+// pack makes n a dense leaf of p with room for spare more pairs.
+func (n *node) pack(p pairs, spare int) {
+	n.dense = true
+	n.model = fit(p.keys, 1)
+	n.slots = newSlots(nil, (p.len()+spare+slotPairs-1)/slotPairs)
+	for pos, key := range p.keys {
+		s, i := n.pairAt(pos)
+		s.put(exclusive, i, key, p.values[pos])
+	}
+	n.storeRing(exclusive, ring{count: p.len()})
+}
+
+// rank returns the number of keys below key, searching outwards from a guess.
+func (n *node) rank(r ring, key int64, guess int) int {
+	lo, hi := 0, r.count // the answer is from lo to hi
+	for probe, step := min(guess, hi-1), 1; lo <= probe && probe < hi; step *= 2 {
+		if n.keyOfRank(r, probe) < key {
+			lo, probe = probe+1, probe+step
+		} else {
+			hi, probe = probe, probe-step
+		}
+	}
+	for lo < hi {
+		if mid := (lo + hi) / 2; n.keyOfRank(r, mid) < key {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+// predict returns the model's guess at key's rank.
+func (n *node) predict(key int64) int { return n.at(key)*slotPairs + slotPairs/2 }
+
+// seekDense returns key's spot and rank in a dense leaf.
+func (n *node) seekDense(r ring, key int64, guess int) (spot, int) {
+	rank := n.rank(r, key, guess)
+	if rank == r.count {
+		return spot{}, rank
+	}
+	s, i := n.pairAt(r.position(rank))
+	return spot{slot: s, i: i, found: s.key(i) == key}, rank
+}
+
+// gapRank returns key's rank if key belongs in the gap, as the next key of a run does.
+func (n *node) gapRank(r ring, key int64) (rank int, ok bool) {
+	if r.count == 0 {
+		return 0, true
+	}
+	before, after := n.keyOfRank(r, wrap(r.turn-1, r.count)), n.keyOfRank(r, r.turn)
+	if r.turn == 0 && before < key {
+		return r.count, true
+	}
+	return r.turn, key < after && (r.turn == 0 || before < key)
+}
+
+// moveGap brings the gap to just before the pair of the given rank.
+func (n *node) moveGap(a access, r ring, rank int) ring {
+	steps := r.steps(rank)
+	for ; steps > 0; steps-- {
+		n.movePair(a, r.head, wrap(r.head+r.count, r.size))
+		r.head = wrap(r.head+1, r.size)
+	}
+	for ; steps < 0; steps++ {
+		r.head = wrap(r.head-1, r.size)
+		n.movePair(a, wrap(r.head+r.count, r.size), r.head)
+	}
+	return r
+}
+
+func (n *node) movePair(a access, from, to int) {
+	src, i := n.pairAt(from)
+	dst, j := n.pairAt(to)
+	dst.put(a, j, src.key(i), src.value(i))
+}
+
+// insertDense adds a pair of the given rank to a dense leaf that is not full.
+func (n *node) insertDense(a access, r ring, rank int, key int64, value uint64) {
+	r = n.moveGap(a, r, rank)
+	s, i := n.pairAt(wrap(r.head+r.count, r.size))
+	s.put(a, i, key, value)
+	r.count++
+	r.turn = wrap(rank+1, r.count)
+	n.storeRing(a, r)
+}
+
+// removeDense deletes the pair of the given rank from a dense leaf.
+func (n *node) removeDense(a access, r ring, rank int) {
+	r = n.moveGap(a, r, rank)
+	r.head = wrap(r.head+1, r.size)
+	r.count--
+	r.turn = wrap(rank, r.count)
+	n.storeRing(a, r)
+}

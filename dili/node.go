@@ -1,0 +1,126 @@
+package dili
+
+import (
+	"math"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// A node is an internal node, which has cells, or a leaf, which has slots.
+//
+// Its range, model and slices never change: a rebuild makes new nodes, and the
+// collector frees the old ones when the last reader has left them. The fields that
+// a lookup reads come first, and share a cache line.
+type node struct {
+	model        // picks a leaf's slot; an internal node uses base and last, with shift
+	dense   bool // the leaf is a sorted ring (dense.go), not locally optimized (leaf.go)
+	shift   uint8
+	alpha   uint8                  // the paper's α: adjustments since the leaf last split
+	version int64                  // odd during a write, and for ever once the leaf is replaced
+	cells   []atomic.Pointer[node] // each 1<<shift keys wide; a leaf may fill many, an internal node one
+	slots   []slot                 // the model's slots, then child leaves, then spare room
+
+	lo, hi int64      // the keys that belong here, inclusive; the leaves' ranges tile int64
+	mu     sync.Mutex // held by a Concurrent's writer of this leaf
+	ring   int64      // a dense leaf's packed ring
+	keys   int32      // the paper's Ω: keys in the leaf and its child leaves
+	built  int32      // keys when the leaf was built
+	cost   int32      // the paper's Δ: slots read in looking up each key once
+	kappa  float32    // the paper's κ: cost per key when the leaf was built
+	used   int32      // slots before the spare room, counting those of trimmed child leaves
+	credit int32      // leaf boundaries that may change below an internal node before it is rerouted
+}
+
+// noLeaf stands in for the root of an index that has never been written.
+var noLeaf = emptyLeaf()
+
+func emptyLeaf() *node { return &node{dense: true, lo: math.MinInt64, hi: math.MaxInt64} }
+
+func (n *node) isLeaf() bool { return len(n.cells) == 0 }
+
+// top returns the root, for reading.
+func (t *tree) top() *node {
+	if n := t.root.Load(); n != nil {
+		return n
+	}
+	return noLeaf
+}
+
+// leaf returns the leaf for key: the paper's locateLeafNode. Beside a writer the leaf
+// may just have been replaced, which its version shows.
+func (n *node) leaf(key int64) *node {
+	for !n.isLeaf() {
+		n = n.cells[n.cell(key)].Load()
+	}
+	return n
+}
+
+// writableLeaf is leaf for a writer, who must not be given noLeaf.
+func (t *tree) writableLeaf(key int64) *node {
+	if t.root.Load() == nil {
+		t.root.CompareAndSwap(nil, emptyLeaf())
+	}
+	return t.root.Load().leaf(key)
+}
+
+// lockLeaf returns the current leaf for key, locked.
+func (t *tree) lockLeaf(key int64) *node {
+	for {
+		n := t.writableLeaf(key)
+		n.mu.Lock()
+		if !n.replaced() {
+			return n
+		}
+		n.mu.Unlock()
+		runtime.Gosched()
+	}
+}
+
+// replaced reports whether a locked leaf has left the tree.
+func (n *node) replaced() bool { return load(&n.version)&1 != 0 }
+
+// observe starts a read of a leaf. What is read counts only if unchanged(v) holds
+// afterwards, which it cannot if a write was under way.
+func (n *node) observe() (v int64) { return load(&n.version) &^ 1 }
+
+func (n *node) unchanged(v int64) bool { return load(&n.version) == v }
+
+// load reads a word that a writer may be changing. On amd64 it is a plain move.
+func load(p *int64) int64 { return atomic.LoadInt64(p) }
+
+// An access says whether readers may run beside a write. If not, it saves the
+// writer the memory barriers.
+type access bool
+
+const (
+	exclusive access = false
+	shared    access = true
+)
+
+func (a access) store(p *int64, v int64) {
+	if a == shared {
+		atomic.StoreInt64(p, v)
+	} else {
+		*p = v
+	}
+}
+
+func (a access) add(p *int64, delta int64) {
+	if a == shared {
+		atomic.AddInt64(p, delta)
+	} else {
+		*p += delta
+	}
+}
+
+// tick advances a leaf's version: once before a write, and once after.
+func (a access) tick(n *node) { a.add(&n.version, 1) }
+
+// btoi compiles to a flag read, so that a comparison costs no branch.
+func btoi(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}

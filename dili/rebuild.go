@@ -1,0 +1,156 @@
+package dili
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+)
+
+// A reason says why a leaf is rebuilt. All but shrunk come with a pair to insert.
+type reason int
+
+const (
+	none     reason = iota
+	degraded        // its mean search cost has grown lambda times (Algorithm 7, line 20)
+	crowded         // it has no spare slots for another child leaf
+	outgrown        // it cannot hold the key
+	inRun           // it is taking a run of neighbouring inserts
+	shrunk          // it has lost most of its keys
+)
+
+const (
+	spareShare = 0.25 // room for growth in a leaf rebuilt for an insert
+	smallLeaf  = 32   // neighbours with fewer keys than this are merged
+	runLeaf    = 1024 // the most pairs in the dense leaf that takes a run
+	runMargin  = 256  // the most keys on each side of a run that are moved to its dense leaf
+)
+
+// scratch is the working memory of a rebuild or of one worker in a bulk load.
+type scratch struct {
+	pairs  pairs
+	placer placer
+	merger merger
+}
+
+var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
+
+// rebuild replaces the leaf n, and perhaps its neighbours, by a bulk load of their pairs.
+// That one step adjusts, splits, shrinks and merges leaves. Readers use the old leaves
+// until the new ones are ready.
+func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
+	cfg := t.config()
+	if why == crowded && !cfg.adjust {
+		t.publish([]*node{n}, []piece{{n.lo, n.enlarged(key, value)}}, false)
+		return
+	}
+	old := []*node{n}
+	if n.lo > math.MinInt64 {
+		if left := t.claim(n, n.lo-1, why); left != nil {
+			defer left.mu.Unlock()
+			old = []*node{left, n}
+		}
+	}
+	if n.hi < math.MaxInt64 {
+		if right := t.claim(n, n.hi+1, why); right != nil {
+			defer right.mu.Unlock()
+			old = append(old, right)
+		}
+	}
+	s := scratchPool.Get().(*scratch)
+	defer scratchPool.Put(s)
+	s.pairs = collect(s.pairs, old...)
+
+	l := loader{cfg: cfg, total: t.Len(), alpha: n.alpha}
+	if why != shrunk {
+		s.pairs = s.pairs.insert(key, value)
+	}
+	if why != shrunk && why != inRun {
+		l.spare = spareShare
+	}
+	if why == degraded {
+		l.alpha = min(l.alpha+1, maxAlpha)
+	}
+	lo, hi := old[0].lo, old[len(old)-1].hi
+	var pieces []piece
+	if why == inRun {
+		pieces = l.loadAround(s.pairs, lo, hi, key)
+	} else {
+		pieces = l.load(s.pairs, lo, hi).leaves(nil)
+	}
+	t.publish(old, pieces, why == degraded || why == crowded)
+}
+
+// claim locks and returns n's neighbour at key if the two should be rebuilt together:
+// if both are small, or if a run has moved on to n and left the neighbour dense.
+// It never waits, so writers cannot deadlock.
+func (t *tree) claim(n *node, key int64, why reason) *node {
+	runArrived := why == inRun && !n.dense
+	if n.keys >= smallLeaf && !runArrived {
+		return nil
+	}
+	other := t.top().leaf(key)
+	if !other.mu.TryLock() {
+		return nil
+	}
+	if !other.replaced() && (other.keys < smallLeaf || runArrived && other.dense) {
+		return other
+	}
+	other.mu.Unlock()
+	return nil
+}
+
+// enlarged returns a copy of n with more spare slots and one more pair.
+func (n *node) enlarged(key int64, value uint64) *node {
+	c := &node{
+		model: n.model, lo: n.lo, hi: n.hi,
+		keys: n.keys + 1, built: n.keys + 1, cost: n.cost, kappa: n.kappa, used: n.used,
+		slots: newSlots(n.slots, splitSlots+int(spareShare*float64(len(n.slots)))),
+	}
+	c.insert(exclusive, c.seek(key, c.observe()), key, value)
+	return c
+}
+
+// loadAround gives the pairs near key a dense leaf with room for a run to go on, and bulk
+// loads those on either side. So a key that is appended is placed once, and as well as
+// Build would place it.
+func (l loader) loadAround(p pairs, lo, hi, key int64) []piece {
+	var before, after []piece
+	at, from, to := p.rank(key), 0, p.len()
+	if at >= runMargin*3/2 {
+		cut := roundest(p.keys[at-runMargin], p.keys[at-runSteps])
+		from = p.rank(cut)
+		before, lo = l.load(p.slice(0, from), lo, cut-1).leaves(nil), cut
+	}
+	if p.len()-at > runMargin*3/2 {
+		cut := roundest(p.keys[at+runSteps], p.keys[at+runMargin])
+		to = p.rank(cut)
+		after, hi = l.load(p.slice(to, p.len()), cut, hi).leaves(nil), cut-1
+	}
+	n := newLeaf(lo, hi, to-from)
+	n.pack(p.slice(from, to), min(2*p.len(), runLeaf)-(to-from))
+	return slices.Concat(before, []piece{{lo, n}}, after)
+}
+
+// roundest returns the number above a and up to b that has the most trailing zero bits.
+// A leaf that starts there starts on a cell boundary of the widest possible cells.
+func roundest(a, b int64) int64 {
+	shift := bits.Len64(uint64(a^b)) - 1
+	return b >> shift << shift
+}
+
+// publish puts pieces in the place of the adjacent, locked leaves old, whose range they
+// tile. The old leaves are retired first, so no one reads one after its successor is written.
+func (t *tree) publish(old []*node, pieces []piece, adjusted bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.adjustments += btoi(adjusted)
+	for _, n := range old {
+		shared.tick(n)
+	}
+	e := edit{pieces: pieces, hi: old[len(old)-1].hi, changes: int32(len(old) + len(pieces) - 2)}
+	root := t.root.Load()
+	if next := e.apply(root, math.MinInt64, math.MaxInt64); next != root {
+		t.root.Store(next)
+	}
+}

@@ -1,0 +1,109 @@
+package dili
+
+// The functions in this file are given the current leaf for the key, which no one else
+// is writing.
+
+const (
+	// maxDepth is the most slots that an insert may read. Only a run of neighbouring
+	// inserts digs that deep.
+	maxDepth = 8
+
+	// runSteps is how far from the last write an insert may be and still continue a run.
+	runSteps = 8
+)
+
+// find returns key's spot and, in a dense leaf, its rank.
+func (n *node) find(key int64) (at spot, rank int) {
+	if !n.dense {
+		return n.seek(key, n.observe()), 0
+	}
+	r := n.loadRing()
+	if rank, ok := n.gapRank(r, key); ok {
+		return spot{}, rank
+	}
+	return n.seekDense(r, key, n.predict(key))
+}
+
+func (t *tree) set(a access, n *node, key int64, value uint64) (old uint64, replaced bool) {
+	at, rank := n.find(key)
+	if old = at.value(); at.found {
+		a.tick(n)
+		at.slot.put(a, at.i, key, value)
+		a.tick(n)
+		return old, true
+	}
+	a.add(&t.length, 1)
+	if why := t.obstacle(n, at, rank, key); why != none {
+		t.rebuild(n, why, key, value)
+		return 0, false
+	}
+	a.tick(n)
+	if n.dense {
+		n.insertDense(a, n.loadRing(), rank, key, value)
+	} else {
+		n.insert(a, at, key, value)
+	}
+	n.keys++
+	a.tick(n)
+	return 0, false
+}
+
+// obstacle returns the reason, if any, to rebuild n rather than insert key in place.
+func (t *tree) obstacle(n *node, at spot, rank int, key int64) reason {
+	if n.dense {
+		r := n.loadRing()
+		if r.count < r.size {
+			return none
+		}
+		if steps := r.steps(rank); max(steps, -steps) <= runSteps {
+			return inRun
+		}
+		return outgrown
+	}
+	switch cfg := t.config(); {
+	case at.depth >= maxDepth && at.slot.full():
+		return inRun
+	case key == noKey || int(n.keys) >= 2*cfg.maxLeaf():
+		return outgrown
+	case !n.hasRoom(at):
+		return crowded
+	case cfg.adjust && float64(n.cost) > cfg.lambda*float64(n.kappa)*float64(n.keys):
+		return degraded
+	}
+	return none
+}
+
+func (t *tree) delete(a access, n *node, key int64) (old uint64, deleted bool) {
+	at, rank := n.find(key)
+	if !at.found {
+		return 0, false
+	}
+	old = at.value()
+	a.tick(n)
+	if n.dense {
+		n.removeDense(a, n.loadRing(), rank)
+	} else {
+		n.remove(a, at, key)
+	}
+	n.keys--
+	a.tick(n)
+	a.add(&t.length, -1)
+	if 5*n.keys < 2*n.built {
+		t.rebuild(n, shrunk, 0, 0)
+	}
+	return old, true
+}
+
+func (t *tree) update(a access, n *node, key int64, f func(uint64, bool) (uint64, bool)) {
+	v := n.observe()
+	at, _ := n.find(key)
+	value, keep := f(at.value(), at.found)
+	switch {
+	case !n.unchanged(v):
+		panic("dili: the function given to Update wrote to the index")
+	case keep:
+		t.set(a, n, key, value)
+	case at.found:
+		t.delete(a, n, key)
+	}
+}
