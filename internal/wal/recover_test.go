@@ -280,3 +280,20 @@ func withChecksums(b []byte) []byte {
 	}
 	return b
 }
+
+func TestOpenCutsOffATornTail(t *testing.T) {
+	// Record 2 outlives the torn record 1. Left there, it could come back
+	// behind a new record of the same length.
+	disk := crashfs.New(0)
+	l := mustOpen(t, disk)
+	_, err := l.Append(slices.Values(recordParts(1)))
+	check(t, err)
+	mustCommit(t, l, 2)
+	im := imageOf(t, disk.Kill(), testDir)
+	disk = im.with(t, log1, flipped(im[log1], fileHeaderSize))
+	check(t, disk.SyncDir(testDir))
+	mustOpen(t, disk)
+	if got := imageOf(t, disk.Crash(), testDir)[log1]; len(got) != fileHeaderSize {
+		t.Fatalf("the segment has %d bytes, want only its header", len(got))
+	}
+}
