@@ -86,7 +86,7 @@ func sameAs(t value.Type, x datum) func(datum) bool {
 func arrayPosition(_ env, t value.Type, a []datum) (datum, error) {
 	start, same := optional(a, 2, value.OfInt(1)), sameAs(t, a[1])
 	switch {
-	case a[0].Null:
+	case a[0].Null || value.ArrayLen(a[0]) == 0:
 		return value.Null, nil
 	case start.Null:
 		return datum{}, sqlerr.New(sqlerr.NullValueNotAllowed, "initial position must not be null")

@@ -122,16 +122,19 @@ func init() {
 	addOIDCasts()
 	addStringCasts()
 	addTimeCasts()
-	// A type's name is also a function that casts to it: int8(x), date(x).
-	for types, cast := range casts {
-		if from, to := types[0], types[1]; from != value.Unknown {
-			f := Func{Call: cast.call, Volatility: cast.volatility}
-			if f.Call == nil {
-				f.Call = identity
-			}
-			register(with("$2($1) $2", from, to), f)
-		}
+}
+
+// castFunction returns the cast that a call such as date(x) stands for, if any.
+func castFunction(name string, args []value.Type) *Func {
+	to, isType := value.Lookup(name)
+	if !isType || len(args) != 1 {
+		return nil
 	}
+	f, ok := Cast(args[0], to, Explicit)
+	if ok && (f == nil || args[0] == value.Unknown) {
+		return &Func{Name: name, Args: []value.Type{to}, Result: to, Call: identity}
+	}
+	return f
 }
 
 func addNumberCasts() {

@@ -7,7 +7,12 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-const daysPerMonth = 30
+// The lengths that intervals assume.
+const (
+	daysPerMonth   = 30
+	secondsPerDay  = 86400
+	secondsPerYear = 365.25 * secondsPerDay
+)
 
 func init() {
 	define("+(interval, interval) interval", addIntervals)
@@ -82,7 +87,6 @@ func divideInterval(s value.Span, divisor float64) (datum, error) {
 // scaleSpan scales each field. A fraction of a month spills into days, and one
 // of a day into time, each rounded to a millionth; nothing is carried upward.
 func scaleSpan(s value.Span, scale func(int64) float64) (datum, error) {
-	const secondsPerDay = value.Day / value.Second
 	round := func(f float64) float64 { return math.RoundToEven(f*1e6) / 1e6 }
 	months, monthFraction := math.Modf(scale(s.Months))
 	days, dayFraction := math.Modf(scale(s.Days))

@@ -60,17 +60,17 @@ func like(s, pattern string, isText bool) (bool, error) {
 	retryAt, retryPattern := 0, -1
 	for steps := 0; i < len(s); steps++ {
 		if p < len(pattern) {
-			switch b := pattern[p]; {
-			case b == '%':
+			switch pattern[p] {
+			case '%':
 				if p++; p == len(pattern) {
 					return true, nil
 				}
 				retryAt, retryPattern = i, p
 				continue
-			case b == '_':
+			case '_':
 				i, p = next(i), p+1
 				continue
-			case b == '\\':
+			case '\\':
 				if p++; p == len(pattern) {
 					return false, sqlerr.New(sqlerr.InvalidEscapeSequence, "LIKE pattern must not end with escape character")
 				}

@@ -80,7 +80,7 @@ func logarithm(base, x decimal) (datum, error) {
 	switch {
 	case base.Form == value.NaN || x.Form == value.NaN:
 		return value.OfDecimal(nan)
-	case base.Sign() <= 0:
+	case base.Sign() <= 0 && x.Form != value.MinusInfinity:
 		return naturalLog(base)
 	case x.Sign() <= 0:
 		return naturalLog(x)
@@ -129,12 +129,9 @@ func power(x, y decimal) (datum, error) {
 		}
 		return value.OfDecimal(value.NewDecimal(value.OfBool(y.Sign() == 0).N, 0).Round(resultScale(0, x.Scale, 0), value.Nearest))
 	}
-	// x^y is e^(y ln x).
-	exponent := func(digits int) *big.Float {
-		ln := bigLn(x.Abs(), digits)
-		return ln.Mul(ln, toBig(y, digits))
-	}
-	rough, _ := exponent(0).Float64()
+	// x^y is e^(y ln x). The scale depends on an estimate to eight digits.
+	roughScale := max(8-logMagnitude(x.Abs()), 0)
+	rough, _ := toBig(roundBig(bigLn(x.Abs(), 0), roughScale).Mul(y).Round(roughScale, value.Nearest), 0).Float64()
 	if isInt {
 		return wholePower(x, n, int(rough*math.Log10E))
 	}
@@ -143,7 +140,8 @@ func power(x, y decimal) (datum, error) {
 	}
 	magnitude := int(rough * math.Log10E)
 	scale := resultScale(magnitude, x.Scale, y.Scale)
-	result := bigExp(exponent(magnitude + scale))
+	ln := bigLn(x.Abs(), magnitude+scale)
+	result := bigExp(ln.Mul(ln, toBig(y, magnitude+scale)))
 	if x.Sign() < 0 && whole.Coef.Bit(0) == 1 {
 		result.Neg(result)
 	}
@@ -191,13 +189,15 @@ func toBig(d decimal, digits int) *big.Float {
 	return f.Quo(f, bigPow10(d.Scale))
 }
 
-// fromBig rounds twice, so that an exact half, which binary could only come
+func fromBig(f *big.Float, scale int) (datum, error) { return value.OfDecimal(roundBig(f, scale)) }
+
+// roundBig rounds twice, so that an exact half, which binary could only come
 // near, goes away from zero.
-func fromBig(f *big.Float, scale int) (datum, error) {
+func roundBig(f *big.Float, scale int) decimal {
 	d := decimal{Scale: scale + guardDigits + 1}
 	coef, _ := f.Mul(f, bigPow10(d.Scale)).Int(nil)
 	d.Coef.SetMathBigInt(coef)
-	return value.OfDecimal(d.Round(d.Scale-1, value.Nearest).Round(scale, value.Nearest))
+	return d.Round(d.Scale-1, value.Nearest).Round(scale, value.Nearest)
 }
 
 // bigExp sums the series of e^(x/2^k), and squares the sum k times.

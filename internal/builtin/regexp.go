@@ -104,7 +104,8 @@ func buildRegexp(pattern, flags string) (*compiled, error) {
 	if err != nil {
 		return nil, syntaxProblem(err)
 	}
-	re := &compiled{size: programSize(tree)}
+	// Each instruction of a running match may hold a copy of all the groups.
+	re := &compiled{size: programSize(tree) * int64(1+tree.MaxCap()/16)}
 	if re.size > maxRegexpSize {
 		return nil, badRegexp(tooComplex)
 	}

@@ -18,6 +18,9 @@ func Resolve(name string, args []value.Type, extra []*Func) (*Func, error) {
 	if len(found) == 1 {
 		return instantiate(found[0], args)
 	}
+	if f := castFunction(name, args); f != nil {
+		return f, nil
+	}
 	names := make([]string, len(args))
 	for i, t := range args {
 		names[i] = t.String()

@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"math"
+	"strings"
 	"time"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -56,6 +57,12 @@ func init() {
 			return age(midnight, a[0], zoneOf(c, t))
 		})
 	}
+	defineZoneConversions()
+	defineConstructors()
+}
+
+// defineZoneConversions registers AT TIME ZONE.
+func defineZoneConversions() {
 	for signature, convert := range map[string]func(datum, *time.Location) (datum, error){
 		"timestamp) timestamptz": fromZone, "timestamptz) timestamp": toZone,
 	} {
@@ -71,13 +78,12 @@ func init() {
 			if offset.Months != 0 || offset.Days != 0 {
 				return datum{}, invalidParameter(`interval time zone "%s" must not include months or days`, textOf(c, value.Interval, a[0]))
 			}
-			if max(offset.Micros/value.Hour, -(offset.Micros/value.Hour)) > 24 {
-				return datum{}, sqlerr.Unsupported("a time zone more than a day from UTC")
+			if !value.Int4.Fits(offset.Micros / value.Second) {
+				return datum{}, value.IntervalOutOfRange()
 			}
 			return convert(a[1], time.FixedZone("", int(offset.Micros/value.Second)))
 		})
 	}
-	defineConstructors()
 }
 
 func defineDateArithmetic() {
@@ -249,12 +255,12 @@ func defineConstructors() {
 	})
 	define("make_timestamp("+fields+") timestamp", func(_ env, a []datum) (datum, error) { return makeTimestamp(a, nil) })
 	define("make_timestamptz("+fields+") timestamptz stable", func(c env, a []datum) (datum, error) { return makeTimestamp(a, c.Zone) })
-	define("make_timestamptz("+fields+", text) timestamptz", func(c env, a []datum) (datum, error) {
-		// A number here counts east, as in a literal.
-		if shifted, err := value.Parse(value.Timestamptz, "2000-01-01 00:00"+a[6].S, c); err == nil && a[6].S != "" && a[6].S[0] < '.' {
-			return makeTimestamp(a, time.FixedZone("", int(-shifted.N/value.Second)))
+	define("make_timestamptz("+fields+", text) timestamptz", func(_ env, a []datum) (datum, error) {
+		name := a[6].S
+		if strings.HasPrefix(name, "+") || strings.HasPrefix(name, "-") { // here a number counts east, as in a literal
+			name = strings.NewReplacer("+", "-", "-", "+").Replace(name)
 		}
-		zone, err := value.ZoneByName(a[6].S)
+		zone, err := value.ZoneByName(name)
 		if err != nil {
 			return datum{}, err
 		}
@@ -283,7 +289,7 @@ func makeDay(a []datum) (days int64, err error) {
 		year++
 	}
 	if a[0].N == 0 || month < 1 || month > 12 || day < 1 || day > value.DaysIn(year, month) {
-		return 0, timeOverflow("date field value out of range: %d-%02d-%02d", year, month, day)
+		return 0, timeOverflow("date field value out of range: %d-%02d-%02d", a[0].N, month, day)
 	}
 	return value.DayOf(year, month, day), nil
 }

@@ -98,9 +98,21 @@ func init() {
 
 func badUnit(word string, t value.Type) error {
 	unit := value.UnitName(word)
-	if calendarFields[unit].of != nil || clockUnits[unit] != 0 || zoneFields[unit] != nil {
+	if calendarFields[unit].of != nil || clockUnits[unit] != 0 || zoneFields[unit] != nil || unit == "julian" {
 		return sqlerr.New(sqlerr.FeatureNotSupported, `unit "%s" not supported for type %s`, strings.ToLower(word), t)
 	}
+	return unknownUnit(word, t)
+}
+
+// badTruncation is badUnit for date_trunc, which knows fewer words.
+func badTruncation(word string, t value.Type) error {
+	if unit := value.UnitName(word); unit == "week" || zoneFields[unit] != nil {
+		return badUnit(word, t)
+	}
+	return unknownUnit(word, t)
+}
+
+func unknownUnit(word string, t value.Type) error {
 	return invalidParameter(`unit "%s" not recognized for type %s`, strings.ToLower(word), t)
 }
 
@@ -111,10 +123,22 @@ func datePart(c env, word string, t value.Type, v datum) (_ datum, err error) {
 		}
 		t = value.Timestamp
 	}
-	if v, err = extract(word, t, v, zoneOf(c, t)); err != nil || v.Null {
-		return v, err
+	exact, err := extract(word, t, v, zoneOf(c, t))
+	if err != nil || exact.Null {
+		return exact, err
 	}
-	f, _ := strconv.ParseFloat(v.Decimal().String(), 64)
+	// Fractions are summed in PostgreSQL's order, which shows in the last digit.
+	d := exact.Decimal()
+	switch unit := value.UnitName(word); {
+	case unit == "second" || unit == "milliseconds":
+		micros, size := d.Coef.Int64(), float64(clockUnits[unit])
+		return ofFloat(float64(micros-micros%value.Second)/size + float64(micros%value.Second)/size)
+	case unit == "epoch" && t == value.Interval:
+		s := v.Span()
+		return ofFloat(float64(s.Micros)/value.Second + float64(s.Months/12*secondsPerYear) +
+			float64(s.Months%12*daysPerMonth*secondsPerDay) + float64(s.Days*secondsPerDay))
+	}
+	f, _ := strconv.ParseFloat(d.String(), 64)
 	return ofFloat(f)
 }
 
@@ -125,12 +149,14 @@ func extract(word string, t value.Type, v datum, zone *time.Location) (datum, er
 	}
 	field, running := calendarFields[unit], unit == "epoch" || unit == "julian"
 	switch {
-	case field.of == nil && !running && (t == value.Date || clockUnits[unit] == 0) && (t != value.Timestamptz || zoneFields[unit] == nil):
+	case field.of == nil && !running && (t == value.Date || clockUnits[unit] == 0 && zoneFields[unit] == nil):
 		return datum{}, badUnit(word, t)
 	case value.IsInfinite(t, v.N) && (field.grows || running):
 		return value.OfDecimal(decimal{Form: value.Form(cmp.Compare(v.N, 0))})
 	case value.IsInfinite(t, v.N):
 		return value.Null, nil
+	case t == value.Timestamp && zoneFields[unit] != nil:
+		return datum{}, badUnit(word, t)
 	}
 	m := moment{Time: value.Midnight(v.N), days: v.N}
 	if t != value.Date {
@@ -169,7 +195,6 @@ func clockField(unit string, micros int64) (datum, error) {
 }
 
 func extractFromSpan(word, unit string, s value.Span) (datum, error) {
-	const secondsPerDay, secondsPerYear = 86400, 365.25 * 86400
 	switch {
 	case clockUnits[unit] != 0:
 		return clockField(unit, s.Micros)
@@ -208,7 +233,7 @@ func truncateTime(word string, t value.Type, v datum, zone *time.Location) (datu
 		elapsed := 12*(m.Year()-origin) + int(m.Month()) - 1
 		return value.OfClock(value.DayOf(origin, time.Month(floorDiv(elapsed, months)*months+1), 1), 0, zone)
 	}
-	return datum{}, badUnit(word, t)
+	return datum{}, badTruncation(word, t)
 }
 
 func truncateInterval(_ env, a []datum) (datum, error) {
@@ -221,5 +246,5 @@ func truncateInterval(_ env, a []datum) (datum, error) {
 	case monthUnits[unit] != 0:
 		return value.OfSpan(value.Span{Months: s.Months - s.Months%monthUnits[unit]})
 	}
-	return datum{}, badUnit(a[0].S, value.Interval)
+	return datum{}, badTruncation(a[0].S, value.Interval)
 }

@@ -148,7 +148,10 @@ func parseBinaryArray(t Type, b []byte, c *Context) (Value, error) {
 		count, b = int(uint32(word(3))), b[20:]
 	}
 	array := NewArrayBuilder(elem, len(b))
-	for range count {
+	if elem.IsInteger() {
+		b = array.addWireIntegers(b, count)
+	}
+	for array.count < count {
 		if len(b) < 4 {
 			return Value{}, checkLength(b, 4)
 		}
@@ -167,6 +170,19 @@ func parseBinaryArray(t Type, b []byte, c *Context) (Value, error) {
 		}
 	}
 	return array.Value(), checkLength(b, 0)
+}
+
+// addWireIntegers copies up to count elements while they are well formed and
+// not NULL, and returns the rest of wire. An integer's bytes are the same on the
+// wire as in an array, and lists of keys are worth the short cut.
+func (b *ArrayBuilder) addWireIntegers(wire []byte, count int) []byte {
+	buf, n, width := b.buf, 0, b.width
+	for ; n < count && len(wire) >= 12 && binary.BigEndian.Uint32(wire) == uint32(width); n++ {
+		buf = binary.BigEndian.AppendUint64(append(buf, byte(width+1)), binary.BigEndian.Uint64(wire[4:]))
+		buf, wire = buf[:len(buf)-8+width], wire[4+width:]
+	}
+	b.buf, b.count = buf, b.count+n
+	return wire
 }
 
 func appendBinaryArray(dst []byte, t Type, array Value) []byte {

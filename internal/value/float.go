@@ -23,7 +23,7 @@ func floatFormat(t Type) (bits, digits int) {
 func parseFloat(t Type, s string) (Value, error) {
 	number := trimSpace(s)
 	if unsigned, _ := cutSign(number); strings.EqualFold(unsigned, "nan") {
-		return OfFloat(math.NaN()), nil
+		return OfInt(0x7ff8 << 48), nil // the bits of C's NaN, not Go's
 	}
 	bits, _ := floatFormat(t)
 	f, err := strconv.ParseFloat(number, bits)

@@ -88,6 +88,10 @@ func (d Decimal) appendBinary(dst []byte) []byte {
 	if d.Coef.Sign() < 0 {
 		sign = wireNegative
 	}
+	scale := d.Scale
+	if d.Form == Infinity || d.Form == MinusInfinity {
+		scale = 32 // meaningless, but what PostgreSQL sends
+	}
 	// Pad with zeros on both sides, so that groups of four meet at the point.
 	var buf [48]byte
 	digits := d.Digits(append(buf[:0], "000"...))
@@ -100,7 +104,7 @@ func (d Decimal) appendBinary(dst []byte) []byte {
 	if len(digits) == 0 {
 		weight = 0
 	}
-	for _, word := range [...]int{len(digits) / 4, weight, sign, d.Scale} {
+	for _, word := range [...]int{len(digits) / 4, weight, sign, scale} {
 		dst = binary.BigEndian.AppendUint16(dst, uint16(word))
 	}
 	for ; len(digits) > 0; digits = digits[4:] {

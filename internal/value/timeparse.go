@@ -113,6 +113,9 @@ func (d *datetime) cutNumber(s string) (rest string, err error) {
 	default:
 		d.numbers[d.count] = digits
 		d.count++
+		if d.hasDate() && first(rest) == '-' { // a fourth part, not an offset
+			return "", d.malformed()
+		}
 		rest = d.skipSeparator(rest)
 	}
 	return rest, nil

@@ -87,7 +87,7 @@ var (
 
 	// oddZoneWords are the words of zone names that are not in title case.
 	oddZoneWords = strings.Fields(`ACT au BajaNorte BajaSur CDT CET CHAT ComodRivadavia CST DeNoronha
-		DumontDUrville EasterIsland EDT EET es EST GB GMT HST LHI McMurdo MDT MET MST NSW NZ of PDT PRC
+		DumontDUrville EasterIsland EDT EET es EST GB GMT HST IN LHI McMurdo MDT MET MST NSW NZ of PDT PRC
 		PST ROC ROK SU UCT US UTC WET`)
 
 	// loadedZones maps canonical names to the zones of the database.
