@@ -1,0 +1,152 @@
+package exec
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// ordering is the keys of a sort, ready to compare.
+type ordering struct {
+	keys    []plan.SortKey
+	compare []func(a, b value.Value) int
+}
+
+func newOrdering(keys []plan.SortKey) *ordering {
+	o := &ordering{keys: keys}
+	for _, key := range keys {
+		o.compare = append(o.compare, value.Comparator(key.Expr.Type()))
+	}
+	return o
+}
+
+// sorter collects rows to be sorted. Each entry is the keys, then a number that
+// keeps the sort stable, then the payload.
+type sorter struct {
+	*ordering
+	entries []expr.Row
+	added   int64
+	spare   expr.Row
+}
+
+// entry evaluates the keys of row. The result is good until it is added, or until the next call.
+func (s *sorter) entry(env *expr.Env, row, payload expr.Row) (_ expr.Row, err error) {
+	if s.spare == nil {
+		s.spare = make(expr.Row, len(s.keys)+1+len(payload))
+	}
+	for i, key := range s.keys {
+		if s.spare[i], err = key.Expr.Eval(env, row); err != nil {
+			return nil, err
+		}
+	}
+	s.added++
+	s.spare[len(s.keys)] = value.OfInt(s.added)
+	copy(s.spare[len(s.keys)+1:], payload)
+	return s.spare, nil
+}
+
+func (s *sorter) add(q *Query, entry expr.Row) error {
+	s.entries, s.spare = append(s.entries, entry), nil
+	return q.hold(sizeOf(entry))
+}
+
+func (o *ordering) order(a, b expr.Row) int {
+	for i := range o.keys {
+		x, y, key := &a[i], &b[i], &o.keys[i]
+		switch {
+		case x.Null && y.Null:
+		case x.Null || y.Null:
+			if x.Null == key.NullsFirst {
+				return -1
+			}
+			return 1
+		default:
+			if key.Desc {
+				x, y = y, x
+			}
+			if c := o.compare[i](*x, *y); c != 0 {
+				return c
+			}
+		}
+	}
+	return cmp.Compare(a[len(o.keys)].N, b[len(o.keys)].N)
+}
+
+// sorted returns the payloads in order, and empties the sorter.
+func (s *sorter) sorted() []expr.Row {
+	rows := s.entries
+	slices.SortFunc(rows, s.order)
+	for i := range rows {
+		rows[i] = rows[i][len(s.keys)+1:]
+	}
+	s.entries = nil
+	return rows
+}
+
+type sort struct {
+	list
+	sorter
+	q      *Query
+	input  operator
+	limit  *plan.Limit
+	filled bool
+}
+
+func (q *Query) newSort(n *plan.Sort) *sort {
+	s := &sort{q: q, input: q.build(n.Input), limit: n.Limit, sorter: sorter{ordering: newOrdering(n.Keys)}}
+	q.onClose(func() { s.rest, s.entries, s.spare = nil, nil, nil })
+	return s
+}
+
+func (s *sort) open() error {
+	s.filled, s.entries = false, nil
+	return nil
+}
+
+func (s *sort) next(limit int) ([]expr.Row, error) {
+	if !s.filled {
+		if err := s.fill(); err != nil {
+			return nil, err
+		}
+		s.filled, s.rest = true, s.sorted()
+	}
+	return s.list.next(limit)
+}
+
+// fill reads the input. Under a LIMIT it sorts and cuts whenever it has twice as
+// many rows as can matter, and from then on passes over those that come too late.
+func (s *sort) fill() error {
+	wanted, err := s.wanted()
+	if err != nil {
+		return err
+	}
+	var last expr.Row
+	return s.q.drain(s.input, func(row expr.Row) error {
+		entry, err := s.entry(&s.q.env, row, row)
+		if err != nil || last != nil && s.order(entry, last) > 0 {
+			return err
+		}
+		if err := s.add(s.q, entry); err != nil {
+			return err
+		}
+		if len(s.entries) > 2*wanted+BatchSize {
+			slices.SortFunc(s.entries, s.order)
+			last = s.entries[wanted]
+			s.entries = slices.Delete(s.entries, wanted, len(s.entries))
+		}
+		return nil
+	})
+}
+
+func (s *sort) wanted() (int, error) {
+	const all = math.MaxInt / 4
+	if n := s.limit; n == nil || n.Count == nil || expr.Volatile(n.Count) || n.Offset != nil && expr.Volatile(n.Offset) {
+		return all, nil
+	}
+	offset, count, err := s.q.bounds(s.limit)
+	return int(min(min(offset, all)+min(count, all), all)), err
+}

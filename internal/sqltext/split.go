@@ -1,0 +1,97 @@
+package sqltext
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/dilidb/dilidb/internal/sqlerr"
+)
+
+// Splitter splits texts. It holds only buffers.
+type Splitter struct {
+	statements []Statement
+	shapes     []byte
+	literals   []Literal
+	depth      depthGauge
+}
+
+// Split returns the statements of a text, but for empty ones. They are good
+// until the next call.
+func (sp *Splitter) Split(text string) ([]Statement, error) {
+	const keep = 4096
+	if cap(sp.statements)+cap(sp.literals) > keep || cap(sp.shapes) > 16*keep {
+		*sp = Splitter{}
+	}
+	clear(sp.statements)
+	sp.statements, sp.shapes, sp.literals = sp.statements[:0], sp.shapes[:0], sp.literals[:0]
+	for start := 0; start < len(text); {
+		end, err := sp.statement(text, start)
+		if err != nil {
+			return nil, err
+		}
+		start = end
+	}
+	return sp.statements, nil
+}
+
+// statement reads up to and including the next semicolon outside parentheses.
+func (sp *Splitter) statement(text string, start int) (end int, err error) {
+	s := Statement{before: text[:start], SQL: text[start:]}
+	shapeStart, literalsStart := len(sp.shapes), len(sp.literals)
+	sp.depth.reset()
+	lex := lexer{text: s.SQL}
+	copied, empty := 0, true
+	for last := (token{}); ; empty = false {
+		t := lex.next()
+		if t.kind == junkToken {
+			e := sqlerr.New(sqlerr.SyntaxError, `trailing junk after numeric literal at or near "%s"`, t.text)
+			e.Position = s.Position(t.at)
+			return 0, e
+		}
+		if t.kind == endToken || t.text == ";" && sp.depth.parens == 0 {
+			break
+		}
+		if !sp.depth.add(t, last) {
+			return 0, errTooDeep()
+		}
+		if mark, literal := classify(t); mark != 0 {
+			if literal.MinusAt = -1; last.text == "-" {
+				literal.MinusAt = last.at
+			}
+			sp.literals = append(sp.literals, literal)
+			sp.shapes = append(append(sp.shapes, s.SQL[copied:t.at]...), 0, mark)
+			copied = lex.at
+		}
+		last = t
+	}
+	if !empty {
+		s.SQL = s.SQL[:lex.at]
+		sp.shapes = append(sp.shapes, s.SQL[copied:]...)
+		s.Shape, s.Literals = sp.shapes[shapeStart:len(sp.shapes):len(sp.shapes)], sp.literals[literalsStart:]
+		sp.statements = append(sp.statements, s)
+	}
+	return start + lex.at, nil
+}
+
+// classify returns the mark for a literal's type, or 0 if t stays in the shape.
+func classify(t token) (mark byte, literal Literal) {
+	literal = Literal{Text: t.text, At: t.at}
+	switch t.kind {
+	case stringToken:
+		literal.Text = strings.ReplaceAll(t.text[1:len(t.text)-1], "''", "'")
+		return 's', literal
+	case decimalToken:
+		return 'n', literal
+	case integerToken:
+		switch n, _ := strconv.ParseUint(t.text, 10, 64); {
+		case n < 1<<31:
+			return '4', literal
+		case n == 1<<31 || n == 1<<63: // a minus sign would change the type
+			return 0, literal
+		case n < 1<<63:
+			return '8', literal
+		}
+		return 'n', literal
+	}
+	return 0, literal
+}

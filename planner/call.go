@@ -1,0 +1,179 @@
+package planner
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/builtin"
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+func (b *binder) call(n *pg.FuncCall) expr.Expr {
+	b.refuse(n.Over != nil, n.Location, "a window function")
+	b.refuse(n.AggWithinGroup, n.Location, "WITHIN GROUP")
+	b.refuse(n.FuncVariadic, n.Location, "VARIADIC")
+	name, free := systemName(n.Funcname), len(b.free)
+	args := b.exprs(b.positional(name, n))
+	f, err := builtin.Resolve(name, typesOf(args), b.Functions(name))
+	if t, isType := value.Lookup(name); err != nil && isType && len(args) == 1 {
+		if cast := b.convert(args[0], t, value.NoMod, builtin.Explicit); cast != nil {
+			return cast
+		}
+	}
+	b.check(n.Location, err)
+	for i, arg := range args {
+		args[i] = b.typed(b.operand(arg, f.Args[i]))
+	}
+	switch {
+	case f.NewAggregate != nil:
+		return b.aggregate(n, plan.Call{Func: f, Args: args}, len(b.free) > free)
+	case n.AggStar || n.AggDistinct || n.AggFilter != nil || len(n.AggOrder) > 0:
+		b.failf(n.Location, sqlerr.WrongObjectType, "%s is not an aggregate function", name)
+	case f.Rows != nil:
+		return b.setCall(n, plan.Call{Func: f, Args: args})
+	}
+	return expr.NewCall(f, callSyntax(name), args...)
+}
+
+func callSyntax(name string) expr.Syntax {
+	return expr.Syntax{Open: value.QuoteIdent(name) + "(", Between: ", ", Close: ")"}
+}
+
+// positional puts named arguments in their places, with zero for those left out.
+func (b *binder) positional(function string, n *pg.FuncCall) []*pg.Node {
+	first := slices.IndexFunc(n.Args, func(arg *pg.Node) bool { return arg.GetNamedArgExpr() != nil })
+	names := builtin.ArgNames(function)
+	if first < 0 || len(n.Args) > len(names) {
+		return n.Args
+	}
+	args := slices.Repeat([]*pg.Node{pg.MakeAConstIntNode(0, nowhere)}, len(names))
+	copy(args, n.Args[:first])
+	for _, arg := range n.Args[first:] {
+		i := slices.Index(names, arg.GetNamedArgExpr().GetName())
+		if i < first {
+			b.failf(n.Location, sqlerr.UndefinedFunction, "function %s has no such argument", function)
+		}
+		args[i] = arg.GetNamedArgExpr().Arg
+	}
+	return args
+}
+
+// holds reports whether e reads the result of any of calls.
+func holds(e expr.Expr, calls []plan.Call) bool {
+	return e != nil && expr.Contains(e, func(e expr.Expr) bool {
+		c, ok := e.(*expr.Column)
+		return ok && slices.ContainsFunc(calls, func(call plan.Call) bool { return call.Slot == c.Slot })
+	})
+}
+
+func (b *binder) setCall(n *pg.FuncCall, call plan.Call) expr.Expr {
+	s := b.scope
+	if !s.clause.sets {
+		b.failf(n.Location, sqlerr.FeatureNotSupported, "set-returning functions are not allowed in %s", s.clause.name)
+	}
+	nested := slices.ContainsFunc(call.Args, func(e expr.Expr) bool { return holds(e, s.sets) })
+	b.refuse(nested, n.Location, "a set-returning function within another")
+	return s.slotFor(call, &s.sets)
+}
+
+func (b *binder) aggregate(n *pg.FuncCall, call plan.Call, readsOuter bool) expr.Expr {
+	s := b.scope
+	if !s.clause.aggregates {
+		b.failf(n.Location, sqlerr.GroupingError, "aggregate functions are not allowed in %s", s.clause.name)
+	}
+	if len(call.Args) == 0 && !n.AggStar {
+		b.failf(n.Location, sqlerr.WrongObjectType, "%s(*) must be used to call a parameterless aggregate function", call.Func.Name)
+	}
+	call.Distinct, call.Filter = n.AggDistinct, b.predicate(clause{name: "FILTER"}, n.AggFilter)
+	inputs := slices.Clone(call.Args)
+	for _, item := range n.AggOrder {
+		key := b.sortKey(item.GetSortBy(), b.typed(b.expr(item.GetSortBy().Node)))
+		call.Order, inputs = append(call.Order, key), append(inputs, key.Expr)
+	}
+	if call.Distinct && len(call.Order) == 0 && call.Collects() { // PostgreSQL's DISTINCT sorts
+		for _, arg := range call.Args {
+			call.Order = append(call.Order, plan.SortKey{Expr: arg})
+		}
+	}
+	var reads relSet
+	for _, e := range inputs {
+		if reads |= s.uses(e); holds(e, s.aggregates) {
+			b.failf(n.Location, sqlerr.GroupingError, "aggregate function calls cannot be nested")
+		}
+		b.refuse(holds(e, s.sets), n.Location, "a set-returning function within an aggregate")
+	}
+	b.refuse(readsOuter && reads == 0, n.Location, "an aggregate of an outer query's columns alone")
+	return s.slotFor(call, &s.aggregates)
+}
+
+// slotFor adds a call to calls, unless an equal one is there, and returns its result.
+func (l *level) slotFor(call plan.Call, calls *[]plan.Call) *expr.Column {
+	identity := describeCall(call, expr.Identity)
+	if c := l.calls[identity]; c != nil && !slices.ContainsFunc(call.Args, expr.Volatile) {
+		return c
+	}
+	label := describeCall(call, func(e expr.Expr) string { return expr.Print(e, expr.Style{}) })
+	c := l.newSlot(nil, call.Func.Result, value.NoMod, label)
+	if l.calls == nil {
+		l.calls = map[string]*expr.Column{}
+	}
+	call.Slot, l.calls[identity] = c.Slot, c
+	*calls = append(*calls, call)
+	return c
+}
+
+func describeCall(call plan.Call, show func(expr.Expr) string) string {
+	var args []string
+	for _, e := range call.Args {
+		args = append(args, show(e))
+	}
+	text := cmp.Or(strings.Join(args, ", "), "*")
+	if call.Distinct {
+		text = "DISTINCT " + text
+	}
+	for _, key := range call.Order {
+		text += " ORDER BY " + show(key.Expr) + key.Direction()
+	}
+	text = fmt.Sprintf("%s(%s)", call.Func.Name, text)
+	if call.Filter != nil {
+		text += " FILTER (WHERE " + show(call.Filter) + ")"
+	}
+	return text
+}
+
+// valueFunctions has, for each function that is written without parentheses, the
+// one that it calls and the type that it gives.
+var valueFunctions = map[string]struct {
+	function string
+	result   value.Type
+}{
+	"current_date": {"now", value.Date}, "current_timestamp": {"now", value.Timestamptz},
+	"localtimestamp": {"now", value.Timestamp}, "current_role": {"current_user", value.Name},
+	"current_user": {"current_user", value.Name}, "user": {"current_user", value.Name},
+	"session_user": {"current_user", value.Name}, "current_catalog": {"current_database", value.Name},
+	"current_schema": {"current_schema", value.Name},
+}
+
+func valueFunctionName(n *pg.SQLValueFunction) string {
+	return strings.ToLower(strings.TrimSuffix(strings.TrimPrefix(n.Op.String(), "SVFOP_"), "_N"))
+}
+
+func (b *binder) valueFunction(n *pg.SQLValueFunction) expr.Expr {
+	name := valueFunctionName(n)
+	def, ok := valueFunctions[name]
+	b.refuse(!ok, n.Location, strings.ToUpper(name))
+	f, err := builtin.Resolve(def.function, nil, b.Functions(def.function))
+	b.check(n.Location, err)
+	syntax := callSyntax(def.function)
+	if f.Result == def.result {
+		syntax = expr.Syntax{Open: strings.ToUpper(name)}
+	}
+	return b.convert(expr.NewCall(f, syntax), def.result, min(n.Typmod, 6), builtin.Explicit)
+}

@@ -1,0 +1,236 @@
+package planner
+
+import (
+	"math"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// exprIn binds an expression of a clause.
+func (b *binder) exprIn(c clause, n *pg.Node) expr.Expr {
+	s := b.scope
+	saved := s.clause
+	s.clause = c
+	e := b.expr(n)
+	s.clause = saved
+	return e
+}
+
+// predicate binds a condition, which may be missing.
+func (b *binder) predicate(c clause, n *pg.Node) expr.Expr {
+	if n == nil {
+		return nil
+	}
+	return b.require(b.exprIn(c, n), value.Bool, c.name, n)
+}
+
+func (b *binder) exprs(nodes []*pg.Node) []expr.Expr {
+	exprs := make([]expr.Expr, len(nodes))
+	for i, n := range nodes {
+		exprs[i] = b.expr(n)
+	}
+	return exprs
+}
+
+func (b *binder) boolean(n *pg.Node, construct string) expr.Expr {
+	return b.require(b.expr(n), value.Bool, construct, n)
+}
+
+func (b *binder) expr(node *pg.Node) expr.Expr {
+	if b.budget--; b.budget < 0 {
+		b.failf(nowhere, sqlerr.StatementTooComplex, "statement is too complex")
+	}
+	switch n := node.Node.(type) {
+	case *pg.Node_AConst:
+		return b.constant(n.AConst)
+	case *pg.Node_ParamRef:
+		return b.param(n.ParamRef)
+	case *pg.Node_ColumnRef:
+		return b.reference(b.resolve(n.ColumnRef))
+	case *pg.Node_TypeCast:
+		return b.cast(n.TypeCast)
+	case *pg.Node_AExpr:
+		return b.operation(n.AExpr)
+	case *pg.Node_BoolExpr:
+		return b.logic(n.BoolExpr)
+	case *pg.Node_NullTest:
+		return &expr.IsNull{Arg: b.nullTested(n.NullTest.Arg), Not: n.NullTest.Nulltesttype == pg.NullTestType_IS_NOT_NULL}
+	case *pg.Node_BooleanTest:
+		return b.truthTest(n.BooleanTest)
+	case *pg.Node_FuncCall:
+		return b.call(n.FuncCall)
+	case *pg.Node_SqlvalueFunction:
+		return b.valueFunction(n.SqlvalueFunction)
+	case *pg.Node_CaseExpr:
+		return b.caseExpr(n.CaseExpr)
+	case *pg.Node_CoalesceExpr:
+		args := b.exprs(n.CoalesceExpr.Args)
+		return &expr.Coalesce{Typed: expr.Typed{T: b.unify(args, "COALESCE", n.CoalesceExpr.Location)}, Args: args}
+	case *pg.Node_MinMaxExpr:
+		args := b.exprs(n.MinMaxExpr.Args)
+		b.unify(args, "GREATEST/LEAST", n.MinMaxExpr.Location)
+		return expr.NewExtreme(n.MinMaxExpr.Op == pg.MinMaxOp_IS_GREATEST, args)
+	case *pg.Node_AArrayExpr:
+		return b.array(n.AArrayExpr, 0)
+	case *pg.Node_AIndirection:
+		return b.subscript(n.AIndirection)
+	case *pg.Node_SubLink:
+		return b.sublink(n.SubLink)
+	case *pg.Node_CollateClause:
+		b.check(n.CollateClause.Location, Collation(n.CollateClause.Collname))
+		return b.expr(n.CollateClause.Arg)
+	case *pg.Node_SetToDefault:
+		b.failf(n.SetToDefault.Location, sqlerr.SyntaxError, "DEFAULT is not allowed in this context")
+	}
+	b.refuse(true, sqltext.Location(node), sqltext.Describe(node))
+	return nil
+}
+
+// nullTested leaves a parameter without a type, for a later use to give it one.
+func (b *binder) nullTested(n *pg.Node) expr.Expr {
+	e := b.expr(n)
+	if u, ok := e.(*untyped); ok {
+		return u.Expr
+	}
+	return e
+}
+
+func (b *binder) logic(n *pg.BoolExpr) expr.Expr {
+	if n.Boolop == pg.BoolExprType_NOT_EXPR {
+		return &expr.Not{Arg: b.boolean(n.Args[0], "NOT")}
+	}
+	or, word := n.Boolop == pg.BoolExprType_OR_EXPR, "AND"
+	if or {
+		word = "OR"
+	}
+	args := make([]expr.Expr, len(n.Args))
+	for i, arg := range n.Args {
+		args[i] = b.boolean(arg, word)
+	}
+	return expr.NewLogic(or, args...)
+}
+
+func negateIf(not bool, e expr.Expr) expr.Expr {
+	if not {
+		return &expr.Not{Arg: e}
+	}
+	return e
+}
+
+func (b *binder) truthTest(n *pg.BooleanTest) expr.Expr {
+	// The tests come in pairs: IS TRUE, IS NOT TRUE, IS FALSE, and so on.
+	i := n.Booltesttype - pg.BoolTestType_IS_TRUE
+	want := [...]value.Value{value.OfBool(true), value.OfBool(false), value.Null}[i/2]
+	return negateIf(i%2 == 1, expr.NewTruthTest(b.boolean(n.Arg, "IS"), want))
+}
+
+func (b *binder) caseExpr(n *pg.CaseExpr) expr.Expr {
+	e := &expr.Case{}
+	if n.Arg != nil {
+		e.Subject = b.typed(b.expr(n.Arg))
+	}
+	var conds []expr.Expr
+	// The default has the first say in the type.
+	results := []expr.Expr{&untyped{Expr: expr.NewConst(value.Unknown, value.Null)}}
+	for _, arg := range n.Args {
+		when := arg.GetCaseWhen()
+		if e.Subject == nil {
+			conds = append(conds, b.boolean(when.Expr, "CASE/WHEN"))
+		} else {
+			subject := &expr.CaseSubject{Typed: expr.Typed{T: e.Subject.Type()}, Case: e}
+			conds = append(conds, b.operator("=", subject, b.expr(when.Expr), when.Location))
+		}
+		results = append(results, b.expr(when.Result))
+	}
+	if n.Defresult != nil {
+		results[0] = b.expr(n.Defresult)
+	}
+	e.T = b.unify(results, "CASE", n.Location)
+	for i, cond := range conds {
+		e.Args = append(e.Args, cond, results[i+1])
+	}
+	e.Args = append(e.Args, results[0])
+	return e
+}
+
+// array binds ARRAY[...]. A cast around it gives elem; otherwise that is 0.
+func (b *binder) array(n *pg.A_ArrayExpr, elem value.Type) expr.Expr {
+	elems := b.exprs(n.Elements)
+	switch {
+	case elem != 0:
+		for i, e := range elems {
+			b.arrayOf(e.Type(), n.Location)
+			elems[i] = b.coerce(e, elem)
+		}
+	case len(elems) == 0:
+		b.check(n.Location, sqlerr.New(sqlerr.IndeterminateDatatype, "cannot determine type of empty array").
+			WithHint("Explicitly cast to the desired type, for example ARRAY[]::integer[]."))
+	default:
+		elem = b.unify(elems, "ARRAY", n.Location)
+	}
+	b.arrayOf(elem, n.Location)
+	return expr.NewArray(elem, elems)
+}
+
+func (b *binder) arrayOf(elem value.Type, at int32) value.Type {
+	b.refuse(elem.Array() == 0 && elem != value.Unknown, at, "an array of "+elem.String())
+	return elem.Array()
+}
+
+func (b *binder) subscript(n *pg.A_Indirection) expr.Expr {
+	array, at := b.expr(n.Arg), sqltext.Location(n.Arg)
+	indices := n.Indirection[0].GetAIndices()
+	b.refuse(indices == nil, at, "selecting a field of a row")
+	b.refuse(len(n.Indirection) > 1, at, "an array of more than one dimension")
+	if array.Type().Elem() == 0 {
+		b.failf(at, sqlerr.DatatypeMismatch, "cannot subscript type %s because it does not support subscripting", array.Type())
+	}
+	index := func(n *pg.Node, otherwise int64) expr.Expr {
+		if n == nil {
+			return expr.NewConst(value.Int4, value.OfInt(otherwise))
+		}
+		return b.require(b.expr(n), value.Int4, "an array subscript", n)
+	}
+	if !indices.IsSlice {
+		return expr.NewSubscript(array, index(indices.Uidx, 0))
+	}
+	b.refuse(array.Type().IsVector(), at, "a slice of "+array.Type().String())
+	return expr.NewSlice(array, index(indices.Lidx, 1), index(indices.Uidx, math.MaxInt32))
+}
+
+func (b *binder) sublink(n *pg.SubLink) expr.Expr {
+	b.refuse(b.scope.clause.stored, n.Location, "a subquery in "+b.scope.clause.name)
+	b.refuse(n.Testexpr.GetRowExpr() != nil, n.Location, "comparing a row with a subquery")
+	e := &expr.Subquery{Frame: b.scope.frame, Kind: expr.ArraySubquery}
+	var q *query
+	for _, ref := range b.freeIn(func() { q = b.settle(b.query(n.Subselect.GetSelectStmt(), false)) }) {
+		if e.Correlated = true; ref.frame == e.Frame {
+			e.Uses = append(e.Uses, ref.column)
+		}
+	}
+	e.ID, b.out.Subqueries = len(b.out.Subqueries), append(b.out.Subqueries, q.project)
+	if n.SubLinkType == pg.SubLinkType_EXISTS_SUBLINK {
+		e.Kind, e.T, q.project.Exprs = expr.ExistsSubquery, value.Bool, nil
+		return e
+	}
+	if len(q.columns) != 1 {
+		b.failf(n.Location, sqlerr.SyntaxError, "subquery must return only one column")
+	}
+	if n.SubLinkType == pg.SubLinkType_EXPR_SUBLINK {
+		e.Kind, e.T = expr.ScalarSubquery, q.columns[0].Type
+		return e
+	}
+	if e.T = b.arrayOf(q.columns[0].Type, n.Location); n.SubLinkType == pg.SubLinkType_ARRAY_SUBLINK {
+		return e
+	}
+	op := "="
+	if len(n.OperName) > 0 {
+		op = systemName(n.OperName)
+	}
+	return b.quantified(op, b.expr(n.Testexpr), e, n.SubLinkType == pg.SubLinkType_ALL_SUBLINK, n.Location)
+}

@@ -1,0 +1,281 @@
+package planner
+
+import (
+	"cmp"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/builtin"
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/table"
+)
+
+// group is a FROM clause, flattened: its parts, and what must hold of them all.
+type group struct {
+	parts []part
+	conds []expr.Expr
+}
+
+// part is a relation; or, on the right of a left join, possibly a group.
+type part struct {
+	rel   *relation
+	group *group
+	rels  relSet
+	outer bool
+	on    []expr.Expr // of a left join
+}
+
+func single(r *relation) *group { return &group{parts: []part{{rel: r, rels: r.set}}} }
+
+func (g *group) add(other *group) {
+	g.parts, g.conds = append(g.parts, other.parts...), append(g.conds, other.conds...)
+}
+
+// from adds the items of a FROM clause to g, and brings them into sight.
+func (b *binder) from(g *group, items []*pg.Node) {
+	for _, item := range items {
+		more, n := b.fromItem(item)
+		g.add(more)
+		b.scope.names = b.merge(b.scope.names, n)
+	}
+}
+
+var whereClause = clause{name: "WHERE", lifts: true}
+
+func (b *binder) where(g *group, n *pg.Node) {
+	g.conds = append(g.conds, expr.Conjuncts(b.predicate(whereClause, n))...)
+}
+
+func (b *binder) merge(left, right names) names {
+	for _, r := range right.relations {
+		if slices.ContainsFunc(left.relations, func(l *relation) bool { return l.alias == r.alias }) {
+			b.failf(nowhere, sqlerr.DuplicateAlias, `table name "%s" specified more than once`, r.alias)
+		}
+	}
+	return names{slices.Concat(left.relations, right.relations), slices.Concat(left.columns, right.columns)}
+}
+
+func (b *binder) fromItem(item *pg.Node) (*group, names) {
+	var r *relation
+	switch n := item.Node.(type) {
+	case *pg.Node_JoinExpr:
+		return b.join(n.JoinExpr)
+	case *pg.Node_RangeVar:
+		if r = b.cteRelation(n.RangeVar); r == nil {
+			r = b.tableRelation(n.RangeVar, table.AccessShare)
+		}
+	case *pg.Node_RangeSubselect:
+		sub := n.RangeSubselect
+		if sub.Alias == nil {
+			b.check(nowhere, sqlerr.New(sqlerr.SyntaxError, "subquery in FROM must have an alias").
+				WithHint("For example, FROM (SELECT ...) [AS] foo."))
+		}
+		r = b.derived(sub.Alias, sub.Lateral, func() *query { return b.settle(b.query(sub.Subquery.GetSelectStmt(), false)) })
+	case *pg.Node_RangeFunction:
+		r = b.functionRelation(n.RangeFunction)
+	default:
+		b.refuse(true, sqltext.Location(item), sqltext.Describe(item))
+	}
+	return single(r), r.names()
+}
+
+func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
+	name, err := schema.NewName(n.Catalogname, n.Schemaname, n.Relname)
+	b.check(n.Location, err)
+	o, err := b.Catalog.Lock(name, mode)
+	if err == nil && !o.Exists() {
+		err = name.Undefined()
+	}
+	b.check(n.Location, err)
+	b.refuse(o.Sequence != nil, n.Location, "a sequence in FROM")
+	b.check(n.Location, o.Expect("table"))
+	if o.Table.Heap != nil {
+		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: mode == table.AccessShare, Rows: -1})
+	} else if mode != table.AccessShare {
+		b.failf(n.Location, sqlerr.InsufficientPrivilege, "permission denied for table %s", o.Name())
+	}
+	r := b.relationOf(o.Table, n.Relname)
+	b.rename(r, n.Alias)
+	return r
+}
+
+func (b *binder) relationOf(t *schema.Table, alias string) *relation {
+	r := b.newRelation(alias)
+	r.table = t
+	for _, i := range t.Live() {
+		c := t.Columns[i]
+		r.columns = append(r.columns, &column{name: c.Name, typ: c.Type, mod: c.Mod, rel: r, index: i})
+	}
+	if t.Rows == nil {
+		r.rowID = &column{name: "ctid", typ: value.TID, mod: value.NoMod, rel: r, index: -1}
+	} else {
+		r.node = &plan.Virtual{Table: t}
+	}
+	return r
+}
+
+func (b *binder) rename(r *relation, alias *pg.Alias) {
+	if alias == nil {
+		return
+	}
+	if r.alias = alias.Aliasname; len(alias.Colnames) > len(r.columns) {
+		b.failf(nowhere, sqlerr.InvalidColumnReference, `table "%s" has %d columns available but %d columns specified`,
+			r.alias, len(r.columns), len(alias.Colnames))
+	}
+	for i, name := range sqltext.Strings(alias.Colnames) {
+		r.columns[i].name = name
+	}
+}
+
+// nodeRelation makes a relation of a node's rows.
+func (b *binder) nodeRelation(node plan.Node, columns []plan.Column, alias string) *relation {
+	r := b.newRelation(alias)
+	r.node = node
+	for i, c := range columns {
+		r.columns = append(r.columns, &column{name: c.Name, typ: c.Type, mod: c.Mod, rel: r, index: i})
+	}
+	return r
+}
+
+// derived makes a relation of a query. Only a lateral one sees the items before it.
+func (b *binder) derived(alias *pg.Alias, lateral bool, bindQuery func() *query) *relation {
+	var (
+		q       *query
+		needs   relSet
+		visible names
+	)
+	if lateral {
+		visible = b.scope.names
+	}
+	b.seeing(visible, func() {
+		for _, ref := range b.freeIn(func() { q = bindQuery() }) {
+			if ref.frame == b.scope.frame {
+				needs |= b.scope.uses(ref.column)
+			}
+		}
+	})
+	r := b.nodeRelation(q.project, q.columns, "")
+	r.needs = needs
+	b.rename(r, alias)
+	return r
+}
+
+// functionRelation plans FROM f(x) as SELECT f(x).
+func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
+	b.refuse(len(n.Coldeflist) > 0, nowhere, "a column definition list")
+	var calls []*pg.Node
+	for _, item := range n.Functions {
+		node := item.GetList().Items[0]
+		if f := node.GetFuncCall(); f != nil && len(f.Args) > 1 && systemName(f.Funcname) == "unnest" {
+			for _, arg := range f.Args {
+				calls = append(calls, pg.MakeFuncCallNode(f.Funcname, []*pg.Node{arg}, f.Location))
+			}
+		} else {
+			calls = append(calls, node)
+		}
+	}
+	alias := cmp.Or(n.Alias, &pg.Alias{Aliasname: columnName(calls[0])})
+	return b.derived(alias, true, func() *query {
+		s := b.enter()
+		defer b.leave()
+		var targets []target
+		for _, call := range calls {
+			t := target{name: columnName(call), expr: b.typed(b.exprIn(clause{name: "functions in FROM", sets: true, lifts: true}, call))}
+			if len(calls) == 1 {
+				t.name = alias.Aliasname
+			}
+			targets = append(targets, t)
+		}
+		expand := &plan.Expand{Calls: s.sets, Ordinality: -1}
+		if n.Ordinality {
+			c := s.newSlot(nil, value.Int8, value.NoMod, "ordinality")
+			expand.Ordinality, targets = c.Slot, append(targets, target{name: c.Name, expr: c})
+		}
+		expand.Input = oneRow(s.width())
+		return b.project(expand, targets)
+	})
+}
+
+func oneRow(width int) plan.Node { return &plan.Values{Width: width, Rows: [][]expr.Expr{nil}} }
+
+func (b *binder) join(n *pg.JoinExpr) (*group, names) {
+	b.refuse(n.Jointype == pg.JoinType_JOIN_FULL, nowhere, "FULL JOIN")
+	b.refuse(n.Alias != nil || n.JoinUsingAlias != nil, nowhere, "an alias for a join")
+	left, leftNames := b.fromItem(n.Larg)
+	var right *group
+	var rightNames names
+	visible := b.scope.names
+	if n.Jointype != pg.JoinType_JOIN_RIGHT {
+		visible = b.merge(visible, leftNames)
+	}
+	b.seeing(visible, func() { right, rightNames = b.fromItem(n.Rarg) })
+
+	both := b.merge(leftNames, rightNames)
+	var on []expr.Expr
+	if n.Quals != nil {
+		b.seeing(both, func() { on = expr.Conjuncts(b.predicate(clause{name: "JOIN/ON", lifts: true}, n.Quals)) })
+	} else {
+		on, both.columns = b.using(n, leftNames, rightNames)
+	}
+	switch n.Jointype {
+	case pg.JoinType_JOIN_INNER:
+		left.add(right)
+		left.conds = append(left.conds, on...)
+		return left, both
+	case pg.JoinType_JOIN_RIGHT:
+		left, right, rightNames = right, left, leftNames
+	}
+	left.parts = append(left.parts, b.outerPart(right, rightNames, on))
+	return left, both
+}
+
+func (b *binder) outerPart(g *group, n names, on []expr.Expr) part {
+	p := part{outer: true, on: on}
+	var needs relSet
+	for _, r := range n.relations {
+		r.nullable, p.rels, needs = true, p.rels|r.set, needs|r.needs
+	}
+	if len(g.parts) == 1 {
+		p.rel = g.parts[0].rel
+		return p
+	}
+	b.refuse(!needs.within(p.rels), nowhere, "a lateral reference out of a nested join")
+	p.group = g
+	return p
+}
+
+// using returns the conditions and the columns of a join by USING or NATURAL.
+func (b *binder) using(n *pg.JoinExpr, left, right names) (on []expr.Expr, columns []*column) {
+	shared := sqltext.Strings(n.UsingClause)
+	for _, c := range left.columns {
+		if n.IsNatural && slices.ContainsFunc(right.columns, func(other *column) bool { return other.name == c.name }) {
+			shared = append(shared, c.name)
+		}
+	}
+	rest := slices.Concat(left.columns, right.columns)
+	for _, name := range shared {
+		l, r := b.pick(names{columns: left.columns}, name, nowhere), b.pick(names{columns: right.columns}, name, nowhere)
+		if l == nil || r == nil {
+			b.failf(nowhere, sqlerr.UndefinedColumn, `column "%s" specified in USING clause does not exist in both tables`, name)
+		}
+		on = append(on, b.operator("=", b.reference(l), b.reference(r), nowhere))
+		merged := &column{name: name, merged: l}
+		if n.Jointype == pg.JoinType_JOIN_RIGHT {
+			merged.merged = r
+		}
+		if t, ok := builtin.Common([]value.Type{l.typ, r.typ}); ok {
+			merged.typ = t
+		} else {
+			merged.typ = merged.merged.typ
+		}
+		columns = append(columns, merged)
+		rest = slices.DeleteFunc(rest, func(c *column) bool { return c == l || c == r })
+	}
+	return on, append(columns, rest...)
+}

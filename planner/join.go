@@ -1,0 +1,196 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/plan"
+)
+
+// maxStarts is how many parts of a FROM clause are tried as the first.
+const maxStarts = 8
+
+// planGroup joins a group's parts, from whichever start looks cheapest.
+func (b *binder) planGroup(g *group, w wish) rows {
+	if len(g.parts) == 0 {
+		return rows{node: filter(oneRow(b.scope.width()), g.conds...), count: 1}
+	}
+	conds := make([]conjunct, len(g.conds))
+	for i, e := range g.conds {
+		conds[i] = b.conjunct(e)
+	}
+	var best rows
+	for i, p := range g.parts[:min(len(g.parts), maxStarts)] {
+		if p.outer || p.rel.needs != 0 {
+			continue
+		}
+		r := b.joinFrom(p, slices.Delete(slices.Clone(g.parts), i, i+1), conds, w)
+		if r.sorted && w.limited {
+			r.cost /= 10
+		} else if !r.sorted && len(w.order) > 0 {
+			r.cost += 2 * r.count
+		}
+		if best.node == nil || r.cost < best.cost {
+			best = r
+		}
+	}
+	b.refuse(best.node == nil, nowhere, "a lateral reference from the first item of a join")
+	if len(g.parts) > 1 {
+		for i, use := range b.out.Uses {
+			b.out.Uses[i].Rows = use.Table.Heap.Rows()
+		}
+	}
+	return best
+}
+
+// conjunct is a condition, with the relations that must be joined before it is tested.
+type conjunct struct {
+	expr.Expr
+	rels relSet
+	// A volatile one waits for all of them, to be evaluated once for each row.
+	volatile bool
+}
+
+func (b *binder) conjunct(e expr.Expr) conjunct {
+	return conjunct{e, b.scope.uses(e), expr.Volatile(e)}
+}
+
+// ready splits conds into those that can be tested on rels, and the rest.
+func ready(conds []conjunct, rels relSet, last bool) (now []expr.Expr, later []conjunct) {
+	for _, c := range conds {
+		if c.rels.within(rels) && (last || !c.volatile) {
+			now = append(now, c.Expr)
+		} else {
+			later = append(later, c)
+		}
+	}
+	return now, later
+}
+
+func (b *binder) joinFrom(first part, rest []part, conds []conjunct, w wish) rows {
+	now, conds := ready(conds, first.rels, len(rest) == 0)
+	left := b.planRelation(first.rel, now, w)
+	for len(rest) > 0 {
+		i := b.nextPart(left.rels, rest, conds)
+		p := rest[i]
+		rest = slices.Delete(rest, i, i+1)
+		if now, conds = ready(conds, left.rels|p.rels, len(rest) == 0); p.outer {
+			left = b.joinPart(left, p, p.on)
+			left.node = filter(left.node, now...)
+		} else {
+			left = b.joinPart(left, p, now)
+		}
+	}
+	return left
+}
+
+// nextPart returns the first part that can be joined now and has a condition to
+// join on; or, if none has, the first that can be joined.
+func (b *binder) nextPart(joined relSet, parts []part, conds []conjunct) int {
+	possible := func(p part) bool {
+		needs := relSet(0)
+		if p.rel != nil {
+			needs = p.rel.needs
+		}
+		for _, e := range p.on {
+			needs |= b.scope.uses(e)
+		}
+		return needs.within(joined | p.rels)
+	}
+	linked := func(p part) bool {
+		return p.outer || slices.ContainsFunc(conds, func(c conjunct) bool {
+			return c.rels.within(joined|p.rels) && c.rels&joined != 0 && c.rels&p.rels != 0
+		})
+	}
+	if i := slices.IndexFunc(parts, func(p part) bool { return possible(p) && linked(p) }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(parts, possible)
+}
+
+// fanout is the guess of how many partners a row has by an equality that is no unique key.
+const fanout = 10
+
+func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
+	l := b.scope.level
+	join := &plan.Join{Left: left.node, Outer: p.outer, Frame: l.frame}
+	for slot, owner := range l.owners {
+		if owner != nil && owner.set.within(p.rels) {
+			join.RightSlots = append(join.RightSlots, slot)
+		}
+	}
+	var local, across []expr.Expr
+	for _, e := range conds {
+		if c := b.conjunct(e); c.rels.within(p.rels) && !c.volatile {
+			local = append(local, e)
+		} else {
+			across = append(across, e)
+		}
+	}
+	right := b.planPart(p, local)
+	out := rows{node: join, rels: left.rels | p.rels, sorted: left.sorted}
+	join.Right, join.Cond = right.node, expr.And(across...)
+	partners, work := right.count*selectivity(across), right.count
+
+	probe, canProbe := b.probePath(p.rel, conds, left.rels)
+	switch {
+	case p.rel != nil && p.rel.needs != 0:
+		join.Method, work = plan.LateralJoin, right.cost
+	case !(canProbe && probe.equality()) && b.hashKeys(join, across, left.rels, p.rels):
+		partners, work, out.cost = min(right.count, fanout), 1, right.cost+2*right.count
+	case canProbe:
+		if partners = min(right.count, fanout); probe.oneRow() {
+			partners = 1
+		}
+		join.Method, join.Cond, work = plan.IndexJoin, nil, 2*partners
+		join.Right = &plan.Scan{Source: p.rel.source(), Width: l.width(), Paths: []plan.Path{probe.Path}, Rows: partners}
+	default:
+		out.cost = right.cost
+	}
+	out.count, out.cost = max(1, left.count*partners), out.cost+left.cost+left.count*work
+	return out
+}
+
+func (b *binder) planPart(p part, conds []expr.Expr) rows {
+	if p.group != nil {
+		return b.planGroup(&group{p.group.parts, slices.Concat(p.group.conds, conds)}, wish{})
+	}
+	return b.planRelation(p.rel, conds, wish{})
+}
+
+// probePath returns the best index of r whose bounds come from the left rows.
+func (b *binder) probePath(r *relation, conds []expr.Expr, left relSet) (path, bool) {
+	if r == nil || !r.stored() {
+		return path{}, false
+	}
+	paths := slices.DeleteFunc(b.paths(r, conds), func(p path) bool {
+		return !slices.ContainsFunc(p.Key.Used, func(e expr.Expr) bool { return r.level.uses(e)&left != 0 })
+	})
+	for _, good := range []func(path) bool{path.oneRow, path.equality, path.narrows} {
+		if i := slices.IndexFunc(paths, good); i >= 0 {
+			return paths[i], true
+		}
+	}
+	return path{}, false
+}
+
+// hashKeys moves the equalities between the two sides from the join's condition
+// to its keys, and reports whether there were any.
+func (b *binder) hashKeys(join *plan.Join, conds []expr.Expr, left, right relSet) bool {
+	var others []expr.Expr
+	for _, e := range conds {
+		if c, ok := e.(*expr.Compare); ok && c.Op == expr.Equal && !expr.Volatile(c) {
+			l, r := c.Left, c.Right
+			if b.scope.uses(l)&right != 0 {
+				l, r = r, l
+			}
+			if uses := b.scope.uses(r); b.scope.uses(l).within(left) && uses != 0 && uses.within(right) {
+				join.LeftKeys, join.RightKeys = append(join.LeftKeys, l), append(join.RightKeys, r)
+				continue
+			}
+		}
+		others = append(others, e)
+	}
+	join.Cond = expr.And(others...)
+	return len(join.LeftKeys) > 0
+}

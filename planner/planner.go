@@ -1,0 +1,137 @@
+// Package planner turns a parsed statement into a typed plan.
+//
+// It works in two steps for each query level. Binding resolves names and types,
+// and gives every column that is used a slot. Planning then applies these rules,
+// in order:
+//
+//  1. Predicates are split at AND, and each part goes as low as it can (join.go).
+//  2. Tables are joined from the start that is estimated cheapest, and otherwise
+//     as written: through an index if there is one, else by hashing (join.go).
+//  3. A table is read through the indexes that its predicates give key ranges
+//     on, or the one that has the order wanted (scan.go).
+//  4. min and max read the ends of an index (aggregate.go).
+//
+// Planning locks the tables that it names, so it may wait. It changes nothing.
+// A Planner and its plans belong to one connection. The API serves dilidb's
+// engine, and is written in types that other modules cannot name.
+package planner
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/catalog"
+	"github.com/dilidb/dilidb/internal/builtin"
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// Planner plans the statements of one connection.
+type Planner struct {
+	Catalog *catalog.View
+	Context *value.Context
+	// Functions returns the functions of a name that need the catalog or the connection.
+	Functions func(name string) []*builtin.Func
+	// NoIndexScan and NoHeapScan are enable_indexscan and enable_seqscan, turned off.
+	NoIndexScan, NoHeapScan bool
+}
+
+// Request is a query, or an INSERT, UPDATE or DELETE, to be planned.
+type Request struct {
+	// Tree is Statement's tree, or a part of it.
+	Statement *sqltext.Statement
+	Tree      *pg.Node
+	// Params are the declared types of parameters, Unknown where one is to be
+	// inferred. Unless MoreParams is set, the statement may have no others.
+	Params     []value.Type
+	MoreParams bool
+	// Reusable asks for a plan that will hold for later executions, and for other
+	// values of the literals that plan.Plan.Literals lists.
+	Reusable bool
+}
+
+// Plan plans a statement.
+func (p *Planner) Plan(r Request) (*plan.Plan, error) {
+	return bind(p, r, func(b *binder) *plan.Plan {
+		q, command := b.statement(r.Tree, true)
+		b.settle(q)
+		b.out.Root, b.out.Columns, b.out.Command, b.out.Returns = q.project, q.columns, command, q.returns
+		if i := slices.Index(b.out.Params, value.Unknown); i >= 0 {
+			b.failf(nowhere, sqlerr.IndeterminateDatatype, "could not determine data type of parameter $%d", i+1)
+		}
+		return b.out
+	})
+}
+
+// binder is the state of planning one statement.
+type binder struct {
+	*Planner
+	Request
+	out   *plan.Plan
+	scope *scope
+	ctes  []*cte // those in sight, innermost last
+	// free lists the references to enclosing levels, in the order they were bound.
+	free []freeRef
+	// budget bounds the work on forms that bind an operand twice, such as BETWEEN.
+	budget int
+}
+
+// failure carries an error from deep in the binder up to bind, which spares
+// every step on the way a check. It never leaves this package.
+type failure struct{ err error }
+
+func bind[T any](p *Planner, r Request, work func(*binder) T) (result T, err error) {
+	defer func() {
+		switch caught := recover().(type) {
+		case nil:
+		case failure:
+			err = caught.err
+		default:
+			panic(caught)
+		}
+	}()
+	b := &binder{Planner: p, Request: r, out: &plan.Plan{Params: slices.Clone(r.Params)}}
+	b.budget = 100_000 + 4*len(r.Statement.SQL)
+	return work(b), nil
+}
+
+// nowhere is the location of an error that has none.
+const nowhere = -1
+
+// check fails with err, if there is one, at a location in the statement.
+func (b *binder) check(at int32, err error) {
+	if err != nil {
+		e := sqlerr.From(err)
+		e.Position = b.Statement.Position(int(at))
+		panic(failure{e})
+	}
+}
+
+func (b *binder) failf(at int32, code sqlerr.Code, format string, args ...any) {
+	b.check(at, sqlerr.New(code, format, args...))
+}
+
+// refuse fails if a feature that dilidb lacks is used.
+func (b *binder) refuse(used bool, at int32, feature string) {
+	if used {
+		b.check(at, sqlerr.Unsupported(feature))
+	}
+}
+
+func (b *binder) statement(n *pg.Node, top bool) (q *query, command string) {
+	switch s := n.Node.(type) {
+	case *pg.Node_SelectStmt:
+		return b.query(s.SelectStmt, top), "SELECT"
+	case *pg.Node_InsertStmt:
+		return b.insert(s.InsertStmt, top), "INSERT"
+	case *pg.Node_UpdateStmt:
+		return b.update(s.UpdateStmt, top), "UPDATE"
+	case *pg.Node_DeleteStmt:
+		return b.delete(s.DeleteStmt, top), "DELETE"
+	}
+	b.refuse(true, nowhere, sqltext.Describe(n)+" in this place")
+	return nil, ""
+}

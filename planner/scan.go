@@ -1,0 +1,192 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// wish is the order that a query wants its rows in.
+type wish struct {
+	order   []plan.SortKey
+	limited bool
+}
+
+// rows is a plan for some of a level's relations. Its figures are rough, and
+// serve only to order joins; cost counts rows touched.
+type rows struct {
+	node        plan.Node
+	rels        relSet
+	count, cost float64
+	sorted      bool // as wished
+}
+
+// derivedRows is the guess for a function, a subquery or VALUES.
+const derivedRows = 100
+
+func filter(node plan.Node, conds ...expr.Expr) plan.Node {
+	if cond := expr.And(conds...); cond != nil {
+		return &plan.Filter{From: plan.From{Input: node}, Cond: cond}
+	}
+	return node
+}
+
+func selectivity(conds []expr.Expr) float64 {
+	share := 1.0
+	for _, e := range conds {
+		if c, ok := e.(*expr.Compare); ok && c.Op == expr.Equal {
+			share /= 100
+		} else {
+			share /= 3
+		}
+	}
+	return share
+}
+
+func (r *relation) source() plan.Source {
+	s := plan.Source{Table: r.table, Alias: r.alias, RowID: r.rowID.slotNumber()}
+	for _, c := range r.columns {
+		if c.ref != nil {
+			s.Columns = append(s.Columns, plan.ColumnSlot{Column: c.index, Slot: c.ref.Slot})
+		}
+	}
+	return s
+}
+
+func (c *column) slotNumber() int {
+	if c.ref == nil {
+		return -1
+	}
+	return c.ref.Slot
+}
+
+func (r *relation) keyColumns(ix *schema.Index) []expr.KeyColumn {
+	var columns []expr.KeyColumn
+	for _, i := range ix.Positions() {
+		c := r.columns[slices.IndexFunc(r.columns, func(c *column) bool { return c.index == i })]
+		columns = append(columns, expr.KeyColumn{Slot: c.slotNumber(), Type: c.typ})
+	}
+	return columns
+}
+
+// path is a way to read a table, with what the planner knows of it.
+type path struct {
+	plan.Path
+	columns []expr.KeyColumn
+}
+
+func (p path) narrows() bool { return len(p.Key.Used) > 0 }
+
+// equality reports whether the path's first column is held to given values.
+func (p path) equality() bool { return p.Key.Fixed > 0 || p.narrows() && p.Key.Points }
+
+func (p path) oneRow() bool {
+	return p.Key.Fixed == len(p.columns) && (p.Index == nil || p.Index.Unique)
+}
+
+// paths returns the heap's path, and then each index's.
+func (b *binder) paths(r *relation, conds []expr.Expr) []path {
+	known := func(e expr.Expr) bool { return r.level.uses(e)&r.set == 0 }
+	match := func(ix *schema.Index, columns []expr.KeyColumn) path {
+		key := expr.MatchKey(conds, columns, ix != nil && !r.table.IntegerKey(ix), known)
+		return path{plan.Path{Index: ix, Key: key, Filter: expr.And(key.Leftover...)}, columns}
+	}
+	paths := []path{match(nil, []expr.KeyColumn{{Slot: r.rowID.slotNumber(), Type: value.TID}})}
+	// Where two indexes would do as well the first is taken, so the learned ones lead.
+	for _, method := range []string{schema.Dili, schema.BTree} {
+		for _, ix := range r.table.Indexes {
+			if ix.Method == method && !b.NoIndexScan {
+				paths = append(paths, match(ix, r.keyColumns(ix)))
+			}
+		}
+	}
+	return paths
+}
+
+func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
+	if r.stored() {
+		return b.planScan(r, conds, w)
+	}
+	exprs := make([]expr.Expr, r.level.width())
+	for _, c := range r.columns {
+		if c.ref != nil {
+			exprs[c.ref.Slot] = &expr.Column{Typed: c.ref.Typed, Slot: c.index}
+		}
+	}
+	node := filter(&plan.Project{From: plan.From{Input: r.node}, Exprs: exprs}, conds...)
+	return rows{node: node, rels: r.set, count: max(1, derivedRows*selectivity(conds)), cost: derivedRows}
+}
+
+func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
+	scan := &plan.Scan{Source: r.source(), Width: r.level.width()}
+	size := float64(r.table.Heap.Rows())
+	out := rows{node: scan, rels: r.set, count: max(1, size*selectivity(conds)), cost: size}
+	all := b.paths(r, conds)
+	chosen := slices.DeleteFunc(slices.Clone(all), func(p path) bool { return !p.narrows() })
+	if i := slices.IndexFunc(chosen, path.oneRow); i >= 0 {
+		chosen, out.count = chosen[i:i+1], 1
+	}
+	if p, d, ok := orderedPath(r, all, chosen, w); ok {
+		chosen, scan.Direction, out.sorted = []path{p}, d, true
+	} else if len(chosen) == 0 || !all[0].narrows() && !b.NoHeapScan && !slices.ContainsFunc(chosen, path.equality) {
+		chosen = append(chosen, all[0])
+	}
+	for _, p := range chosen {
+		if scan.Paths = append(scan.Paths, p.Path); p.narrows() {
+			out.cost = min(out.cost, 2*out.count)
+		}
+	}
+	scan.Rows = out.count
+	return out
+}
+
+// orderedPath returns an index that has the order wished for. It must be one of
+// those that narrow the search if there are any; but under a LIMIT, it need
+// give way only to an equality.
+func orderedPath(r *relation, all, narrowing []path, w wish) (path, expr.Direction, bool) {
+	candidates := slices.DeleteFunc(slices.Clone(narrowing), func(p path) bool { return !p.equality() })
+	switch {
+	case len(w.order) == 0:
+		candidates = nil
+	case len(candidates) > 0:
+	case len(narrowing) == 0 || w.limited:
+		candidates = slices.Concat(narrowing, all)
+	default:
+		candidates = narrowing
+	}
+	for _, p := range candidates {
+		if d, ok := p.direction(r.table, w.order); ok {
+			return p, d, true
+		}
+	}
+	return path{}, expr.Direction{}, false
+}
+
+// direction returns how to read p to get an order, if that can be done.
+func (p path) direction(t *schema.Table, order []plan.SortKey) (d expr.Direction, ok bool) {
+	if p.Index == nil {
+		return d, false
+	}
+	next := p.Key.Fixed
+	for _, key := range order {
+		i := slices.IndexFunc(p.columns, func(c expr.KeyColumn) bool {
+			ref, ok := key.Expr.(*expr.Column)
+			return ok && ref.Slot == c.Slot
+		})
+		switch {
+		case i < 0 || i > next:
+			return d, false
+		case i < next:
+			continue
+		case i == p.Key.Fixed:
+			d = expr.Direction{Backward: key.Desc, NullsFirst: key.NullsFirst}
+		case key.Desc != d.Backward || key.NullsFirst != key.Desc && !t.Columns[p.Index.Columns[i].Column].NotNull:
+			return d, false
+		}
+		next++
+	}
+	return d, true
+}

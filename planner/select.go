@@ -1,0 +1,225 @@
+package planner
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/table"
+)
+
+// query is a planned query level. Whoever reads it may still convert its columns.
+type query struct {
+	project *plan.Project
+	columns []plan.Column
+	returns bool
+}
+
+func (q *query) set(i int, e expr.Expr) {
+	q.project.Exprs[i], q.columns[i].Type, q.columns[i].Mod = e, e.Type(), expr.Mod(e)
+}
+
+// settle makes text of the columns that nothing has given a type.
+func (b *binder) settle(q *query) *query {
+	for i, e := range q.project.Exprs {
+		q.set(i, b.typed(e))
+	}
+	return q
+}
+
+// selection is a SELECT between binding and planning.
+type selection struct {
+	*scope
+	from     group
+	targets  []target
+	groups   []expr.Expr
+	having   expr.Expr
+	grouped  bool
+	order    []plan.SortKey
+	distinct []expr.Expr
+	lock     *plan.Lock
+	limit    *plan.Limit
+	// Volatile outputs that are also keys get a slot, so that they are evaluated
+	// once: before the grouping, or before the sort.
+	beforeGrouping, beforeSort map[int]expr.Expr
+}
+
+func (b *binder) query(n *pg.SelectStmt, top bool) *query {
+	defer b.with(n.WithClause, top)()
+	return b.body(n, nil)
+}
+
+// body binds a query but for its WITH. If it is that of a recursive WITH query, self is set.
+func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
+	b.refuse(n.IntoClause != nil, nowhere, "SELECT INTO in this place")
+	b.refuse(len(n.WindowClause) > 0, nowhere, "WINDOW")
+	s := &selection{scope: b.enter(), beforeGrouping: map[int]expr.Expr{}, beforeSort: map[int]expr.Expr{}}
+	defer b.leave()
+	if n.Larg != nil || len(n.ValuesLists) > 0 {
+		r := b.combined(n, self)
+		s.from, s.names = *single(r), r.names()
+		s.targets = b.columnTargets(r.columns, nowhere)
+	} else {
+		b.from(&s.from, n.FromClause)
+		s.targets = b.targets(n.TargetList, outputClause)
+		b.where(&s.from, n.WhereClause)
+	}
+	b.groupBy(s, n)
+	b.orderBy(s, n.SortClause)
+	b.distinct(s, n.DistinctClause)
+	b.limit(s, n)
+	b.checkGrouping(s)
+	b.forUpdate(s, n)
+	return b.project(b.planSelection(s), s.targets)
+}
+
+func (b *binder) planSelection(s *selection) plan.Node {
+	node, sorted := b.planRows(s)
+	if node = s.compute(node, s.beforeSort); len(s.order) > 0 && !sorted {
+		sort := &plan.Sort{From: plan.From{Input: node}, Keys: s.order}
+		if node = sort; s.distinct == nil && s.lock == nil {
+			sort.Limit = s.limit
+		}
+	}
+	if s.distinct != nil {
+		node = &plan.Distinct{From: plan.From{Input: node}, Keys: s.distinct}
+	}
+	if s.lock != nil {
+		s.lock.Input, node = node, s.lock
+	}
+	if s.limit != nil {
+		s.limit.Input, node = node, s.limit
+	}
+	return node
+}
+
+// planRows plans all that comes before the sort, and reports whether that can be left out.
+func (b *binder) planRows(s *selection) (node plan.Node, sorted bool) {
+	if s.grouped {
+		return b.planAggregate(s), false
+	}
+	rows := b.planGroup(&s.from, wish{s.order, s.limit != nil && s.limit.Count != nil})
+	return s.expand(rows.node), rows.sorted
+}
+
+func (s *selection) expand(node plan.Node) plan.Node {
+	if len(s.sets) == 0 {
+		return node
+	}
+	return &plan.Expand{From: plan.From{Input: node}, Calls: s.sets, Ordinality: -1}
+}
+
+// compute fills some slots, and keeps the others.
+func (l *level) compute(node plan.Node, slots map[int]expr.Expr) plan.Node {
+	if len(slots) == 0 {
+		return node
+	}
+	exprs := make([]expr.Expr, l.width())
+	for i := range exprs {
+		if exprs[i] = slots[i]; exprs[i] == nil {
+			exprs[i] = &expr.Column{Slot: i}
+		}
+	}
+	return &plan.Project{From: plan.From{Input: node}, Exprs: exprs}
+}
+
+func (b *binder) sortKey(n *pg.SortBy, e expr.Expr) plan.SortKey {
+	key := plan.SortKey{Expr: e, Desc: n.SortbyDir == pg.SortByDir_SORTBY_DESC}
+	b.refuse(n.SortbyDir == pg.SortByDir_SORTBY_USING, n.Location, "ORDER BY ... USING")
+	key.NullsFirst = n.SortbyNulls == pg.SortByNulls_SORTBY_NULLS_FIRST || key.Desc && n.SortbyNulls != pg.SortByNulls_SORTBY_NULLS_LAST
+	return key
+}
+
+func (b *binder) orderBy(s *selection, items []*pg.Node) {
+	for _, item := range items {
+		by := item.GetSortBy()
+		s.order = append(s.order, b.sortKey(by, b.key(s, by.Node, clause{name: "ORDER BY", aggregates: true, sets: true})))
+	}
+}
+
+func (b *binder) distinct(s *selection, items []*pg.Node) {
+	if len(items) == 0 {
+		return
+	}
+	s.distinct = []expr.Expr{}
+	if items[0].GetNode() == nil {
+		for i := range s.targets {
+			s.distinct = append(s.distinct, b.targetKey(s, i, s.beforeSort))
+		}
+		keys := identities(s.distinct)
+		if slices.ContainsFunc(s.order, func(k plan.SortKey) bool { return !keys[expr.Identity(k.Expr)] }) {
+			b.failf(nowhere, sqlerr.InvalidColumnReference, "for SELECT DISTINCT, ORDER BY expressions must appear in select list")
+		}
+		return
+	}
+	for _, item := range items {
+		s.distinct = append(s.distinct, b.key(s, item, clause{name: "DISTINCT ON", aggregates: true, sets: true}))
+	}
+	keys, unsorted := identities(s.distinct), identities(s.distinct)
+	for _, k := range s.order {
+		identity := expr.Identity(k.Expr)
+		if delete(unsorted, identity); !keys[identity] && len(unsorted) > 0 {
+			b.failf(nowhere, sqlerr.InvalidColumnReference, "SELECT DISTINCT ON expressions must match initial ORDER BY expressions")
+		}
+	}
+}
+
+func identities(exprs []expr.Expr) map[string]bool {
+	set := map[string]bool{}
+	for _, e := range exprs {
+		set[expr.Identity(e)] = true
+	}
+	return set
+}
+
+func (b *binder) limit(s *selection, n *pg.SelectStmt) {
+	b.refuse(n.LimitOption == pg.LimitOption_LIMIT_OPTION_WITH_TIES, nowhere, "FETCH ... WITH TIES")
+	count := func(word string, n *pg.Node) expr.Expr {
+		if n == nil {
+			return nil
+		}
+		e := b.require(b.exprIn(clause{name: word, lifts: true}, n), value.Int8, word, n)
+		if s.uses(e) != 0 {
+			b.failf(sqltext.Location(n), sqlerr.InvalidColumnReference, "argument of %s must not contain variables", word)
+		}
+		return e
+	}
+	if n.LimitCount != nil || n.LimitOffset != nil {
+		s.limit = &plan.Limit{Offset: count("OFFSET", n.LimitOffset), Count: count("LIMIT", n.LimitCount)}
+	}
+}
+
+func (b *binder) forUpdate(s *selection, n *pg.SelectStmt) {
+	if len(n.LockingClause) == 0 {
+		return
+	}
+	b.refuse(len(n.LockingClause) > 1, nowhere, "more than one locking clause")
+	b.refuse(s.grouped || s.distinct != nil || len(s.sets) > 0 || n.Larg != nil, nowhere,
+		"FOR UPDATE with grouping, DISTINCT, a set operation or a set-returning function")
+	clause := n.LockingClause[0].GetLockingClause()
+	b.refuse(clause.Strength < pg.LockClauseStrength_LCS_FORNOKEYUPDATE, nowhere, "FOR SHARE")
+	locked := s.names.relations
+	if len(clause.LockedRels) > 0 {
+		locked = nil
+	}
+	for _, item := range clause.LockedRels {
+		name := item.GetRangeVar()
+		r := b.findRelation(name.Relname)
+		if locked = append(locked, r); r == nil || r.level != s.level {
+			b.failf(name.Location, sqlerr.UndefinedTable, `relation "%s" in FOR UPDATE clause not found in FROM clause`, name.Relname)
+		}
+	}
+	s.lock = &plan.Lock{Wait: plan.Wait(clause.WaitPolicy - pg.LockWaitPolicy_LockWaitBlock), Recheck: expr.And(s.from.conds...)}
+	for _, r := range locked {
+		b.refuse(!r.stored(), nowhere, "FOR UPDATE of anything but a table")
+		b.refuse(r.nullable, nowhere, "FOR UPDATE of the nullable side of an outer join")
+		r.rowID.slot()
+		s.lock.Targets = append(s.lock.Targets, r.source())
+		b.out.Uses = append(b.out.Uses, plan.Use{Table: r.table, Mode: table.RowShare, Rows: -1})
+	}
+}

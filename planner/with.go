@@ -1,0 +1,109 @@
+package planner
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
+)
+
+// cte is a WITH query that is in sight.
+type cte struct {
+	name    string
+	aliases []string
+	columns []plan.Column
+	returns bool
+	free    []freeRef // whoever reads it depends on these too
+	plan    *plan.CTE // nil while it is being bound
+
+	// These serve its reference to itself, once its first half is bound.
+	recursion    *plan.Recursive
+	frame        int
+	readByItself bool
+}
+
+// with brings the queries of a WITH clause into sight, until the function that it returns is called.
+func (b *binder) with(n *pg.WithClause, top bool) (done func()) {
+	outer := len(b.ctes)
+	for _, item := range n.GetCtes() {
+		def := item.GetCommonTableExpr()
+		if slices.ContainsFunc(b.ctes[outer:], func(c *cte) bool { return c.name == def.Ctename }) {
+			b.failf(def.Location, sqlerr.DuplicateAlias, `WITH query name "%s" specified more than once`, def.Ctename)
+		}
+		b.refuse(def.SearchClause != nil || def.CycleClause != nil, def.Location, "SEARCH or CYCLE")
+		c := &cte{name: def.Ctename, aliases: sqltext.Strings(def.Aliascolnames)}
+		if n.Recursive {
+			b.ctes = append(b.ctes, c)
+		}
+		if b.define(c, def, n.Recursive, top); !n.Recursive {
+			b.ctes = append(b.ctes, c)
+		}
+	}
+	return func() { b.ctes = b.ctes[:outer] }
+}
+
+func (b *binder) define(c *cte, def *pg.CommonTableExpr, recursive, top bool) {
+	sel := def.Ctequery.GetSelectStmt()
+	b.refuse(sel == nil && !top, def.Location, "a data-modifying WITH query below the top level")
+	var q *query
+	c.free = b.freeIn(func() {
+		if sel != nil && recursive {
+			defer b.with(sel.WithClause, false)()
+			q = b.body(sel, c)
+		} else {
+			q, _ = b.statement(def.Ctequery, false)
+		}
+	})
+	b.name(c, b.settle(q))
+	if c.plan = (&plan.CTE{Name: c.name, Root: q.project, Correlated: len(c.free) > 0}); sel == nil {
+		b.out.Writers = append(b.out.Writers, c.plan)
+	}
+}
+
+// name gives c the columns of q, under its own names for them.
+func (b *binder) name(c *cte, q *query) {
+	if c.columns, c.returns = slices.Clone(q.columns), q.returns; len(c.aliases) > len(c.columns) {
+		b.failf(nowhere, sqlerr.InvalidColumnReference, `WITH query "%s" has %d columns available but %d columns specified`,
+			c.name, len(c.columns), len(c.aliases))
+	}
+	for i, alias := range c.aliases {
+		c.columns[i].Name = alias
+	}
+}
+
+func (c *cte) startRecursion(b *binder, start *query) {
+	b.name(c, start)
+	c.recursion, c.frame = &plan.Recursive{}, b.newFrame()
+}
+
+// cteRelation returns the WITH query that n names, or nil.
+func (b *binder) cteRelation(n *pg.RangeVar) *relation {
+	for _, c := range slices.Backward(b.ctes) {
+		if c.name == n.Relname && n.Schemaname == "" {
+			r := b.nodeRelation(b.read(c, n.Location), c.columns, c.name)
+			b.rename(r, n.Alias)
+			return r
+		}
+	}
+	return nil
+}
+
+func (b *binder) read(c *cte, at int32) plan.Node {
+	if c.plan != nil {
+		b.refuse(!c.returns, at, "reading a WITH query that has no RETURNING clause")
+		if c.plan.Correlated { // each reader gets its own copy, so chains of them multiply
+			b.budget /= 2
+		}
+		b.free = append(b.free, c.free...)
+		return &plan.CTEScan{CTE: c.plan}
+	}
+	if c.recursion == nil || c.readByItself {
+		b.failf(at, sqlerr.InvalidRecursion, `recursive query "%s" must have the form "start UNION step", and only the step may read it, once`, c.name)
+	}
+	// The rows differ from round to round, like a column of an enclosing query.
+	c.readByItself, b.free = true, append(b.free, freeRef{frame: c.frame})
+	return &plan.WorkScan{Of: c.recursion}
+}

@@ -1,0 +1,88 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// Check verifies the heap, each index, and that they agree. Nobody may be
+// writing to the table.
+func (t *Table) Check() error {
+	t.upkeep.Lock()
+	defer t.upkeep.Unlock()
+	if err := t.checkHeap(); err != nil {
+		return err
+	}
+	for _, ix := range t.shape.Load().indexes {
+		if err := ix.check(); err != nil {
+			return fmt.Errorf("index on columns %v: %w", ix.spec.Columns, err)
+		}
+	}
+	return nil
+}
+
+func (t *Table) checkHeap() error {
+	h := &t.heap
+	rows, live := 0, 0
+	for id := RowID(1); id <= RowID(h.lastID.Load()); id++ {
+		if h.head(id) != 0 {
+			rows++
+		}
+		newer := uint64(math.MaxUint64)
+		for v := range h.chain(h.head(id), 0) {
+			stamp, body := v.stamp().Load(), v.body()
+			if stamp > newer && stamp < pending {
+				return fmt.Errorf("row %d: versions are out of order", id)
+			}
+			if isTuple(body) && !t.Layout().Valid(body) {
+				return fmt.Errorf("row %d does not fit the table's columns", id)
+			}
+			newer, live = stamp, live+versionSize(body)
+		}
+	}
+	if rows != t.Rows() || live != h.live {
+		return fmt.Errorf("the heap has %d rows in %d bytes, but counts %d in %d", rows, live, t.Rows(), h.live)
+	}
+	return nil
+}
+
+// check finds every version's key in the index, and then counts the index's
+// entries to see that it has no others.
+func (ix *Index) check() error {
+	if err := ix.tree.check(); err != nil {
+		return err
+	}
+	h := &ix.table.heap
+	var sweep sweeper
+	var ids []RowID
+	want := 0
+	for id := RowID(1); id <= RowID(h.lastID.Load()); id++ {
+		sweep.going = sweep.keys(ix, span{h.head(id), 0}, sweep.going[:0])
+		for _, key := range sweep.going {
+			if ids = ix.rows(key, id-1, false, ids[:0], 1); !slices.Contains(ids, id) {
+				return fmt.Errorf("row %d is missing", id)
+			}
+		}
+		want += len(sweep.going)
+	}
+	all := expr.AllInts
+	if ix.spec.Encoded {
+		all = expr.Range{Hi: value.OfText("\xff")}
+	}
+	got := len(ix.rows(value.Null, 0, false, nil, math.MaxInt))
+	for _, e := range ix.tree.scan(all, false, nil, math.MaxInt) {
+		ids = ix.rows(e.key, 0, false, ids[:0], math.MaxInt)
+		if e.row == many != (len(ids) > 1) {
+			return fmt.Errorf("key %v: the tree and the posting list disagree", e.key)
+		}
+		got += len(ids)
+	}
+	if got != want {
+		return fmt.Errorf("%d entries for %d keys of rows", got, want)
+	}
+	return nil
+}

@@ -1,0 +1,102 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"syscall"
+
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/wal"
+)
+
+// log writes the transaction as one record, if it has changed anything.
+func (tx *Tx) log() error {
+	log := tx.store.log
+	if log == nil || len(tx.ops) == 0 && !slices.ContainsFunc(tx.writes, write.changesRow) {
+		return nil
+	}
+	lsn, err := log.Append(tx.parts)
+	if err != nil || tx.Async {
+		return err
+	}
+	return log.Sync(lsn)
+}
+
+func (w write) changesRow() bool { return !isLock(w.table.heap.version(w.at).body()) }
+
+func (tx *Tx) parts(yield func([]byte) bool) {
+	out := partWriter{part: tx.part[:0]}
+	for _, w := range tx.writes {
+		body := w.table.heap.version(w.at).body()
+		if !isLock(body) && out.add(w.table, w.row, body) && !yield(out.take()) {
+			return
+		}
+	}
+	// A table is dropped after its rows are written, or they would bring it back.
+	if tx.part = append(out.take(), tx.ops...); len(tx.part) > 0 {
+		yield(tx.part)
+	}
+}
+
+// Checkpoint writes all committed data out, so that the log before it can go.
+// Commits pause only while the log is cut.
+func (s *Store) Checkpoint(ctx context.Context) error {
+	if s.log == nil {
+		return nil
+	}
+	s.checkpointMu.Lock()
+	defer s.checkpointMu.Unlock()
+	tx := s.NewTx()
+	defer tx.Close()
+
+	s.gate.Lock()
+	out, err := s.log.StartCheckpoint()
+	snapshot, tables := tx.Snapshot(), s.allTables()
+	s.mu.Lock()
+	notes := maps.Clone(s.notes)
+	s.mu.Unlock()
+	s.gate.Unlock()
+	if err != nil {
+		return diskError(err)
+	}
+	if err := writeCheckpoint(ctx, out, snapshot, tables, notes); err != nil {
+		out.Abort()
+		return diskError(err)
+	}
+	return diskError(out.Commit())
+}
+
+func writeCheckpoint(ctx context.Context, out *wal.Checkpoint, s Snapshot, tables []*Table, notes map[string]note) error {
+	var w partWriter
+	for _, t := range tables {
+		for id, last := RowID(1), RowID(t.heap.lastID.Load()); id <= last; id++ {
+			if body := s.read(&t.heap, t.heap.head(id)); body != nil && w.add(t, id, body) {
+				if err := errors.Join(ctx.Err(), out.Write(w.take())); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	part := w.take()
+	for _, key := range slices.Sorted(maps.Keys(notes)) {
+		part = appendNote(part, key, notes[key])
+	}
+	if len(part) == 0 {
+		return nil
+	}
+	return out.Write(part)
+}
+
+func diskError(err error) error {
+	if err == nil {
+		return nil
+	}
+	code := sqlerr.IOError
+	if errors.Is(err, syscall.ENOSPC) {
+		code = sqlerr.DiskFull
+	}
+	return sqlerr.New(code, "could not write to the data directory: %v", err).
+		WithHint("Free some space or repair the disk, then restart the server. No acknowledged commit is lost.")
+}

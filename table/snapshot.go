@@ -1,0 +1,92 @@
+package table
+
+import "github.com/dilidb/dilidb/internal/tuple"
+
+// Snapshot is one statement's view: the commits up to a time, and the earlier
+// statements of its own transaction. It never sees what is written through it.
+type Snapshot struct {
+	tx      *Tx
+	time    uint64
+	command uint64
+}
+
+// Snapshot starts a statement. The snapshot is good until it is released or the
+// transaction ends.
+func (tx *Tx) Snapshot() Snapshot {
+	now := tx.hold()
+	if tx.began == 0 {
+		if tx.began = now; tx.Repeatable {
+			tx.hold() // to the end of the transaction
+		}
+	}
+	if tx.Repeatable {
+		now = tx.began
+	}
+	tx.command++
+	return Snapshot{tx, now, tx.command}
+}
+
+// Started reports whether the transaction has taken a snapshot.
+func (tx *Tx) Started() bool { return tx.began != 0 }
+
+// Release ends the use of a snapshot, before its transaction ends.
+func (s Snapshot) Release() { s.tx.letGo() }
+
+// Latest returns a snapshot that also sees every commit there has been or will
+// be. It is for writing a row that Lock has returned.
+func (s Snapshot) Latest() Snapshot {
+	s.time = pending - 1
+	return s
+}
+
+// hold keeps vacuum from all that is reachable now, and returns the time.
+func (tx *Tx) hold() uint64 {
+	if tx.snapshots++; tx.snapshots == 1 {
+		tx.pin.Store(tx.store.clock.Load())
+	}
+	// A vacuum that missed the pin read the clock before this does.
+	return tx.store.clock.Load()
+}
+
+func (tx *Tx) letGo() {
+	if tx.snapshots--; tx.snapshots == 0 {
+		tx.pin.Store(0)
+	}
+}
+
+// horizon returns a time that no snapshot in use, or to come, is before.
+func (s *Store) horizon() uint64 {
+	horizon := s.clock.Load()
+	s.waitMu.Lock()
+	defer s.waitMu.Unlock()
+	for _, tx := range s.txs {
+		if tx != nil {
+			if pin := tx.pin.Load(); pin != 0 {
+				horizon = min(horizon, pin)
+			}
+		}
+	}
+	return horizon
+}
+
+func (s *Snapshot) sees(stamp uint64) bool {
+	return stamp <= s.time || stamp-s.tx.own < s.command
+}
+
+func (tx *Tx) wrote(stamp uint64) bool { return stamp-tx.own < 1<<commandBits }
+
+// read returns the tuple that s sees in the chain at a, or nil.
+func (s *Snapshot) read(h *heap, a address) tuple.Tuple {
+	for a != 0 {
+		v := h.version(a)
+		if s.sees(v.stamp().Load()) {
+			if body := v.body(); isTuple(body) {
+				return body
+			} else if isDeleted(body) {
+				return nil
+			}
+		}
+		a = v.older()
+	}
+	return nil
+}

@@ -1,0 +1,112 @@
+package table
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/wal"
+)
+
+// Store is a set of tables that share a clock, locks and a log. Beside rows it
+// keeps notes: small named values that commit with them, such as the catalog.
+type Store struct {
+	log *wal.Log // nil in memory
+
+	// clock is the time of the last commit. All its versions are stamped.
+	clock atomic.Uint64
+	// commitMu is held from choosing a commit time to setting the clock to it.
+	commitMu sync.Mutex
+	// gate is shared by each commit from the log to the clock, so that a
+	// checkpoint can find a moment at which the two agree.
+	gate         sync.RWMutex
+	checkpointMu sync.Mutex
+
+	waitMu sync.Mutex // guards locks, txs, and who waits for whom
+	locks  map[string]*lock
+	txs    []*Tx // by id less one; nil where the id is free
+
+	mu        sync.Mutex // guards the rest
+	tables    map[uint64]*Table
+	lastTable uint64
+	notes     map[string]note
+}
+
+type note struct {
+	serial uint64
+	value  []byte
+}
+
+// NewStore returns an empty store. To fill it from disk, call Replay for all
+// that the log holds, Claim for each table, and then Start.
+func NewStore() *Store {
+	s := &Store{locks: map[string]*lock{}, tables: map[uint64]*Table{}, notes: map[string]note{}}
+	s.clock.Store(recovered)
+	return s
+}
+
+// Claim returns a recovered table, and tells it its columns.
+func (s *Store) Claim(id uint64, columns []tuple.Column) *Table {
+	t := s.table(id)
+	t.shape.Store(&shape{layout: tuple.NewLayout(columns)})
+	return t
+}
+
+// Start discards the tables that nobody claimed, and sends commits to log,
+// which may be nil.
+func (s *Store) Start(log *wal.Log) {
+	s.log = log
+	maps.DeleteFunc(s.tables, func(_ uint64, t *Table) bool { return t.shape.Load() == nil })
+}
+
+// Err returns the error that every commit will get, after the log has failed.
+func (s *Store) Err() error {
+	if s.log == nil {
+		return nil
+	}
+	return diskError(s.log.Err())
+}
+
+// Note returns the committed value of a note, or nil, and its serial.
+func (s *Store) Note(key string) (value []byte, serial uint64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.notes[key].value, s.notes[key].serial
+}
+
+// NoteKeys returns the keys that start with prefix, in order.
+func (s *Store) NoteKeys(prefix string) []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	keys := slices.Sorted(maps.Keys(s.notes))
+	return slices.DeleteFunc(keys, func(key string) bool { return !strings.HasPrefix(key, prefix) })
+}
+
+// table returns the table with an id, making it if need be. Id 0 is a new one.
+func (s *Store) table(id uint64) *Table {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if id == 0 {
+		id = s.lastTable + 1
+	}
+	if s.tables[id] == nil {
+		s.tables[id] = &Table{id: id}
+		s.lastTable = max(s.lastTable, id)
+	}
+	return s.tables[id]
+}
+
+func (s *Store) forget(id uint64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.tables, id)
+}
+
+func (s *Store) allTables() []*Table {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Collect(maps.Values(s.tables))
+}

@@ -1,0 +1,198 @@
+package table
+
+import (
+	"slices"
+	"sync/atomic"
+	"time"
+)
+
+// Tx runs one transaction after another: Commit and Rollback end one, and the
+// next starts by itself.
+type Tx struct {
+	// Repeatable gives all snapshots of a transaction the time of its first.
+	Repeatable bool
+	// Async lets Commit return before the log is synced.
+	Async bool
+	// LockTimeout bounds each wait for another transaction; 0 is no bound.
+	LockTimeout time.Duration
+
+	store   *Store
+	own     uint64 // the stamp of statement 0
+	command uint64
+	began   uint64 // the time of the first snapshot, or 0
+
+	// pin is no later than any snapshot in use, or 0. Vacuum stays behind it.
+	pin       atomic.Uint64
+	snapshots int
+
+	writes []write
+	ops    []byte // changes other than to rows, as the log has them
+	hooks  []hook
+	held   []heldLock
+
+	interrupt atomic.Pointer[error]
+	wake      chan struct{}
+	blockers  []*Tx // whom this transaction waits for
+	waiters   []*Tx
+
+	// Scratch space.
+	tuple, key, part []byte
+	changes          []keyChange
+	rivals           []RowID
+}
+
+// write is a version that the transaction has put in a chain.
+type write struct {
+	table *Table
+	row   RowID
+	at    address
+}
+
+type hook struct {
+	run      func()
+	onCommit bool
+}
+
+// Savepoint is a moment in a transaction. The zero Savepoint is its start.
+type Savepoint struct{ writes, ops, hooks, held int }
+
+// NewTx returns a Tx, which must be closed.
+func (s *Store) NewTx() *Tx {
+	s.waitMu.Lock()
+	defer s.waitMu.Unlock()
+	i := slices.Index(s.txs, nil)
+	if i < 0 {
+		i, s.txs = len(s.txs), append(s.txs, nil)
+	}
+	s.txs[i] = &Tx{store: s, own: pending | uint64(i+1)<<commandBits, wake: make(chan struct{}, 1)}
+	return s.txs[i]
+}
+
+// Close rolls back and gives up the Tx.
+func (tx *Tx) Close() {
+	tx.Rollback()
+	tx.store.waitMu.Lock()
+	defer tx.store.waitMu.Unlock()
+	tx.store.txs[writerOf(tx.own)-1] = nil
+}
+
+// OnCommit has f run as the transaction becomes visible, one commit at a time.
+func (tx *Tx) OnCommit(f func()) { tx.hooks = append(tx.hooks, hook{f, true}) }
+
+// OnRollback has f run if this moment of the transaction is rolled back.
+func (tx *Tx) OnRollback(f func()) { tx.hooks = append(tx.hooks, hook{f, false}) }
+
+// SetNote sets a note at commit, or deletes it if value is empty. Writers who
+// share no lock order their values by serial: a lower one never replaces a higher.
+func (tx *Tx) SetNote(key string, serial uint64, value []byte) {
+	tx.ops = appendNote(tx.ops, key, note{serial, value})
+}
+
+// Commit makes the transaction durable and then visible. If it fails, the
+// transaction is rolled back, though a restart may yet find it in the log.
+func (tx *Tx) Commit() error {
+	if len(tx.writes)+len(tx.ops)+len(tx.hooks) > 0 {
+		if err := tx.logAndPublish(); err != nil {
+			tx.Rollback()
+			return err
+		}
+		tx.undoWrites(0) // those that are left only lock their rows
+	}
+	tx.finish()
+	return nil
+}
+
+func (tx *Tx) logAndPublish() error {
+	s := tx.store
+	s.gate.RLock()
+	defer s.gate.RUnlock()
+	if err := tx.log(); err != nil {
+		return diskError(err)
+	}
+	s.commitMu.Lock()
+	defer s.commitMu.Unlock()
+	now := s.clock.Load() + 1
+	tx.writes = slices.DeleteFunc(tx.writes, func(w write) bool { return w.commit(now) })
+	if err := s.Replay(tx.ops); err != nil {
+		panic(err) // SetNote and Drop wrote these bytes
+	}
+	for _, h := range tx.hooks {
+		if h.onCommit {
+			h.run()
+		}
+	}
+	s.clock.Store(now)
+	return nil
+}
+
+// commit stamps a write, unless it is the lock of a row that was not changed.
+// A lock under a later version stays in the chain until vacuum cuts it off.
+func (w write) commit(now uint64) bool {
+	v := w.table.heap.version(w.at)
+	if isLock(v.body()) && w.table.heap.head(w.row) == w.at {
+		return false
+	}
+	if v.older() != 0 {
+		w.table.addGarbage(w.row, now)
+	}
+	v.stamp().Store(now)
+	return true
+}
+
+// Savepoint returns the present moment.
+func (tx *Tx) Savepoint() Savepoint {
+	return Savepoint{len(tx.writes), len(tx.ops), len(tx.hooks), len(tx.held)}
+}
+
+// RollbackTo undoes all that came after sp, and releases the locks taken since.
+func (tx *Tx) RollbackTo(sp Savepoint) {
+	// Rows go first, while the columns that they were written with are in force.
+	tx.undoWrites(sp.writes)
+	for _, h := range slices.Backward(tx.hooks[sp.hooks:]) {
+		if !h.onCommit {
+			h.run()
+		}
+	}
+	tx.ops, tx.hooks = tx.ops[:sp.ops], truncate(tx.hooks, sp.hooks)
+	tx.release(sp.held)
+}
+
+// Rollback undoes the transaction.
+func (tx *Tx) Rollback() {
+	tx.RollbackTo(Savepoint{})
+	tx.finish()
+}
+
+func (tx *Tx) undoWrites(from int) {
+	if from == len(tx.writes) {
+		return
+	}
+	tx.hold()
+	defer tx.letGo()
+	var sweep sweeper
+	// A row's oldest write takes the later ones with it.
+	for _, w := range tx.writes[from:] {
+		if v := w.table.heap.version(w.at); v.stamp().Load() != undone {
+			w.table.undo(w.row, v.older(), &sweep)
+		}
+	}
+	tx.writes = truncate(tx.writes, from)
+}
+
+func (tx *Tx) finish() {
+	tx.release(0)
+	tx.writes, tx.ops, tx.hooks = truncate(tx.writes, 0), truncate(tx.ops, 0), truncate(tx.hooks, 0)
+	tx.tuple, tx.key, tx.part = truncate(tx.tuple, 0), truncate(tx.key, 0), truncate(tx.part, 0)
+	tx.began, tx.command, tx.snapshots = 0, 0, 0
+	tx.pin.Store(0)
+}
+
+// truncate shortens a buffer, and lets a large one go once it is empty.
+func truncate[T any](s []T, n int) []T {
+	const keep = 8192
+	if n == 0 && cap(s) > keep {
+		return nil
+	}
+	clear(s[n:])
+	return s[:n]
+}

@@ -1,0 +1,143 @@
+package table
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/tuple"
+)
+
+// Conflict is the error for a key that a unique index has twice.
+type Conflict struct {
+	Index *Index
+	// Row has the key already, in Tuple.
+	Row   RowID
+	Tuple tuple.Tuple
+	stamp uint64
+}
+
+// After reports whether the row got the key in a commit that s does not see.
+func (c *Conflict) After(s Snapshot) bool { return c.stamp > s.time && c.stamp < pending }
+
+func (*Conflict) Error() string { return "duplicate key in a unique index" }
+
+// obstacle is what stands in a writer's way: a conflict, or a version whose
+// fate must be awaited.
+type obstacle struct {
+	conflict *Conflict
+	version  version
+	stamp    uint64
+}
+
+func (o obstacle) none() bool { return o == obstacle{} }
+
+// await returns nil when the write is worth another try.
+func (o obstacle) await(tx *Tx) error {
+	if o.conflict != nil {
+		return o.conflict
+	}
+	return tx.awaitWriter(o.version, o.stamp)
+}
+
+// keyChange is a key that a write gives its row.
+type keyChange struct {
+	index  *Index
+	key    expr.Key
+	stripe *stripe
+	unique bool
+}
+
+// keyChanges returns the keys of body that differ from those of old, if any.
+func (tx *Tx) keyChanges(s *shape, old, body tuple.Tuple) []keyChange {
+	tx.changes = tx.changes[:0]
+	for _, ix := range s.indexes {
+		if old == nil || !ix.sameValues(s.layout, old, body) {
+			key := ix.key(s.layout, body, &tx.key)
+			unique := ix.enforced.Load() && !ix.hasNull(s.layout, body)
+			tx.changes = append(tx.changes, keyChange{ix, key, ix.stripe(key), unique})
+		}
+	}
+	return tx.changes
+}
+
+// claimKeys locks the keys' stripes, and checks that no row but self has a
+// unique one. Unless it returns an obstacle, addKeys must follow. Nothing is
+// written before all keys are known to be free, so two writers that wait for a
+// third never find each other in the way.
+func (t *Table) claimKeys(tx *Tx, layout *tuple.Layout, changes []keyChange, self RowID) obstacle {
+	for i, c := range changes {
+		c.stripe.Lock()
+		if !c.unique {
+			continue
+		}
+		if o := t.findRival(tx, layout, c, self); !o.none() {
+			for _, c := range changes[:i+1] {
+				c.stripe.Unlock()
+			}
+			return o
+		}
+	}
+	return obstacle{}
+}
+
+func addKeys(changes []keyChange, id RowID) {
+	for _, c := range changes {
+		c.index.add(c.stripe, c.key, id)
+		c.stripe.Unlock()
+	}
+}
+
+// FindConflict is Insert's check of one unique index, without the insert. It
+// returns nil, a *Conflict, or the error that ended a wait.
+func (t *Table) FindConflict(s Snapshot, ix *Index, row []expr.Key) error {
+	tx, layout := s.tx, t.Layout()
+	body, err := tx.encode(layout, row)
+	for err == nil {
+		changes := tx.keyChanges(&shape{layout, []*Index{ix}}, nil, body)
+		o := t.claimKeys(tx, layout, changes, 0)
+		if o.none() {
+			changes[0].stripe.Unlock()
+			return nil
+		}
+		err = o.await(tx)
+	}
+	return err
+}
+
+func (t *Table) findRival(tx *Tx, layout *tuple.Layout, c keyChange, self RowID) obstacle {
+	tx.rivals = c.index.rowsLocked(c.stripe, c.key, 0, false, tx.rivals[:0], math.MaxInt)
+	for _, id := range slices.Backward(tx.rivals) {
+		if id != self {
+			if o := t.rival(tx, layout, c, id); !o.none() {
+				return o
+			}
+		}
+	}
+	return obstacle{}
+}
+
+// rival returns an obstacle if a row has the key, or will have if its present
+// writer commits, or rolls back to some point.
+func (t *Table) rival(tx *Tx, layout *tuple.Layout, c keyChange, id RowID) obstacle {
+	var undecided obstacle
+	for v := range t.heap.chain(t.heap.head(id), 0) {
+		body, stamp := v.body(), v.stamp().Load()
+		if isLock(body) {
+			continue
+		}
+		decided := tx.wrote(stamp) || stamp <= tx.store.clock.Load()
+		if !decided && undecided.none() {
+			undecided = obstacle{version: v, stamp: stamp}
+		}
+		switch has := isTuple(body) && c.index.hasKey(layout, body, c.key, &tx.key); {
+		case has && undecided.none():
+			return obstacle{conflict: &Conflict{c.index, id, body, stamp}}
+		case has:
+			return undecided
+		case decided:
+			return obstacle{}
+		}
+	}
+	return obstacle{}
+}

@@ -1,0 +1,190 @@
+package table
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/dilidb/dilidb/internal/expr"
+)
+
+// garbage says that a row has a version that nobody needs from a time on.
+type garbage struct {
+	row  RowID
+	time uint64
+}
+
+// retiredPages are emptied pages that no snapshot from a time on can be reading.
+type retiredPages struct {
+	pages []*page
+	time  uint64
+}
+
+func (t *Table) addGarbage(id RowID, time uint64) {
+	t.garbageMu.Lock()
+	defer t.garbageMu.Unlock()
+	t.garbage = append(t.garbage, garbage{id, time})
+}
+
+// Vacuum reclaims the versions, index entries and pages that no snapshot needs.
+// Unless wait is set, it passes over a table on which an index is being built.
+func (s *Store) Vacuum(wait bool) {
+	s.sweepLocks()
+	horizon := s.horizon()
+	for _, t := range s.allTables() {
+		t.vacuum(s, horizon, wait)
+	}
+}
+
+func (t *Table) vacuum(s *Store, horizon uint64, wait bool) {
+	// Upkeep is let go between steps, since a commit may be waiting for it.
+	step := func(work func()) bool {
+		if wait {
+			t.upkeep.Lock()
+		} else if !t.upkeep.TryLock() {
+			return false
+		}
+		defer t.upkeep.Unlock()
+		work()
+		return true
+	}
+	if t.shape.Load() == nil { // still being created
+		return
+	}
+	var sweep sweeper
+	for more := true; more; {
+		if !step(func() { more = t.pruneSome(horizon, &sweep) }) {
+			return
+		}
+	}
+	if sparse := t.heap.sparsePages(); len(sparse) > 0 {
+		for from := RowID(1); from <= RowID(t.heap.lastID.Load()); from += stepRows {
+			step(func() { t.compact(sparse, from) })
+		}
+	}
+	t.dropPages(s)
+}
+
+// stepRows is how many rows vacuum handles at a time.
+const stepRows = 1 << 14
+
+// pruneSome prunes rows whose garbage is due, and reports whether there were any.
+func (t *Table) pruneSome(horizon uint64, sweep *sweeper) bool {
+	t.garbageMu.Lock()
+	n := min(stepRows, sort.Search(len(t.garbage), func(i int) bool { return t.garbage[i].time > horizon }))
+	ids := make([]RowID, n)
+	for i := range ids {
+		ids[i] = t.garbage[i].row
+	}
+	if t.garbage = t.garbage[n:]; len(t.garbage) == 0 {
+		t.garbage = nil
+	}
+	t.garbageMu.Unlock()
+
+	slices.Sort(ids)
+	for _, id := range slices.Compact(ids) {
+		t.prune(id, horizon, sweep)
+	}
+	return n > 0
+}
+
+// prune cuts a row's chain below the version that the horizon sees, and frees
+// the row if that one is its deletion.
+func (t *Table) prune(id RowID, horizon uint64, sweep *sweeper) {
+	t.latch(id).Lock()
+	defer t.latch(id).Unlock()
+	head := t.heap.head(id)
+	for v := range t.heap.chain(head, 0) {
+		if v.stamp().Load() > horizon {
+			continue
+		}
+		dead := v.older()
+		sweep.removeKeys(t, id, span{dead, 0}, span{head, dead})
+		if isDeleted(v.body()) {
+			dead = head
+			t.cut(id, 0)
+		} else {
+			v.setOlder(0)
+		}
+		for v := range t.heap.chain(dead, 0) {
+			t.heap.release(v)
+		}
+		return
+	}
+}
+
+// compact moves rows out of sparse pages. It moves only committed heads, which
+// nothing but the directory points to; the versions under them will die anyway.
+func (t *Table) compact(sparse map[*page]bool, from RowID) {
+	h := &t.heap
+	for id := from; id < from+stepRows && id <= RowID(h.lastID.Load()); id++ {
+		t.latch(id).Lock()
+		if head := h.head(id); head != 0 {
+			if v := h.version(head); sparse[v.page] && v.stamp().Load() < pending {
+				h.push(id, v.stamp().Load(), v.older(), v.body())
+				h.release(v)
+			}
+		}
+		t.latch(id).Unlock()
+	}
+}
+
+// dropPages frees the emptied pages once all who might be reading them are done.
+func (t *Table) dropPages(s *Store) {
+	var batch retiredPages
+	if batch.pages = t.heap.takeEmptied(); len(batch.pages) > 0 {
+		s.commitMu.Lock()
+		batch.time = s.clock.Add(1)
+		s.commitMu.Unlock()
+	}
+	t.garbageMu.Lock()
+	defer t.garbageMu.Unlock()
+	if batch.time != 0 {
+		t.retired = append(t.retired, batch)
+	}
+	if len(t.retired) == 0 {
+		return
+	}
+	horizon := s.horizon()
+	t.retired = slices.DeleteFunc(t.retired, func(r retiredPages) bool {
+		if r.time <= horizon {
+			t.heap.drop(r.pages)
+		}
+		return r.time <= horizon
+	})
+}
+
+// span is a stretch of a chain: from one version down to, but without, another.
+type span struct{ from, to address }
+
+// sweeper removes index entries. It holds only buffers.
+type sweeper struct {
+	going, staying []expr.Key
+	scratch        []byte
+}
+
+// removeKeys takes a row out from under the keys that only going versions have.
+func (s *sweeper) removeKeys(t *Table, id RowID, going, staying span) {
+	for _, ix := range t.shape.Load().indexes {
+		if s.going = s.keys(ix, going, s.going[:0]); len(s.going) == 0 {
+			return
+		}
+		s.staying = s.keys(ix, staying, s.staying[:0])
+		for _, key := range s.going {
+			if _, stays := slices.BinarySearchFunc(s.staying, key, expr.CompareKeys); !stays {
+				ix.remove(key, id)
+			}
+		}
+	}
+}
+
+// keys returns the sorted, distinct keys of a span's versions.
+func (s *sweeper) keys(ix *Index, sp span, dst []expr.Key) []expr.Key {
+	layout := ix.table.Layout()
+	for v := range ix.table.heap.chain(sp.from, sp.to) {
+		if body := v.body(); isTuple(body) {
+			dst = append(dst, ix.key(layout, body, &s.scratch))
+		}
+	}
+	slices.SortFunc(dst, expr.CompareKeys)
+	return slices.Compact(dst)
+}
