@@ -2,10 +2,10 @@ package catalog
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/dilidb/dilidb/internal/builtin"
 	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -24,7 +24,7 @@ func (v *View) Name(t value.Type, oid uint32) string {
 
 // OID implements value.Namer.
 func (v *View) OID(t value.Type, text string) (uint32, error) {
-	name, err := schema.NameOf(strings.Split(strings.ReplaceAll(text, `"`, ""), "."))
+	name, err := schema.NameOf(sqltext.Names(text, "."))
 	if err != nil {
 		return 0, err
 	}

@@ -104,9 +104,7 @@ const nowhere = -1
 // check fails with err, if there is one, at a location in the statement.
 func (b *binder) check(at int32, err error) {
 	if err != nil {
-		e := sqlerr.From(err)
-		e.Position = b.Statement.Position(int(at))
-		panic(failure{e})
+		panic(failure{b.Statement.Locate(err, int(at))})
 	}
 }
 

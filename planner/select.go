@@ -131,8 +131,13 @@ func (l *level) compute(node plan.Node, slots map[int]expr.Expr) plan.Node {
 func (b *binder) sortKey(n *pg.SortBy, e expr.Expr) plan.SortKey {
 	key := plan.SortKey{Expr: e, Desc: n.SortbyDir == pg.SortByDir_SORTBY_DESC}
 	b.refuse(n.SortbyDir == pg.SortByDir_SORTBY_USING, n.Location, "ORDER BY ... USING")
-	key.NullsFirst = n.SortbyNulls == pg.SortByNulls_SORTBY_NULLS_FIRST || key.Desc && n.SortbyNulls != pg.SortByNulls_SORTBY_NULLS_LAST
+	key.NullsFirst = NullsFirst(key.Desc, n.SortbyNulls)
 	return key
+}
+
+// NullsFirst reports where an order puts NULLs. Unless it says, they count as greatest.
+func NullsFirst(desc bool, nulls pg.SortByNulls) bool {
+	return nulls == pg.SortByNulls_SORTBY_NULLS_FIRST || desc && nulls != pg.SortByNulls_SORTBY_NULLS_LAST
 }
 
 func (b *binder) orderBy(s *selection, items []*pg.Node) {

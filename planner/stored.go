@@ -45,6 +45,14 @@ func (p *Planner) Stored(t *schema.Table, text string) (expr.Expr, error) {
 	})
 }
 
+// Default binds what an INSERT would give column c.
+func (p *Planner) Default(c *schema.Column) (expr.Expr, error) {
+	return bind(p, Request{Statement: &sqltext.Statement{}}, func(b *binder) expr.Expr {
+		b.over(nil)
+		return b.defaultOf(c)
+	})
+}
+
 // Check binds the condition of a new CHECK constraint, as Stored would.
 func (p *Planner) Check(s *sqltext.Statement, t *schema.Table, n *pg.Node) (expr.Expr, error) {
 	return bind(p, Request{Statement: s}, func(b *binder) expr.Expr {

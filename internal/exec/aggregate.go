@@ -140,7 +140,7 @@ func (c *aggregateCall) add(q *Query, state *aggregateState, row expr.Row) error
 		ok, err = state.seen.add(q, c.distinct.encode(c.args))
 	}
 	if ok && err == nil && c.collects {
-		err = q.hold(sizeOf(c.args))
+		err = q.hold(SizeOf(c.args))
 	}
 	if !ok || err != nil {
 		return err

@@ -28,7 +28,7 @@ func (m *modify) admit(row expr.Row) error {
 			return err
 		}
 	}
-	return m.q.Memory.Grow(sizeOf(m.columns(row)))
+	return m.q.Memory.Grow(SizeOf(m.columns(row)))
 }
 
 func (m *modify) refuse(row expr.Row, err *sqlerr.Error) *sqlerr.Error {

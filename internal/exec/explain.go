@@ -36,6 +36,15 @@ type Actual struct {
 	Rows, Loops  int64
 }
 
+// PerLoop returns the means, or zeros if a is nil.
+func (a *Actual) PerLoop() Actual {
+	if a == nil || a.Loops == 0 {
+		return Actual{}
+	}
+	n := time.Duration(a.Loops)
+	return Actual{a.First / n, a.Total / n, (a.Rows + a.Loops/2) / a.Loops, a.Loops}
+}
+
 // meter measures an operator.
 type meter struct {
 	operator

@@ -180,7 +180,7 @@ func (h *hashTable) build() error {
 			return err
 		}
 		h.groups[string(key)] = append(h.groups[string(key)], slices.Clone(row))
-		return h.q.hold(rowSize + len(key) + sizeOf(row))
+		return h.q.hold(rowSize + len(key) + SizeOf(row))
 	})
 }
 

@@ -38,6 +38,9 @@ type Conn struct {
 	Memory  *memory.Limit
 }
 
+// Env returns an environment for expressions that have no parameters or subqueries.
+func (c Conn) Env() *expr.Env { return &expr.Env{Context: c.Context, Epoch: epochs.Add(1)} }
+
 // Query is the operators of a plan.
 type Query struct {
 	// Affected counts the rows that the statement, apart from its WITH queries, wrote.
@@ -193,7 +196,7 @@ func (q *Query) runSubquery(e *expr.Subquery) (value.Value, error) {
 	if e.Kind == expr.ArraySubquery {
 		array := value.NewArrayBuilder(e.T.Elem(), 0)
 		err := q.drain(op, func(row expr.Row) error {
-			if err := q.hold(sizeOf(row)); err != nil {
+			if err := q.hold(SizeOf(row)); err != nil {
 				return err
 			}
 			return array.Add(row[0])

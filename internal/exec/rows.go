@@ -75,7 +75,8 @@ const (
 	allowance = 1 << 20
 )
 
-func sizeOf(row expr.Row) int {
+// SizeOf returns about how much memory a row takes.
+func SizeOf(row expr.Row) int {
 	size := rowSize + valueSize*len(row)
 	for i := range row {
 		size += len(row[i].S)
@@ -93,7 +94,7 @@ func (q *Query) hold(bytes int) error {
 
 // keep appends a copy of row.
 func (q *Query) keep(rows []expr.Row, row expr.Row) ([]expr.Row, error) {
-	return append(rows, slices.Clone(row)), q.hold(sizeOf(row))
+	return append(rows, slices.Clone(row)), q.hold(SizeOf(row))
 }
 
 // keyer turns the values of some expressions into bytes that are equal when they are.

@@ -51,7 +51,7 @@ func (s *sorter) entry(env *expr.Env, row, payload expr.Row) (_ expr.Row, err er
 
 func (s *sorter) add(q *Query, entry expr.Row) error {
 	s.entries, s.spare = append(s.entries, entry), nil
-	return q.hold(sizeOf(entry))
+	return q.hold(SizeOf(entry))
 }
 
 func (o *ordering) order(a, b expr.Row) int {

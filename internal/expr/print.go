@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -14,8 +15,8 @@ type Style struct {
 	Names value.Namer
 	// Qualify puts the table's name before each column's.
 	Qualify bool
-	// Rename, if set, maps the names of columns.
-	Rename func(string) string
+	// Rename has new names for some columns.
+	Rename map[string]string
 }
 
 // Print returns e as SQL, in PostgreSQL's manner. Without subqueries, the text
@@ -88,11 +89,7 @@ func (e *Literal) print(p *printer) { fmt.Fprintf(p, "?%d", e.Index+1) }
 func (e *Param) print(p *printer) { fmt.Fprintf(p, "$%d", e.Index+1) }
 
 func (e *Column) print(p *printer) {
-	name := e.Name
-	if p.Rename != nil {
-		name = p.Rename(name)
-	}
-	switch {
+	switch name := cmp.Or(p.Rename[e.Name], e.Name); {
 	case p.identity:
 		fmt.Fprintf(p, "#%d", e.Slot)
 	case e.Table == "":

@@ -46,6 +46,20 @@ func (s *Sequence) LoadCounter(store *table.Store) {
 	s.Counter = c
 }
 
+// Restart gives s, a copy of a definition, a counter of its own, so that a
+// rollback finds the old one as it was.
+func (s *Sequence) Restart(next int64) {
+	s.Counter = &Counter{key: s.Counter.key, last: next, serial: s.Counter.serial + 1}
+}
+
+// Unsaved reports whether the counter has moved since it was last saved in store.
+func (c *Counter) Unsaved(store *table.Store) bool {
+	_, saved := store.Note(c.key)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.serial != saved
+}
+
 // Save adds the counter's present state to tx.
 func (c *Counter) Save(tx *table.Tx) {
 	c.mu.Lock()

@@ -44,9 +44,7 @@ func (sp *Splitter) statement(text string, start int) (end int, err error) {
 	for last := (token{}); ; empty = false {
 		t := lex.next()
 		if t.kind == junkToken {
-			e := sqlerr.New(sqlerr.SyntaxError, `trailing junk after numeric literal at or near "%s"`, t.text)
-			e.Position = s.Position(t.at)
-			return 0, e
+			return 0, s.Locate(sqlerr.New(sqlerr.SyntaxError, `trailing junk after numeric literal at or near "%s"`, t.text), t.at)
 		}
 		if t.kind == endToken || t.text == ";" && sp.depth.parens == 0 {
 			break

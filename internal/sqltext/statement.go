@@ -51,6 +51,13 @@ func (s *Statement) Position(offset int) int {
 	return utf8.RuneCountInString(s.before) + utf8.RuneCountInString(s.SQL[:offset]) + 1
 }
 
+// Locate returns err with the position of an offset in the statement.
+func (s *Statement) Locate(err error, offset int) error {
+	e := sqlerr.From(err)
+	e.Position = s.Position(offset)
+	return e
+}
+
 // Tree parses the statement.
 func (s *Statement) Tree() (*pg.Node, error) {
 	if s.tree != nil {
@@ -67,6 +74,17 @@ func (s *Statement) Tree() (*pg.Node, error) {
 	}
 	s.tree = result.Stmts[0].Stmt
 	return s.tree, nil
+}
+
+// HasWord reports whether the statement has a keyword, for the few things that its tree does not tell.
+func (s *Statement) HasWord(word string) bool {
+	lex := lexer{text: s.SQL}
+	for t := lex.next(); t.kind != endToken; t = lex.next() {
+		if t.kind == wordToken && strings.EqualFold(t.text, word) {
+			return true
+		}
+	}
+	return false
 }
 
 // Forget drops the parse tree, which is many times the size of the text.

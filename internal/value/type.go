@@ -160,3 +160,6 @@ func (t Type) IsVector() bool { return t == Int2Vector || t == OIDVector }
 // Width returns the number of bytes from which a value's N can be
 // sign-extended back, or 0 if the value lives in S.
 func (t Type) Width() int { return int(t.info().width) }
+
+// IsText reports whether t is a string type, whose binary form is its text.
+func (t Type) IsText() bool { return t.Category() == 'S' }

@@ -1,0 +1,90 @@
+package engine
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/charset"
+	"github.com/dilidb/dilidb/internal/copyfmt"
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
+)
+
+var copyFormats = map[string]copyfmt.Format{"text": copyfmt.Text, "csv": copyfmt.CSV, "binary": copyfmt.Binary}
+
+func (s *Session) copyOptions(list []*pg.Node, columns []plan.Column) (copyfmt.Options, error) {
+	o := copyfmt.Options{Charset: s.Charset}
+	for _, c := range columns {
+		o.Columns = append(o.Columns, c.Name)
+	}
+	seen := map[string]bool{}
+	for _, item := range list {
+		option := item.GetDefElem()
+		if seen[option.Defname] {
+			return o, sqlerr.New(sqlerr.SyntaxError, "conflicting or redundant options")
+		} else if err := setCopyOption(&o, option); err != nil {
+			return o, err
+		}
+		seen[option.Defname] = true
+	}
+	return o, nil
+}
+
+func setCopyOption(o *copyfmt.Options, option *pg.DefElem) (err error) {
+	text, ok := sqltext.Text(option.Arg), true
+	switch option.Defname {
+	case "format":
+		o.Format, ok = copyFormats[text]
+	case "encoding":
+		o.Charset, ok = charset.Lookup(text)
+	case "delimiter":
+		o.Delimiter = &text
+	case "null":
+		o.Null = &text
+	case "quote":
+		o.Quote = &text
+	case "escape":
+		o.Escape = &text
+	case "header":
+		if strings.EqualFold(text, "match") {
+			o.Header = copyfmt.MatchHeader
+		} else if header, err := sqltext.Bool(option); err != nil {
+			return err
+		} else if header {
+			o.Header = copyfmt.WithHeader
+		}
+	case "force_quote":
+		o.ForceQuote, err = columnFlags(option, o.Columns)
+	case "force_not_null":
+		o.ForceNotNull, err = columnFlags(option, o.Columns)
+	case "force_null":
+		o.ForceNull, err = columnFlags(option, o.Columns)
+	case "freeze": // a hint about storage
+		_, err = sqltext.Bool(option)
+	default:
+		err = sqlerr.New(sqlerr.SyntaxError, `option "%s" not recognized`, option.Defname)
+	}
+	if !ok {
+		return sqlerr.New(sqlerr.InvalidParameterValue, `COPY %s "%s" not recognized`, option.Defname, text)
+	}
+	return err
+}
+
+func columnFlags(option *pg.DefElem, columns []string) ([]bool, error) {
+	all := option.Arg.GetAStar() != nil && option.Defname == "force_quote"
+	if !all && option.Arg.GetList() == nil {
+		return nil, sqlerr.New(sqlerr.InvalidParameterValue, `argument to option "%s" must be a list of column names`, option.Defname)
+	}
+	flags := slices.Repeat([]bool{all}, len(columns))
+	for _, name := range sqltext.Strings(option.Arg.GetList().GetItems()) {
+		i := slices.Index(columns, name)
+		if i < 0 {
+			return nil, sqlerr.New(sqlerr.InvalidColumnReference, `%s column "%s" not referenced by COPY`, strings.ToUpper(option.Defname), name)
+		}
+		flags[i] = true
+	}
+	return flags, nil
+}

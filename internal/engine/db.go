@@ -1,0 +1,171 @@
+// Package engine runs a connection's statements: it keeps its transaction,
+// settings, prepared statements and portals, and hands each statement to the
+// planner and executor, or to ddl. It also opens and recovers the database, and
+// runs vacuum and checkpoints in the background.
+//
+// A DB is safe for concurrent use. A Session belongs to one goroutine, but for
+// the methods that say otherwise. The engine never sees a protocol message:
+// results go to a Client.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/dilidb/dilidb/catalog"
+	"github.com/dilidb/dilidb/internal/memory"
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/vfs"
+	"github.com/dilidb/dilidb/internal/wal"
+	"github.com/dilidb/dilidb/table"
+)
+
+// Config says how to open a database. The zero Config is in memory, without limits.
+type Config struct {
+	// Dir is the data directory, on FS or else the real file system.
+	Dir string
+	FS  vfs.FS
+	Log zerolog.Logger
+	// MaxMemory is the limit in bytes, or 0.
+	MaxMemory int64
+	// CheckpointBytes is the least log that a background checkpoint is taken for.
+	CheckpointBytes int64
+}
+
+const (
+	defaultCheckpointBytes = 64 << 20
+	upkeepInterval         = 50 * time.Millisecond
+	checkpointRetry        = 10 * time.Second
+)
+
+// DB is an open database.
+type DB struct {
+	config  Config
+	store   *table.Store
+	catalog *catalog.Catalog
+	wal     *wal.Log // nil in memory
+	memory  *memory.Limit
+
+	ctx        context.Context // ends at Close
+	stop       context.CancelFunc
+	background sync.WaitGroup
+	followers  followers
+
+	mu       sync.Mutex // guards the rest
+	sessions map[int32]*Session
+	lastPID  int32
+}
+
+// Open opens a database, recovering it if it has a directory.
+func Open(config Config) (*DB, error) {
+	config.FS, config.CheckpointBytes = cmp.Or(config.FS, vfs.OS), cmp.Or(config.CheckpointBytes, defaultCheckpointBytes)
+	db := &DB{config: config, store: table.NewStore(), memory: memory.NewLimit(config.MaxMemory), sessions: map[int32]*Session{}}
+	if err := db.recover(); err != nil {
+		return nil, err
+	}
+	db.ctx, db.stop = context.WithCancel(context.Background())
+	db.every(upkeepInterval, func() { db.store.Vacuum(false) })
+	if db.wal != nil {
+		db.every(upkeepInterval, db.checkpointIfDue)
+	}
+	db.startFollowers()
+	return db, nil
+}
+
+func (db *DB) recover() (err error) {
+	log, start := db.config.Log, time.Now()
+	if db.config.Dir != "" {
+		log.Info().Str("dir", db.config.Dir).Msg("reading the data directory")
+		if db.wal, err = wal.Open(db.config.FS, db.config.Dir, db.replayWithProgress()); err != nil {
+			return err
+		}
+		log.Info().Int64("checkpoint_bytes", db.wal.CheckpointSize()).Int64("log_bytes", db.wal.Size()).
+			Dur("elapsed", time.Since(start)).Msg("rows recovered")
+	}
+	db.catalog, err = catalog.Load(db.store, func(t *schema.Table, ix *schema.Index) {
+		log.Info().Str("index", ix.Name).Int("rows", t.Heap.Rows()).Dur("elapsed", time.Since(start)).Msg("index built")
+	})
+	if err != nil && db.wal != nil {
+		return errors.Join(err, db.wal.Close())
+	}
+	db.store.Start(db.wal)
+	return err
+}
+
+func (db *DB) replayWithProgress() func([]byte) error {
+	const reportEvery = 256 << 20
+	read := 0
+	return func(part []byte) error {
+		if read += len(part); read%reportEvery < len(part) {
+			db.config.Log.Info().Int("megabytes", read>>20).Msg("recovering rows")
+		}
+		return db.store.Replay(part)
+	}
+}
+
+// every runs work in the background, again and again until Close.
+func (db *DB) every(interval time.Duration, work func()) {
+	db.background.Go(func() {
+		for db.pause(interval) {
+			work()
+		}
+	})
+}
+
+// pause reports false if the database is closed meanwhile.
+func (db *DB) pause(d time.Duration) bool {
+	select {
+	case <-db.ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}
+
+// checkpointIfDue lets the log grow as large as the checkpoint. That bounds both
+// the time to start and the writing, each to twice the least possible.
+func (db *DB) checkpointIfDue() {
+	if db.wal.Err() != nil || db.wal.Size() < max(db.config.CheckpointBytes, db.wal.CheckpointSize()) {
+		return
+	}
+	if err := db.checkpoint(); err != nil && db.ctx.Err() == nil {
+		db.config.Log.Error().Err(err).Msg("checkpoint failed")
+		db.pause(checkpointRetry)
+	}
+}
+
+func (db *DB) checkpoint() error {
+	start := time.Now()
+	err := db.store.Checkpoint(db.ctx)
+	if err == nil && db.wal != nil {
+		db.config.Log.Info().Int64("bytes", db.wal.CheckpointSize()).Dur("elapsed", time.Since(start)).Msg("checkpoint written")
+	}
+	return err
+}
+
+// Close closes the database, whose sessions must all be closed.
+func (db *DB) Close() error {
+	db.stop()
+	db.background.Wait()
+	if db.wal == nil {
+		return nil
+	}
+	return errors.Join(db.saveCounters(), db.wal.Close())
+}
+
+// saveCounters saves the sequences that only transactions that rolled back have moved.
+func (db *DB) saveCounters() error {
+	tx := db.store.NewTx()
+	defer tx.Close()
+	for _, o := range db.catalog.View(tx).Objects() {
+		if o.Sequence != nil && o.Sequence.Counter.Unsaved(db.store) {
+			o.Sequence.Counter.Save(tx)
+		}
+	}
+	return tx.Commit()
+}

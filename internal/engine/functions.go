@@ -1,0 +1,114 @@
+package engine
+
+import (
+	"math"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/dilidb/dilidb/internal/builtin"
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// functionsNamed returns the functions of a name that need the session or the catalog.
+func (s *Session) functionsNamed(name string) []*builtin.Func {
+	if s.functions == nil {
+		s.functions = map[string][]*builtin.Func{}
+		s.defineFunctions()
+	}
+	return slices.Concat(s.functions[name], s.catalog.Functions(name))
+}
+
+func (s *Session) function(name string, v builtin.Volatility, result value.Type, call func([]value.Value) (value.Value, error), args ...value.Type) {
+	s.functions[name] = append(s.functions[name], &builtin.Func{
+		Name: name, Args: args, Result: result, Volatility: v,
+		Call: func(_ *value.Context, args []value.Value) (value.Value, error) { return call(args) },
+	})
+}
+
+func constant(v value.Value) func([]value.Value) (value.Value, error) {
+	return func([]value.Value) (value.Value, error) { return v, nil }
+}
+
+func (s *Session) defineFunctions() {
+	const stable, volatile = builtin.Stable, builtin.Volatile
+	s.function("nextval", volatile, value.Int8, s.nextval, value.Regclass)
+	s.function("currval", volatile, value.Int8, s.currval, value.Regclass)
+	s.function("lastval", volatile, value.Int8, s.lastval)
+	s.function("setval", volatile, value.Int8, s.setval, value.Regclass, value.Int8)
+	s.function("setval", volatile, value.Int8, s.setval, value.Regclass, value.Int8, value.Bool)
+	s.function("current_setting", stable, value.Text, s.currentSetting, value.Text)
+	s.function("current_setting", stable, value.Text, s.currentSetting, value.Text, value.Bool)
+	s.function("set_config", volatile, value.Text, s.setConfig, value.Text, value.Text, value.Bool)
+	s.function("pg_sleep", volatile, value.Void, s.sleep, value.Float8)
+	s.function("current_schema", stable, value.Name, s.currentSchema)
+	s.function("current_schemas", stable, value.Name.Array(), s.currentSchemas, value.Bool)
+	s.function("current_user", stable, value.Name, constant(value.OfText(s.user)))
+	s.function("current_database", stable, value.Name, constant(value.OfText(schema.Database)))
+	s.function("pg_backend_pid", stable, value.Int4, constant(value.OfInt(int64(s.PID))))
+	s.function("pg_is_in_recovery", stable, value.Bool, constant(value.OfBool(false)))
+	s.function("version", stable, value.Text, constant(value.OfText("PostgreSQL "+serverVersion+" on "+runtime.GOARCH+"-"+runtime.GOOS)))
+	s.function("dilidb_check", volatile, value.Int8, s.checkTables)
+	// Pools call this to reset a connection. There are no advisory locks to release.
+	s.function("pg_advisory_unlock_all", volatile, value.Void, constant(value.Value{}))
+}
+
+func (s *Session) currentSetting(args []value.Value) (value.Value, error) {
+	v, err := s.findSetting(args[0].S, false)
+	if err == nil {
+		return value.OfText(s.valueOf(v)), nil
+	} else if len(args) > 1 && args[1].True() {
+		err = nil
+	}
+	return value.Null, err
+}
+
+func (s *Session) setConfig(args []value.Value) (value.Value, error) {
+	if err := s.set(args[0].S, args[1].S, args[2].True()); err != nil {
+		return value.Null, err
+	}
+	return s.currentSetting(args[:1])
+}
+
+func (s *Session) sleep(args []value.Value) (value.Value, error) {
+	seconds := args[0].Float()
+	if !(seconds > 0) { // NaN too
+		return value.Value{}, nil
+	}
+	return value.Value{}, s.tx.Sleep(time.Duration(min(seconds, math.MaxInt32) * float64(time.Second)))
+}
+
+// schemas returns those of the search path that exist.
+func (s *Session) schemas() (names []value.Value) {
+	for _, name := range s.catalog.SearchPath {
+		if name == schema.Public || name == schema.PgCatalog || name == schema.InformationSchema {
+			names = append(names, value.OfText(name))
+		}
+	}
+	return names
+}
+
+func (s *Session) currentSchema([]value.Value) (value.Value, error) {
+	return append(s.schemas(), value.Null)[0], nil
+}
+
+func (s *Session) currentSchemas(args []value.Value) (value.Value, error) {
+	names, implicit := s.schemas(), value.OfText(schema.PgCatalog)
+	if args[0].True() && !slices.Contains(names, implicit) {
+		names = slices.Insert(names, 0, implicit)
+	}
+	return value.OfArray(value.Name, names), nil
+}
+
+// defineViews adds the virtual tables whose rows are the engine's.
+func (s *Session) defineViews() {
+	s.catalog.Define("pg_settings", "name text, setting text, boot_val text, reset_val text", func() []expr.Row {
+		var rows rowList
+		for _, v := range s.sortedSettings() {
+			rows.add(v.name, s.valueOf(v), v.boot, v.initial)
+		}
+		return rows
+	})
+}

@@ -1,0 +1,275 @@
+package engine
+
+import (
+	"cmp"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/dilidb/dilidb/internal/ddl"
+	"github.com/dilidb/dilidb/internal/exec"
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/table"
+)
+
+// utility runs a statement that has no plan of its own. It sets the portal's
+// command, and its rows or count if it has any.
+func (s *Session) utility(p *portal, tree *pg.Node) (err error) {
+	text := p.statement.text
+	switch n := tree.Node.(type) {
+	case *pg.Node_TransactionStmt:
+		p.command, err = s.transactionCommand(n.TransactionStmt)
+	case *pg.Node_VariableSetStmt:
+		p.command, err = s.setCommand(n.VariableSetStmt)
+	case *pg.Node_VariableShowStmt:
+		p.command, err = "SHOW", s.show(p, n.VariableShowStmt.Name)
+	case *pg.Node_ExplainStmt:
+		p.command, err = "EXPLAIN", s.explain(p, n.ExplainStmt)
+	case *pg.Node_CopyStmt:
+		p.command, err = "COPY", s.copy(p, n.CopyStmt)
+	case *pg.Node_PrepareStmt:
+		p.command, err = "PREPARE", s.prepareCommand(text, n.PrepareStmt)
+	case *pg.Node_DeallocateStmt:
+		p.command, err = s.deallocate(n.DeallocateStmt.Name)
+	case *pg.Node_DeclareCursorStmt:
+		p.command, err = "DECLARE CURSOR", s.declare(p, n.DeclareCursorStmt)
+	case *pg.Node_FetchStmt:
+		err = s.fetch(p, n.FetchStmt)
+	case *pg.Node_ClosePortalStmt:
+		p.command, err = s.closeCursor(n.ClosePortalStmt.Portalname)
+	case *pg.Node_DiscardStmt:
+		p.command, err = s.discard(n.DiscardStmt.Target)
+	case *pg.Node_UnlistenStmt: // there is no LISTEN to undo
+		p.command = "UNLISTEN"
+	case *pg.Node_LockStmt:
+		p.command, err = "LOCK TABLE", s.lock(text, n.LockStmt)
+	case *pg.Node_VacuumStmt:
+		p.command, err = s.vacuum(text, n.VacuumStmt)
+	case *pg.Node_CheckPointStmt:
+		if p.command, err = "CHECKPOINT", s.requireSuperuser("CHECKPOINT"); err == nil {
+			err = s.db.checkpoint()
+		}
+	case *pg.Node_CreateTableAsStmt:
+		err = s.createTableAs(p, tree, n.CreateTableAsStmt)
+	case *pg.Node_SelectStmt:
+		err = s.createTableAs(p, tree, &pg.CreateTableAsStmt{Into: selectInto(tree), Objtype: pg.ObjectType_OBJECT_TABLE})
+	case *pg.Node_CreateRoleStmt, *pg.Node_AlterRoleStmt, *pg.Node_DropRoleStmt, *pg.Node_GrantRoleStmt:
+		p.command, err = s.roleCommand(tree)
+	case *pg.Node_CreateSubscriptionStmt, *pg.Node_AlterSubscriptionStmt, *pg.Node_DropSubscriptionStmt:
+		p.command, err = s.subscriptionCommand(tree)
+	default:
+		p.command, err = s.define(text, tree)
+	}
+	return err
+}
+
+func (s *Session) define(text *sqltext.Statement, tree *pg.Node) (tag string, err error) {
+	tag, run := ddl.Find(tree)
+	if run == nil {
+		return "", sqlerr.Unsupported(sqltext.Describe(tree))
+	}
+	if err := cmp.Or(s.requireSuperuser(tag), s.checkWritable(tag)); err != nil {
+		return "", err
+	}
+	return tag, run(s.definer(text))
+}
+
+func (s *Session) definer(text *sqltext.Statement) *ddl.Runner {
+	return &ddl.Runner{
+		Conn: s.conn(), Store: s.db.store, Catalog: s.catalog, Planner: &s.planner,
+		Statement: text, Notice: s.notice, Guard: s.guardFollowed,
+	}
+}
+
+// utilityResult describes the rows of a utility, without running it.
+func (s *Session) utilityResult(tree *pg.Node) (Result, error) {
+	switch n := tree.Node.(type) {
+	case *pg.Node_VariableShowStmt:
+		return s.showResult(n.VariableShowStmt.Name), nil
+	case *pg.Node_ExplainStmt:
+		return textResult("QUERY PLAN"), nil
+	case *pg.Node_ExecuteStmt:
+		p, err := s.findPrepared(n.ExecuteStmt.Name)
+		if err != nil {
+			return Result{}, err
+		}
+		return p.result, nil
+	case *pg.Node_FetchStmt:
+		if cursor := s.portals[n.FetchStmt.Portalname]; cursor != nil && !n.FetchStmt.Ismove {
+			return Result{Columns: cursor.result.Columns, Returns: true}, nil
+		}
+	}
+	return Result{}, nil
+}
+
+func textResult(names ...string) Result {
+	r := Result{Returns: true}
+	for _, name := range names {
+		r.Columns = append(r.Columns, plan.Column{Name: name, Type: value.Text, Mod: value.NoMod})
+	}
+	return r
+}
+
+// rowList is the rows of a utility.
+type rowList []expr.Row
+
+func (l *rowList) add(texts ...string) {
+	row := make(expr.Row, len(texts))
+	for i, text := range texts {
+		row[i] = value.OfText(text)
+	}
+	*l = append(*l, row)
+}
+
+func (l *rowList) Next(limit int) ([]expr.Row, error) {
+	rows := (*l)[:min(limit, len(*l))]
+	*l = (*l)[len(rows):]
+	return rows, nil
+}
+
+// innerQuery returns the statement that a utility plans, or nil.
+func innerQuery(tree *pg.Node) *pg.Node {
+	if selectInto(tree) != nil {
+		query := proto.CloneOf(tree)
+		firstSelect(query).IntoClause = nil
+		return query
+	}
+	return cmp.Or(tree.GetExplainStmt().GetQuery(), tree.GetDeclareCursorStmt().GetQuery(), tree.GetCreateTableAsStmt().GetQuery())
+}
+
+func selectInto(tree *pg.Node) *pg.IntoClause { return firstSelect(tree).GetIntoClause() }
+
+func firstSelect(tree *pg.Node) *pg.SelectStmt {
+	n := tree.GetSelectStmt()
+	for n.GetLarg() != nil {
+		n = n.Larg
+	}
+	return n
+}
+
+// planOnce plans a statement within p's, for one execution.
+func (s *Session) planOnce(p *prepared, tree *pg.Node) (*plan.Plan, error) {
+	planned, err := s.planner.Plan(p.request(tree, false))
+	if err != nil {
+		return nil, err
+	}
+	return planned, s.authorize(planned)
+}
+
+// runPlan runs a plan to its end, and returns the count of rows that it wrote.
+func (s *Session) runPlan(p *plan.Plan, params []value.Value, take func(expr.Row) error) (int64, error) {
+	q := exec.New(p, s.conn())
+	q.Start(params, nil)
+	defer q.Close()
+	for {
+		rows, err := q.Next(exec.BatchSize)
+		if len(rows) == 0 || err != nil {
+			return q.Affected, err
+		}
+		for _, row := range rows {
+			if err := take(row); err != nil {
+				return 0, err
+			}
+		}
+	}
+}
+
+func (s *Session) createTableAs(p *portal, tree *pg.Node, n *pg.CreateTableAsStmt) error {
+	if p.command = "CREATE TABLE AS"; n.Objtype != pg.ObjectType_OBJECT_TABLE {
+		return sqlerr.Unsupported("CREATE MATERIALIZED VIEW")
+	} else if err := cmp.Or(s.requireSuperuser(p.command), s.checkWritable(p.command)); err != nil {
+		return err
+	}
+	query := innerQuery(tree)
+	planned, err := s.planOnce(p.statement, query)
+	if err != nil {
+		return err
+	}
+	if created, err := s.definer(p.statement.text).CreateTableAs(n.Into, planned.Columns, n.IfNotExists); !created || n.Into.SkipData {
+		return err
+	}
+	heap := s.catalog.Relation(n.Into.Rel.Relname).Table.Heap
+	snapshot := s.tx.Snapshot()
+	defer snapshot.Release()
+	p.command, p.written = "SELECT", 0
+	_, err = s.runPlan(planned, p.params, func(row expr.Row) error {
+		p.written++
+		_, err := heap.Insert(snapshot, row)
+		return cmp.Or(err, s.db.memory.Grow(exec.SizeOf(row)))
+	})
+	return err
+}
+
+func (s *Session) lock(text *sqltext.Statement, n *pg.LockStmt) error {
+	if err := s.requireTransaction("LOCK TABLE"); err != nil {
+		return err
+	}
+	for _, item := range n.Relations {
+		name, mode := item.GetRangeVar().Relname, table.LockMode(n.Mode)
+		if err := s.checkAccess("table", name, mode == table.AccessShare, mode != table.AccessShare); err != nil {
+			return err
+		} else if err := s.tx.Lock(name, mode, !n.Nowait); err != nil {
+			return err
+		}
+		o, err := s.definer(text).Open(item.GetRangeVar(), mode)
+		if err = cmp.Or(err, o.Expect("table")); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// vacuum reclaims in all tables, whichever are named: its options change no answer.
+func (s *Session) vacuum(text *sqltext.Statement, n *pg.VacuumStmt) (tag string, err error) {
+	if tag = "ANALYZE"; n.IsVacuumcmd {
+		tag, err = "VACUUM", s.refuseInBlock("VACUUM")
+	}
+	var tables []*table.Table
+	for i := 0; i < len(n.Rels) && err == nil; i++ {
+		o, failed := s.definer(text).Open(n.Rels[i].GetVacuumRelation().Relation, table.AccessShare)
+		if err = cmp.Or(failed, o.Expect("table")); err == nil {
+			tables = append(tables, o.Table.Heap)
+		}
+	}
+	if err != nil {
+		return tag, err
+	}
+	for _, o := range s.catalog.Objects() {
+		if len(n.Rels) == 0 && o.Kind() == "table" && s.tx.Lock(o.Name(), table.AccessShare, false) == nil {
+			tables = append(tables, o.Table.Heap)
+		}
+	}
+	if n.IsVacuumcmd {
+		s.db.store.Vacuum(true)
+	}
+	snapshot := s.tx.Snapshot()
+	defer snapshot.Release()
+	for _, t := range tables {
+		t.Analyze(snapshot)
+	}
+	return tag, nil
+}
+
+func (s *Session) discard(what pg.DiscardMode) (tag string, err error) {
+	switch what {
+	case pg.DiscardMode_DISCARD_PLANS:
+		s.cache = planCache{epoch: s.cache.epoch + 1}
+		return "DISCARD PLANS", nil
+	case pg.DiscardMode_DISCARD_SEQUENCES:
+		s.sequences.forget()
+		return "DISCARD SEQUENCES", nil
+	case pg.DiscardMode_DISCARD_TEMP:
+		return "DISCARD TEMP", nil
+	}
+	if err = s.refuseInBlock("DISCARD ALL"); err == nil {
+		s.closeCursors()
+		clear(s.prepared)
+		s.resetSettings()
+		s.sequences.forget()
+	}
+	return "DISCARD ALL", err
+}

@@ -1,0 +1,171 @@
+package server
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgproto3/v2"
+
+	"github.com/dilidb/dilidb/internal/engine"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+)
+
+// conn is one client's connection.
+type conn struct {
+	server *Server
+	socket net.Conn
+	in     reader
+	writer
+
+	// skipping is set from an error in the extended protocol until the next Sync.
+	skipping bool
+	bind     bindMessage
+
+	mu      sync.Mutex // guards the rest; the connection's own goroutine reads without it
+	session *engine.Session
+	secret  uint32
+	cause   error // why the server is ending the connection
+}
+
+func newConn(s *Server, socket net.Conn) *conn {
+	c := &conn{server: s, socket: socket}
+	c.in.source, c.writer.sink = socket, socket
+	return c
+}
+
+// fatal is an error that ends the connection. Any other ends only a statement.
+type fatal struct{ error }
+
+func (f fatal) Unwrap() error { return f.error }
+
+func violation(format string, args ...any) error {
+	return fatal{sqlerr.New(sqlerr.ProtocolViolation, format, args...)}
+}
+
+func (c *conn) serve() {
+	defer c.server.forget(c)
+	defer c.socket.Close()
+	err := c.converse()
+	if c.session != nil {
+		c.session.Close()
+	}
+	if cause := c.terminated(); cause != nil {
+		err = cause
+	}
+	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
+		c.server.log.Debug().Str("client", c.socket.RemoteAddr().String()).Str("code", string(e.Code)).Msg("connection ended")
+		_ = c.socket.SetWriteDeadline(time.Now().Add(farewell))
+		c.sendError("FATAL", e)
+		_ = c.flush() // the client may be gone
+	}
+}
+
+// converse returns why the connection ends. A panic ends only this one.
+func (c *conn) converse() (err error) {
+	defer func() {
+		if caught := recover(); caught != nil {
+			c.server.log.Error().Str("panic", fmt.Sprint(caught)).Str("stack", string(debug.Stack())).Msg("a statement panicked")
+			c.discardPartial()
+			err = sqlerr.New(sqlerr.InternalError, "internal error; the server's log has the details")
+		}
+	}()
+	if err := c.startup(); err != nil || c.session == nil {
+		return err
+	}
+	for {
+		kind, body, err := c.in.message()
+		if err != nil || kind == 'X' {
+			return err
+		}
+		if err := c.handle(kind, body); err != nil {
+			return err
+		}
+	}
+}
+
+// farewell is how long a client gets to take its last message.
+const farewell = time.Second
+
+// terminate ends the connection from another goroutine.
+func (c *conn) terminate(cause error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.cause = cause; c.session != nil {
+		c.session.Terminate(cause)
+	}
+	_ = c.socket.SetReadDeadline(time.Now()) // these fail only on a socket that is closed
+	_ = c.socket.SetWriteDeadline(time.Now().Add(farewell))
+}
+
+func (c *conn) terminated() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.cause
+}
+
+// handle answers a message, and returns only errors that end the connection.
+func (c *conn) handle(kind byte, body []byte) error {
+	var err error
+	switch {
+	case kind == 'S':
+		c.skipping, err = false, c.session.Sync()
+	case c.skipping:
+		return nil
+	case kind == 'Q':
+		err = c.query(body)
+	case kind == 'H':
+		return c.flush()
+	case kind == 'd' || kind == 'c' || kind == 'f': // the rest of a COPY that failed
+		return nil
+	default:
+		if err = c.extended(kind, body); err == nil {
+			return c.flushIfFull()
+		}
+		c.skipping = true
+	}
+	if err != nil {
+		if _, ends := errors.AsType[fatal](err); ends || c.terminated() != nil {
+			return err
+		}
+		c.session.Fail(err)
+		c.reportError(err)
+	}
+	if !c.skipping {
+		c.ready()
+	}
+	return c.flush()
+}
+
+func (c *conn) reportError(err error) {
+	e := sqlerr.From(err)
+	if e.Code == sqlerr.InternalError || e.Code == sqlerr.IOError || e.Code == sqlerr.DiskFull {
+		c.server.log.Error().Str("code", string(e.Code)).Msg(e.Message)
+	}
+	c.sendError("ERROR", e)
+}
+
+func (c *conn) query(body []byte) error {
+	f := fields{rest: body}
+	raw := f.cstring()
+	if err := f.end(); err != nil {
+		return err
+	}
+	sql, err := c.session.Charset.Decode(raw)
+	if err != nil {
+		return err
+	}
+	return c.session.Query(sql)
+}
+
+func (c *conn) ready() {
+	status := c.session.Ready(c.sendParameter)
+	c.out = append(c.out, 'Z', 0, 0, 0, 5, status)
+}
+
+func (c *conn) sendParameter(name, value string) {
+	c.send(&pgproto3.ParameterStatus{Name: name, Value: value})
+}
