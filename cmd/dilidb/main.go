@@ -32,6 +32,8 @@ func rootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
 	})
 	root.AddCommand(
+		serveCommand(),
+		demoCommand(),
 		loadCommand(),
 	)
 	return root

@@ -1,0 +1,36 @@
+package demo
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"go.uber.org/goleak"
+)
+
+func TestRunShowsEachWayAndLeavesNothing(t *testing.T) {
+	defer goleak.VerifyNone(t)
+	t.Chdir(t.TempDir())
+	t.Setenv("PGOPTIONS", "-c no_such_setting=1")
+	var out strings.Builder
+	if err := Run(t.Context(), &out, 20_000); err != nil {
+		t.Fatalf("%v\n%s", err, &out)
+	}
+	for want, times := range map[string]int{
+		"Index Method: dili": len(queries), "Index Method: btree": len(queries), "Seq Scan on ranges": len(queries),
+		"20000 generated rows": 1, "gave the same answers": 1,
+	} {
+		if got := strings.Count(out.String(), want); got != times {
+			t.Errorf("%q appears %d times, want %d, in:\n%s", want, got, times, &out)
+		}
+	}
+	if left, err := os.ReadDir("."); err != nil || len(left) > 0 {
+		t.Errorf("left behind: %v, %v", left, err)
+	}
+}
+
+func TestRunRefusesAnEmptyTable(t *testing.T) {
+	if err := Run(t.Context(), &strings.Builder{}, 0); err == nil {
+		t.Error("no error")
+	}
+}
