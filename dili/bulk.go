@@ -30,13 +30,8 @@ type unfilled struct {
 // maxAlpha is the number of adjustments after which a leaf's room stops growing.
 const maxAlpha = 20
 
-var (
-	// cellsPerBUNode is how many cells stand for one node of the BU-tree. With more than one,
-	// leaves start closer to where the BU-tree's do.
-	cellsPerBUNode = 4
-	upperCells     = 4
-	crowdedCell    = 2
-)
+// crowdedCell is how many BU leaves must start in a cell for it to get an internal node.
+const crowdedCell = 4
 
 func (t *tree) bulkLoad(p pairs) *node {
 	return loader{cfg: t.config(), total: p.len()}.load(p, math.MinInt64, math.MaxInt64)
@@ -46,7 +41,7 @@ func (t *tree) bulkLoad(p pairs) *node {
 func (l loader) load(p pairs, lo, hi int64) *node {
 	l.pairs = p
 	var root *node
-	if p.len() > smallLeaf {
+	if p.len() > l.cfg.omega/2 {
 		l.bu = newBUTree(p.keys, l.total, l.cfg)
 	}
 	if len(l.bu) == 0 || len(l.bu[0]) == 1 {
@@ -69,16 +64,20 @@ func within(starts []int, from, to int) []int {
 // to to. Its fanout follows the number of BU nodes of the given height among those pairs.
 func (l *loader) internal(lo, hi int64, from, to, height int) *node {
 	keys, starts := l.pairs.keys, within(l.bu[0], from, to)
-	fanout := cellsPerBUNode * (len(starts) + 1)
+	children := starts
 	for ; height > 0; height-- {
 		if upper := within(l.bu[height], from, to); len(upper) > 0 {
-			fanout = upperCells * (len(upper) + 1)
+			children = upper
 			break
 		}
 	}
 	// The cells reach halfway into the first and last BU leaves, so outliers do not stretch them.
-	a, b := keys[(from+starts[0])/2], keys[(starts[len(starts)-1]+to)/2]
-	n := newInternal(lo, hi, a, b, cellShift(a, b, fanout), len(starts)+1)
+	bounds := []int64{keys[(from+starts[0])/2]}
+	for _, rank := range children {
+		bounds = append(bounds, keys[rank])
+	}
+	bounds = withoutTails(append(bounds, keys[(starts[len(starts)-1]+to)/2]))
+	n := newInternal(lo, hi, bounds, cellShift(bounds, l.cfg.cellPrice()), len(starts)+1)
 
 	// Adjacent cells share a leaf while their middle keys are in the same BU leaf.
 	firstCell, firstRank, owner := 0, from, 0

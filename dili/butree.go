@@ -11,7 +11,7 @@ import (
 type buTree [][]int
 
 const (
-	sampleStride = 8       // sampling keeps one key in this many
+	sampleStride = 16      // sampling keeps one key in this many
 	chunkKeys    = 1 << 17 // keys merged together, which keeps the work in the cache and linear
 )
 
@@ -75,32 +75,36 @@ type costModel struct {
 	total  int // keys, or nodes of the level below
 }
 
-var (
-	nodeCost     = 155.0 // θN + η: loading a node and running its model
-	probeCost    = 147.0 // μE + θE: one step of a local search
-	conflictCost = 147.0
-	noise        = 0.4
+const (
+	nodeCost = 155.0 // the paper's θN + η: loading a node and running its model
+
+	// errorCost stands for the paper's μE + θE, the price of doubling a model's error. It is
+	// lower here, where a slot takes four keys and an internal node has cells to spare.
+	errorCost = 50.0
+
+	// noise times the root of a leaf's size is the error that random gaps between keys cause.
+	noise = 0.4
 )
 
-// search returns the summed cost of the local search for each of the size items of a node
-// whose model has the given root-mean-square error.
+// search returns what a model's root-mean-square error costs the size items of its node.
 func (c costModel) search(size int, rmse float64) float64 {
-	weight := probeCost
 	if c.height == 0 && c.cfg.localOpt {
-		// Local optimization has no search, but pays for conflicts. Random gaps between keys
-		// give an error that grows as the root of the size, yet no more conflicts.
-		weight, rmse = conflictCost, rmse/(noise*math.Sqrt(float64(size)))
+		// Local optimization pays for conflicts, and noise adds none as a leaf grows.
+		rmse /= noise * math.Sqrt(float64(size))
 	}
 	if rmse <= 1 {
 		return 0
 	}
-	return float64(size) * weight * math.Log2(rmse)
+	return float64(size) * errorCost * math.Log2(rmse)
 }
 
 // ofLevel returns the cost of a level with the given mean fanout and mean cost of local
 // search, supposing that the levels above it will be like it.
 func (c costModel) ofLevel(fanout, search float64) float64 {
 	depth := max(math.Log(float64(c.total))/math.Log(fanout), 1)
+	if c.height > 0 {
+		depth = math.Ceil(depth) // this near the root, a fraction of a level is a whole one
+	}
 	cost := depth * nodeCost
 	for range c.height {
 		search *= c.cfg.rho

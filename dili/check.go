@@ -51,7 +51,7 @@ func (n *node) checkRoutes(lo, hi int64) error {
 		}
 		return nil
 	}
-	if n.lo != lo || n.hi != hi || len(n.cells) != n.size() {
+	if n.lo != lo || n.hi != hi {
 		return fmt.Errorf("the internal node for keys from %d to %d has the wrong range", lo, hi)
 	}
 	for i := range n.cells {
@@ -67,8 +67,8 @@ func (n *node) checkRoutes(lo, hi int64) error {
 }
 
 func (n *node) checkLeaf() (err error) {
-	if !n.dense {
-		if _, err := n.checkSlots(0, n.size()); err != nil {
+	if !n.isDense() {
+		if err := n.checkSlots(0, len(n.slots)); err != nil {
 			return err
 		}
 	}
@@ -83,35 +83,29 @@ func (n *node) checkLeaf() (err error) {
 		}
 		keys, cost, previous = keys+1, cost+int32(depth), key
 	})
-	if err == nil && (keys != n.keys || !n.dense && cost != n.cost) {
+	if err == nil && (keys != n.keys || !n.isDense() && cost != n.cost) {
 		err = fmt.Errorf("has %d keys at cost %d, but counts %d at cost %d", keys, cost, n.keys, n.cost)
 	}
 	return err
 }
 
-// checkSlots verifies size slots from first and their child leaves, and counts their keys.
-func (n *node) checkSlots(first, size int) (keys int, err error) {
+// checkSlots verifies size slots from first, and their child leaves.
+func (n *node) checkSlots(first, size int) error {
 	for i := first; i < first+size; i++ {
-		s := &n.slots[i]
+		s := &n.block()[i]
 		if !s.isLink() {
 			if !slices.IsSorted(s[:slotPairs]) {
-				return 0, errors.New("a slot is out of order")
+				return errors.New("a slot is out of order")
 			}
-			keys += s.place(noKey) + btoi(s.full())
 			continue
 		}
 		h := s.header()
 		if h.first() <= i || h.first()+h.size() > int(n.used) {
-			return 0, errors.New("a child leaf is out of bounds")
+			return errors.New("a child leaf is out of bounds")
 		}
-		below, err := n.checkSlots(h.first(), h.size())
-		if err != nil {
-			return 0, err
+		if err := n.checkSlots(h.first(), h.size()); err != nil {
+			return err
 		}
-		if below != h.keys() || below < slotPairs {
-			return 0, fmt.Errorf("a child leaf has %d keys and counts %d", below, h.keys())
-		}
-		keys += below
 	}
-	return keys, nil
+	return nil
 }

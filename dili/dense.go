@@ -16,18 +16,31 @@ type ring struct {
 	size  int // positions
 }
 
-// loadRing reads the ring in one word, so its fields agree even beside a writer.
+// loadRing reads the ring from one word, so its fields agree even beside a writer.
 func (n *node) loadRing() ring {
 	w := load(&n.ring)
-	return ring{int(w & fieldMask), int(w >> fieldBits & fieldMask), int(w >> (2 * fieldBits)), len(n.slots) * slotPairs}
+	return ring{int(w & ringMask), int(w >> ringBits & ringMask), int(w >> (2 * ringBits)), cap(n.slots) * slotPairs}
 }
 
 func (n *node) storeRing(a access, r ring) {
-	a.store(&n.ring, int64(r.count)|int64(r.turn)<<fieldBits|int64(r.head)<<(2*fieldBits))
+	a.store(&n.ring, int64(r.count)|int64(r.turn)<<ringBits|int64(r.head)<<(2*ringBits))
 }
 
+const (
+	ringBits = 21
+	ringMask = 1<<ringBits - 1
+)
+
 // wrap returns i modulo n, for i from -n to 2n-1.
-func wrap(i, n int) int { return i + n&-btoi(i < 0) - n&-btoi(i >= n) }
+func wrap(i, n int) int {
+	if i < 0 {
+		return i + n
+	}
+	if i >= n {
+		return i - n
+	}
+	return i
+}
 
 // position returns where the pair of the given rank is.
 func (r ring) position(rank int) int { return wrap(r.head+wrap(rank-r.turn, r.count), r.size) }
@@ -44,19 +57,18 @@ func (r ring) steps(rank int) int {
 
 // pairAt returns the slot, and the place in it, of a position in the ring.
 func (n *node) pairAt(pos int) (*slot, int) {
-	return &n.slots[uint(pos)/slotPairs], int(uint(pos) % slotPairs)
+	return &n.block()[uint(pos)/slotPairs], int(uint(pos) % slotPairs)
 }
 
-func (n *node) keyOfRank(r ring, rank int) int64 {
-	s, i := n.pairAt(r.position(rank))
+func (n *node) keyAt(pos int) int64 {
+	s, i := n.pairAt(pos)
 	return s.key(i)
 }
 
 // pack makes n a dense leaf of p with room for spare more pairs.
 func (n *node) pack(p pairs, spare int) {
-	n.dense = true
-	n.model = fit(p.keys, 1)
-	n.slots = newSlots(nil, (p.len()+spare+slotPairs-1)/slotPairs)
+	n.model, _ = fit(p.keys, 1)
+	n.slots = newBlock(nil, (p.len()+spare+slotPairs-1)/slotPairs)
 	for pos, key := range p.keys {
 		s, i := n.pairAt(pos)
 		s.put(exclusive, i, key, p.values[pos])
@@ -68,14 +80,14 @@ func (n *node) pack(p pairs, spare int) {
 func (n *node) rank(r ring, key int64, guess int) int {
 	lo, hi := 0, r.count // the answer is from lo to hi
 	for probe, step := min(guess, hi-1), 1; lo <= probe && probe < hi; step *= 2 {
-		if n.keyOfRank(r, probe) < key {
+		if n.keyAt(r.position(probe)) < key {
 			lo, probe = probe+1, probe+step
 		} else {
 			hi, probe = probe, probe-step
 		}
 	}
 	for lo < hi {
-		if mid := (lo + hi) / 2; n.keyOfRank(r, mid) < key {
+		if mid := (lo + hi) / 2; n.keyAt(r.position(mid)) < key {
 			lo = mid + 1
 		} else {
 			hi = mid
@@ -85,7 +97,7 @@ func (n *node) rank(r ring, key int64, guess int) int {
 }
 
 // predict returns the model's guess at key's rank.
-func (n *node) predict(key int64) int { return n.at(key)*slotPairs + slotPairs/2 }
+func (n *node) predict(key int64) int { return n.at(key, cap(n.slots))*slotPairs + slotPairs/2 }
 
 // seekDense returns key's spot and rank in a dense leaf.
 func (n *node) seekDense(r ring, key int64, guess int) (spot, int) {
@@ -102,16 +114,15 @@ func (n *node) gapRank(r ring, key int64) (rank int, ok bool) {
 	if r.count == 0 {
 		return 0, true
 	}
-	before, after := n.keyOfRank(r, wrap(r.turn-1, r.count)), n.keyOfRank(r, r.turn)
+	before, after := n.keyAt(wrap(r.head+r.count-1, r.size)), n.keyAt(r.head)
 	if r.turn == 0 && before < key {
 		return r.count, true
 	}
 	return r.turn, key < after && (r.turn == 0 || before < key)
 }
 
-// moveGap brings the gap to just before the pair of the given rank.
-func (n *node) moveGap(a access, r ring, rank int) ring {
-	steps := r.steps(rank)
+// moveGap moves the gap past the given number of pairs. The caller sets the new turn.
+func (n *node) moveGap(a access, r ring, steps int) ring {
 	for ; steps > 0; steps-- {
 		n.movePair(a, r.head, wrap(r.head+r.count, r.size))
 		r.head = wrap(r.head+1, r.size)
@@ -131,17 +142,23 @@ func (n *node) movePair(a access, from, to int) {
 
 // insertDense adds a pair of the given rank to a dense leaf that is not full.
 func (n *node) insertDense(a access, r ring, rank int, key int64, value uint64) {
-	r = n.moveGap(a, r, rank)
-	s, i := n.pairAt(wrap(r.head+r.count, r.size))
-	s.put(a, i, key, value)
+	if steps := r.steps(rank); steps != 0 {
+		r, n.falling = n.moveGap(a, r, steps), steps < 0
+	}
 	r.count++
-	r.turn = wrap(rank+1, r.count)
+	pos := wrap(r.head+r.count-1, r.size)
+	if r.turn = wrap(rank+1, r.count); n.falling {
+		pos = wrap(r.head-1, r.size)
+		r.turn, r.head = rank, pos
+	}
+	s, i := n.pairAt(pos)
+	s.put(a, i, key, value)
 	n.storeRing(a, r)
 }
 
 // removeDense deletes the pair of the given rank from a dense leaf.
 func (n *node) removeDense(a access, r ring, rank int) {
-	r = n.moveGap(a, r, rank)
+	r = n.moveGap(a, r, r.steps(rank))
 	r.head = wrap(r.head+1, r.size)
 	r.count--
 	r.turn = wrap(rank, r.count)

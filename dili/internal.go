@@ -12,39 +12,70 @@ import (
 // nodes without moving a key. That is how the tree follows its keys as they change.
 
 const (
-	maxFanout    = 1 << 15
-	cellsPerNode = 8       // cells that rerouting may spend on each node below
-	maxReroute   = 1 << 13 // leaves that one rerouting may visit before it keeps subtrees whole
+	maxFanout  = 1 << 16
+	maxReroute = 1 << 13 // leaves that one rerouting may visit before it keeps subtrees whole
 )
 
-// cellShift returns the shift of the narrowest cells of which about fanout span from a to b.
-func cellShift(a, b int64, fanout int) int {
-	return bits.Len64(distance(a, b) / uint64(min(fanout, maxFanout)))
+// cellShift chooses the cell width for a node whose cells will span the given ascending
+// boundaries of its children. It takes the width that best trades boundaries kept apart for
+// cells spent, and narrows that so that a child fills a few cells.
+func cellShift(bounds []int64, price int) int {
+	var apart [65]int // neighbours by the highest bit in which they differ
+	for i := range bounds[1:] {
+		apart[bits.Len64(uint64(bounds[i]^bounds[i+1]))]++
+	}
+	span := distance(bounds[0], bounds[len(bounds)-1])
+	widest := bits.Len64(span / uint64(min(len(bounds), 16)))
+	narrowest := bits.Len64(span / maxFanout)
+	best, bestGain, separated := widest, 0, 0
+	for shift := widest - 1; shift >= narrowest; shift-- {
+		separated += apart[shift+1]
+		if gain := separated*price - int(span>>shift); gain > bestGain {
+			best, bestGain = shift, gain
+		}
+	}
+	return max(best-1, narrowest)
 }
 
-// newInternal returns a node for the range lo to hi whose cells span from a to b, and that
+// withoutTails drops a few of a node's children at each end. They are left to the end cells,
+// so that a long tail of keys does not stretch the others.
+func withoutTails[T any](children []T) []T {
+	tail := len(children) / 256
+	return children[tail : len(children)-tail]
+}
+
+// newInternal returns a node for the range lo to hi whose cells span bounds, and that
 // will have the given number of nodes below it.
-func newInternal(lo, hi, a, b int64, shift, below int) *node {
-	n := &node{lo: lo, hi: hi, shift: uint8(shift), credit: int32(min(below, maxReroute) / 4)}
-	n.base = a >> shift << shift
-	n.last = uint32(distance(n.base, b) >> shift)
-	n.cells = make([]atomic.Pointer[node], n.size())
-	return n
+func newInternal(lo, hi int64, bounds []int64, shift, below int) *node {
+	base := bounds[0] >> shift << shift
+	return &node{
+		model:  model{base, uint64(shift)},
+		cells:  make([]atomic.Pointer[node], distance(base, bounds[len(bounds)-1])>>shift+1),
+		lo:     lo,
+		hi:     hi,
+		credit: int16(min(below, maxReroute) / 4),
+	}
 }
 
-// cell returns the index of the cell for key.
+// shift returns the base-2 logarithm of the width of an internal node's cells.
+func (n *node) shift() uint64 { return n.slope & 63 }
+
+// cell returns the index of the cell for key. A key below base wraps round to beyond the cells.
 func (n *node) cell(key int64) int {
-	return int(min(distance(n.base, key)>>(n.shift&63), uint64(n.last)))
+	if i := uint64(key-n.base) >> n.shift(); i < uint64(len(n.cells)) {
+		return int(i)
+	}
+	return (len(n.cells) - 1) * btoi(key > n.base)
 }
 
 // bounds returns the range of keys that go to cell i.
 func (n *node) bounds(i int) (lo, hi int64) {
 	lo, hi = n.lo, n.hi
 	if i > 0 {
-		lo = n.base + int64(i)<<n.shift
+		lo = n.base + int64(i)<<n.shift()
 	}
-	if i < int(n.last) {
-		hi = n.base + int64(i+1)<<n.shift - 1
+	if i < len(n.cells)-1 {
+		hi = n.base + int64(i+1)<<n.shift() - 1
 	}
 	return lo, hi
 }
@@ -93,30 +124,30 @@ func (n *node) leaves(pieces []piece) []piece {
 
 // reroute returns new internal nodes for the leaves under n. Past a budget it keeps
 // subtrees whole, which bounds its time however large the tree is.
-func (n *node) reroute() *node {
+func (n *node) reroute(price int) *node {
 	pieces := n.gather(nil, n.lo, func(sub *node, gathered int) bool {
 		return gathered > maxReroute && sub.onGrid()
 	})
-	return route(pieces, n.lo, n.hi)
+	return route(pieces, n.lo, n.hi, price)
 }
 
 // route returns a subtree that takes each key from lo to hi to its piece.
-func route(pieces []piece, lo, hi int64) *node {
+func route(pieces []piece, lo, hi int64, price int) *node {
 	if len(pieces) == 1 {
 		return pieces[0].node
 	}
 	// Cells need be no narrower than the boundaries ask, and must not cut a subtree.
-	exact, widest := 63, 0
-	for i, p := range pieces {
+	bounds, exact, widest := make([]int64, 1, 16), 63, 0
+	for i, p := range withoutTails(pieces) {
 		if i > 0 {
-			exact = min(exact, bits.TrailingZeros64(uint64(p.lo)))
+			bounds, exact = append(bounds, p.lo), min(exact, bits.TrailingZeros64(uint64(p.lo)))
 		}
 		if !p.node.isLeaf() {
 			widest = max(widest, bits.Len64(distance(p.node.lo, p.node.hi)))
 		}
 	}
-	a, b := pieces[1].lo-1, pieces[len(pieces)-1].lo
-	n := newInternal(lo, hi, a, b, max(cellShift(a, b, cellsPerNode*len(pieces)), exact, widest), len(pieces))
+	bounds[0] = bounds[1] - 1
+	n := newInternal(lo, hi, bounds, max(cellShift(bounds, price), exact, widest), len(pieces))
 	for i := range n.cells {
 		lo, hi := n.bounds(i)
 		if len(pieces) > 1 && pieces[1].lo <= lo {
@@ -126,7 +157,7 @@ func route(pieces []piece, lo, hi int64) *node {
 		for count < len(pieces) && pieces[count].lo <= hi {
 			count++
 		}
-		n.cells[i].Store(route(pieces[:count], lo, hi))
+		n.cells[i].Store(route(pieces[:count], lo, hi, price))
 		pieces = pieces[count-1:]
 	}
 	return n
@@ -136,7 +167,8 @@ func route(pieces []piece, lo, hi int64) *node {
 type edit struct {
 	pieces  []piece
 	hi      int64 // the end of the last piece
-	changes int32 // leaf boundaries removed and added
+	changes int16 // leaf boundaries removed and added
+	price   int   // see cellPrice
 }
 
 // apply edits the subtree n, which takes the keys from lo to hi, and returns what should
@@ -144,7 +176,7 @@ type edit struct {
 // changed, so the cost for each change is constant on each level.
 func (e *edit) apply(n *node, lo, hi int64) *node {
 	if n.isLeaf() {
-		return route(overlapping(e.pieces, lo, hi), lo, hi)
+		return route(overlapping(e.pieces, lo, hi), lo, hi, e.price)
 	}
 	for i, last := n.cell(e.pieces[0].lo), n.cell(e.hi); i <= last; i++ {
 		child := n.cells[i].Load()
@@ -154,7 +186,7 @@ func (e *edit) apply(n *node, lo, hi int64) *node {
 		}
 	}
 	if n.credit -= e.changes; n.credit < 0 {
-		return n.reroute()
+		return n.reroute(e.price)
 	}
 	return n
 }

@@ -19,13 +19,13 @@ func (at spot) value() uint64 {
 // seek finds key's spot in a locally optimized leaf observed at version v. It
 // follows no link that a writer may have torn.
 func (n *node) seek(key int64, v int64) spot {
-	s, depth := &n.slots[n.at(key)], 1
+	s, depth := n.home(key), 1
 	for s.isLink() {
 		i := s.child(key)
 		if !n.unchanged(v) {
 			return spot{}
 		}
-		s, depth = &n.slots[i], depth+1
+		s, depth = &n.block()[i], depth+1
 	}
 	i := s.place(key)
 	return spot{s, i, depth, s.key(i) == key && key != noKey}
@@ -36,14 +36,11 @@ const splitSlots = 2
 
 // hasRoom reports whether insert can add a key at a spot.
 func (n *node) hasRoom(at spot) bool {
-	return !at.slot.full() || int(n.used)+splitSlots <= len(n.slots)
+	return !at.slot.full() || int(n.used)+splitSlots <= cap(n.slots)
 }
 
 // insert adds an absent key to a locally optimized leaf (Algorithm 7, lines 4 to 19).
 func (n *node) insert(a access, at spot, key int64, value uint64) {
-	for s := &n.slots[n.at(key)]; s != at.slot; s = &n.slots[s.child(key)] {
-		a.store(&s[1], int64(s.header()+oneKey))
-	}
 	n.cost += int32(at.depth)
 	if at.slot.full() {
 		n.split(a, at.slot, key, value)
@@ -56,11 +53,11 @@ func (n *node) insert(a access, at spot, key int64, value uint64) {
 // the spare slots until the link is stored.
 func (n *node) split(a access, s *slot, key int64, value uint64) {
 	first := int(n.used)
-	link := pivotLink(newHeader(first, splitSlots, slotPairs+1))
+	link := pivotLink(newHeader(first, splitSlots))
 	link[2] = s[1]
-	n.slots[first] = slot{s[0], s[1], noKey, noKey, s[4], s[5]}
-	n.slots[first+1] = slot{s[2], s[3], noKey, noKey, s[6], s[7]}
-	half := &n.slots[link.child(key)]
+	n.block()[first] = slot{s[0], s[1], noKey, noKey, s[4], s[5]}
+	n.block()[first+1] = slot{s[2], s[3], noKey, noKey, s[6], s[7]}
+	half := &n.block()[link.child(key)]
 	half.insert(exclusive, half.place(key), key, value)
 
 	s.assign(a, link)
@@ -68,37 +65,55 @@ func (n *node) split(a access, s *slot, key int64, value uint64) {
 	n.cost += slotPairs + 1
 }
 
-// remove deletes a present key from a locally optimized leaf (Algorithm 8). It trims a
-// child leaf once its keys fit the parent's slot with one to spare, so that writing one
-// key over and over does not split and trim in turn.
+// remove deletes a present key from a locally optimized leaf (Algorithm 8).
 func (n *node) remove(a access, at spot, key int64) {
 	at.slot.remove(a, at.i)
 	n.cost -= int32(at.depth)
-	for s := &n.slots[n.at(key)]; s != at.slot; s = &n.slots[s.child(key)] {
-		h := s.header() - oneKey
-		a.store(&s[1], int64(h))
-		if h.keys() < slotPairs {
-			rest := emptySlot
-			n.visit(h.first(), h.size(), 1, func(key int64, value uint64, depth int) {
-				rest.insert(exclusive, rest.place(key), key, value)
-				n.cost -= int32(depth)
-			})
-			s.assign(a, rest)
-			return
-		}
+	if at.slot.key(0) == noKey {
+		n.trim(a, n.home(key), key)
 	}
 }
 
-// visit calls f in key order for the pairs under size slots from first, which lie at the
-// given depth. No one else may be writing the leaf.
-func (n *node) visit(first, size, depth int, f func(key int64, value uint64, depth int)) {
-	for i := range size {
-		s := &n.slots[first+i]
+// trim moves the pairs of the child leaves on key's path from s back into their parents'
+// slots, if they fit with one to spare: writing one key over and over must not split and trim
+// in turn. It reports whether s holds pairs afterwards.
+func (n *node) trim(a access, s *slot, key int64) bool {
+	if !s.isLink() {
+		return true
+	}
+	if !n.trim(a, &n.block()[s.child(key)], key) {
+		return false
+	}
+	rest, count := emptySlot, 0
+	children := n.childSlots(s.header())
+	for i := range children {
+		child := &children[i]
+		if child.isLink() || count+child.count() >= slotPairs {
+			return false
+		}
+		for j := range child.count() {
+			rest.put(exclusive, count, child.key(j), child.value(j))
+			count++
+		}
+	}
+	s.assign(a, rest)
+	n.cost -= int32(count)
+	return true
+}
+
+// childSlots returns the slots of the child leaf that h describes.
+func (n *node) childSlots(h header) []slot { return n.block()[h.first():][:h.size()] }
+
+// visit calls f in key order for the pairs under slots, which lie at the given depth. No one
+// else may be writing the leaf.
+func (n *node) visit(slots []slot, depth int, f func(key int64, value uint64, depth int)) {
+	for i := range slots {
+		s := &slots[i]
 		if s.isLink() {
-			n.visit(s.header().first(), s.header().size(), depth+1, f)
+			n.visit(n.childSlots(s.header()), depth+1, f)
 			continue
 		}
-		for j := 0; j < slotPairs && s.key(j) != noKey; j++ {
+		for j := range s.count() {
 			f(s.key(j), s.value(j), depth)
 		}
 	}

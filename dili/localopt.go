@@ -2,8 +2,13 @@ package dili
 
 import "slices"
 
-// pivotKeys is the most keys that one pivot link can place with no further conflict.
-const pivotKeys = (maxPivots + 1) * slotPairs
+const (
+	// pivotKeys is the most keys that one pivot link can place with no further conflict.
+	pivotKeys = (maxPivots + 1) * slotPairs
+
+	// pivotFill is how many keys a pivot link aims to put in a slot. It leaves room for an insert.
+	pivotFill = slotPairs - 1
+)
 
 // A placer carries out local optimization (Algorithm 5): it puts every pair in the slot
 // that the model predicts, and gives a slot that overflows a child leaf. It works in
@@ -17,21 +22,37 @@ type placer struct {
 // optimize makes n a locally optimized leaf of p, with a share of spare slots.
 func (pl *placer) optimize(n *node, p pairs, eta, spare float64) {
 	pl.slots, pl.eta, pl.cost = pl.slots[:0], eta, 0
-	n.model = fit(p.keys, eta)
-	pl.spread(p, n.model)
+	m, size := fitSlots(p.keys, eta)
+	pl.spread(p, m, size)
 
-	n.slots = newSlots(pl.slots, int(spare*float64(len(pl.slots))))
+	n.model, n.slots = m, newBlock(pl.slots, int(spare*float64(len(pl.slots))))[:size]
 	n.used = int32(len(pl.slots))
 	n.cost = int32(pl.cost)
 	n.kappa = float32(pl.cost) / float32(p.len())
 }
 
-// newSlots returns a copy of slots with at least spare more. What the allocator rounds
-// up becomes spare room as well.
-func newSlots(slots []slot, spare int) []slot {
-	block := slices.Grow([]slot(nil), len(slots)+spare)
-	block = append(block, slots...)
-	return block[:cap(block)]
+// fitSlots is fit, but takes a third of the slots if most keys will conflict anyway, as on tightly
+// clustered keys. Most of the slots would be empty, and only slow scans down.
+func fitSlots(keys []int64, eta float64) (m model, size int) {
+	m, size = fit(keys, eta)
+	samples, conflicts := 0, 0
+	for i := slotPairs; i < len(keys); i += len(keys)/32 + 1 {
+		samples++
+		conflicts += btoi(m.at(keys[i-slotPairs], size) == m.at(keys[i], size))
+	}
+	if 3*conflicts > samples {
+		return model{m.base, (m.slope + 2) / 3}, (size + 2) / 3
+	}
+	return m, size
+}
+
+// newBlock returns a copy of slots with capacity for at least spare more. What the
+// allocator rounds up becomes spare room as well.
+func newBlock(slots []slot, spare int) []slot {
+	if spare == 0 {
+		return slices.Clone(slots) // which need not clear the memory first
+	}
+	return append(slices.Grow([]slot(nil), len(slots)+spare), slots...)
 }
 
 // reserve adds n empty slots and returns the index of the first.
@@ -44,13 +65,13 @@ func (pl *placer) reserve(n int) int {
 	return first
 }
 
-// spread places p in new slots by m, and returns the index of the first.
-func (pl *placer) spread(p pairs, m model) int {
-	first := pl.reserve(m.size())
+// spread places p in size new slots by m, and returns the index of the first.
+func (pl *placer) spread(p pairs, m model, size int) int {
+	first := pl.reserve(size)
 	pl.cost += p.len()
 	previous, filled := -1, 0
 	for i := 0; i < p.len(); i++ {
-		pos := m.at(p.keys[i])
+		pos := m.at(p.keys[i], size)
 		filled &= -btoi(pos == previous)
 		previous = pos
 		if filled < slotPairs {
@@ -60,7 +81,7 @@ func (pl *placer) spread(p pairs, m model) int {
 			continue
 		}
 		from := i - slotPairs
-		for i+1 < p.len() && m.at(p.keys[i+1]) == pos {
+		for i+1 < p.len() && m.at(p.keys[i+1], size) == pos {
 			i++
 		}
 		link := pl.childLeaf(p.slice(from, i+1))
@@ -73,14 +94,14 @@ func (pl *placer) spread(p pairs, m model) int {
 // child leaf at least halves a conflict, which bounds the depth whatever the keys are.
 func (pl *placer) childLeaf(p pairs) slot {
 	if p.len() > pivotKeys {
-		if m := fit(p.keys, pl.eta); halves(m, p.keys) {
-			return modelLink(newHeader(pl.spread(p, m), m.size(), p.len()), m)
+		if m, size := fitSlots(p.keys, pl.eta); halves(m, size, p.keys) {
+			return modelLink(newHeader(pl.spread(p, m, size), size), m)
 		}
 	}
-	size := min((p.len()+slotPairs-1)/slotPairs, maxPivots+1)
+	size := min((p.len()+pivotFill-1)/pivotFill, maxPivots+1)
 	first := pl.reserve(size)
 	pl.cost += p.len()
-	link := pivotLink(newHeader(first, size, p.len()))
+	link := pivotLink(newHeader(first, size))
 	for i, from := 0, 0; i < size; i++ {
 		to := from + (p.len()-from)/(size-i)
 		if i < size-1 {
@@ -98,10 +119,10 @@ func (pl *placer) childLeaf(p pairs) slot {
 }
 
 // halves reports whether m puts at most about half of the keys in any one slot.
-func halves(m model, keys []int64) bool {
+func halves(m model, size int, keys []int64) bool {
 	quarter := (len(keys) - 1) / 4
 	for i := range 4 {
-		if m.at(keys[i*quarter]) == m.at(keys[(i+1)*quarter]) {
+		if m.at(keys[i*quarter], size) == m.at(keys[(i+1)*quarter], size) {
 			return false
 		}
 	}

@@ -10,26 +10,24 @@ import (
 type model struct {
 	base  int64  // keys up to base are at position 0
 	slope uint64 // positions per unit of key, times 2^64
-	last  uint32 // the last position
 }
 
-// at is the one position function of build, search, insert and delete.
-func (m *model) at(key int64) int {
+// at returns key's position among size. It is the one position function of build, search,
+// insert and delete.
+func (m model) at(key int64, size int) int {
 	pos, _ := bits.Mul64(distance(m.base, key), m.slope)
-	over := int(pos) - int(m.last)
-	return int(m.last) + over&(over>>(bits.UintSize-1))
+	over := int64(pos) - int64(size-1)
+	return size - 1 + int(over&(over>>63))
 }
-
-func (m *model) size() int { return int(m.last) + 1 }
 
 // distance returns to-from, or 0 if that is negative. It cannot overflow.
 func distance(from, to int64) uint64 { return uint64(to-from) & -uint64(btoi(to > from)) }
 
 // fit returns the least-squares line from keys to their ranks, scaled to slots that
 // have room for eta pairs a key.
-func fit(keys []int64, eta float64) model {
+func fit(keys []int64, eta float64) (m model, slots int) {
 	if len(keys) <= slotPairs {
-		return model{}
+		return model{}, 1
 	}
 	first, n := keys[0], float64(len(keys))
 	var sumX, sumXX, sumXY, y float64
@@ -45,12 +43,11 @@ func fit(keys []int64, eta float64) model {
 
 	// A slot that spans slotPairs integers cannot overflow, so a steeper line is waste.
 	slope := min(ranksPerUnit*eta, 1) / slotPairs
-	slots := math.Ceil(n * slope / ranksPerUnit)
-	return model{
+	m = model{
 		base:  offset(first, math.Ceil(meanX-n/2/ranksPerUnit)),
 		slope: max(uint64(slope*0x1p64), 1),
-		last:  uint32(slots) - 1,
 	}
+	return m, int(math.Ceil(n * slope / ranksPerUnit))
 }
 
 // offset returns key+delta, held within int64.

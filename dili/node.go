@@ -13,31 +13,40 @@ import (
 // collector frees the old ones when the last reader has left them. The fields that
 // a lookup reads come first, and share a cache line.
 type node struct {
-	model        // picks a leaf's slot; an internal node uses base and last, with shift
-	dense   bool // the leaf is a sorted ring (dense.go), not locally optimized (leaf.go)
-	shift   uint8
-	alpha   uint8                  // the paper's α: adjustments since the leaf last split
+	model                          // a leaf's; an internal node has its shift in place of the slope
 	version int64                  // odd during a write, and for ever once the leaf is replaced
-	cells   []atomic.Pointer[node] // each 1<<shift keys wide; a leaf may fill many, an internal node one
-	slots   []slot                 // the model's slots, then child leaves, then spare room
+	slots   []slot                 // those the model picks from, none if dense; block has the rest
+	cells   []atomic.Pointer[node] // a leaf may fill many cells, an internal node only one
 
-	lo, hi int64      // the keys that belong here, inclusive; the leaves' ranges tile int64
-	mu     sync.Mutex // held by a Concurrent's writer of this leaf
-	ring   int64      // a dense leaf's packed ring
-	keys   int32      // the paper's Ω: keys in the leaf and its child leaves
-	built  int32      // keys when the leaf was built
-	cost   int32      // the paper's Δ: slots read in looking up each key once
-	kappa  float32    // the paper's κ: cost per key when the leaf was built
-	used   int32      // slots before the spare room, counting those of trimmed child leaves
-	credit int32      // leaf boundaries that may change below an internal node before it is rerouted
+	lo, hi  int64      // the keys that belong here, inclusive; the leaves' ranges tile int64
+	mu      sync.Mutex // held by a Concurrent's writer of this leaf
+	ring    int64      // a dense leaf's packed ring
+	keys    int32      // the paper's Ω: keys in the leaf and its child leaves
+	built   int32      // keys when the model was fitted
+	cost    int32      // the paper's Δ: slots read in looking up each key once
+	kappa   float32    // the paper's κ: cost per key when the model was fitted
+	used    int32      // slots of the block before the spare room, counting trimmed child leaves
+	falling bool       // a dense leaf's gap last moved backwards, so new pairs go after it
+	alpha   uint8      // the paper's α: adjustments since the leaf last split
+	credit  int16      // leaf boundaries that may change below an internal node before it is rerouted
 }
 
 // noLeaf stands in for the root of an index that has never been written.
 var noLeaf = emptyLeaf()
 
-func emptyLeaf() *node { return &node{dense: true, lo: math.MinInt64, hi: math.MaxInt64} }
+func emptyLeaf() *node { return &node{lo: math.MinInt64, hi: math.MaxInt64} }
 
 func (n *node) isLeaf() bool { return len(n.cells) == 0 }
+
+// isDense reports whether a leaf is a sorted ring (dense.go) or locally optimized (leaf.go).
+func (n *node) isDense() bool { return len(n.slots) == 0 }
+
+// block returns all of a leaf's memory: the model's slots, then child leaves, then spare
+// room. It has no pointers, so the collector does not look inside.
+func (n *node) block() []slot { return n.slots[:cap(n.slots)] }
+
+// home returns the slot that a locally optimized leaf's model picks for key.
+func (n *node) home(key int64) *slot { return &n.slots[n.at(key, len(n.slots))] }
 
 // top returns the root, for reading.
 func (t *tree) top() *node {

@@ -18,7 +18,7 @@ type config struct {
 	fixedLeaves              bool
 }
 
-var defaults = config{localOpt: true, adjust: true, sample: true, eta: 2, lambda: 2, rho: 0.2, omega: 1024}
+var defaults = config{localOpt: true, adjust: true, sample: true, eta: 2.15, lambda: 2, rho: 0.2, omega: 4096}
 
 // WithLocalOptimization(false) gives the paper's DILI-LO: leaves are dense and
 // searched exponentially. It needs about half the memory, and is slower.
@@ -28,11 +28,11 @@ func WithLocalOptimization(on bool) Option { return func(c *config) { c.localOpt
 // many conflicts inserts cause, until it reaches the limit on its size or depth.
 func WithAdjustment(on bool) Option { return func(c *config) { c.adjust = on } }
 
-// WithSampling(false) builds the BU-tree from every key instead of one in eight.
+// WithSampling(false) builds the BU-tree from every key instead of one in 16.
 func WithSampling(on bool) Option { return func(c *config) { c.sample = on } }
 
 // WithEta sets how many pairs a leaf has room for, per key. More room means fewer
-// conflicts. The range is 1 to 8 and the default 2.
+// conflicts. The range is 1 to 8 and the default 2.15.
 func WithEta(eta float64) Option { return func(c *config) { c.eta = eta } }
 
 // WithLambda sets the factor by which a leaf's mean search cost may grow before the
@@ -44,7 +44,7 @@ func WithLambda(lambda float64) Option { return func(c *config) { c.lambda = lam
 func WithRho(rho float64) Option { return func(c *config) { c.rho = rho } }
 
 // WithOmega sets the largest mean fanout of a level of the BU-tree, and so the
-// largest mean number of keys in a leaf. The range is 16 to 16384 and the default 1024.
+// largest mean number of keys in a leaf. The range is 16 to 16384 and the default 4096.
 func WithOmega(omega int) Option { return func(c *config) { c.omega = omega } }
 
 // WithFixedLeaves(true) does without the BU-tree and starts a leaf about every omega
@@ -75,3 +75,12 @@ func newConfig(opts []Option) (*config, error) {
 
 // maxLeaf is the most keys that a bulk load puts in one leaf.
 func (c *config) maxLeaf() int { return 2 * c.omega }
+
+// cellPrice is how many more cells an internal node may have in order to keep one more
+// pair of leaves apart. Larger leaves can afford more.
+func (c *config) cellPrice() int {
+	if !c.localOpt {
+		return 8
+	}
+	return max(c.omega/16, 4)
+}

@@ -22,7 +22,7 @@ const (
 const (
 	spareShare = 0.25 // room for growth in a leaf rebuilt for an insert
 	smallLeaf  = 32   // neighbours with fewer keys than this are merged
-	runLeaf    = 1024 // the most pairs in the dense leaf that takes a run
+	runLeaf    = 2048 // the most pairs in the dense leaf that takes a run
 	runMargin  = 256  // the most keys on each side of a run that are moved to its dense leaf
 )
 
@@ -40,7 +40,7 @@ var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
 // until the new ones are ready.
 func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
 	cfg := t.config()
-	if why == crowded && !cfg.adjust {
+	if why == crowded && (!cfg.adjust || 2*n.keys < 3*n.built) {
 		t.publish([]*node{n}, []piece{{n.lo, n.enlarged(key, value)}}, false)
 		return
 	}
@@ -59,7 +59,7 @@ func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
 	}
 	s := scratchPool.Get().(*scratch)
 	defer scratchPool.Put(s)
-	s.pairs = collect(s.pairs, old...)
+	s.pairs = collect(s.pairs, old)
 
 	l := loader{cfg: cfg, total: t.Len(), alpha: n.alpha}
 	if why != shrunk {
@@ -85,7 +85,7 @@ func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
 // if both are small, or if a run has moved on to n and left the neighbour dense.
 // It never waits, so writers cannot deadlock.
 func (t *tree) claim(n *node, key int64, why reason) *node {
-	runArrived := why == inRun && !n.dense
+	runArrived := why == inRun && !n.isDense()
 	if n.keys >= smallLeaf && !runArrived {
 		return nil
 	}
@@ -93,7 +93,7 @@ func (t *tree) claim(n *node, key int64, why reason) *node {
 	if !other.mu.TryLock() {
 		return nil
 	}
-	if !other.replaced() && (other.keys < smallLeaf || runArrived && other.dense) {
+	if !other.replaced() && (other.keys < smallLeaf || runArrived && other.isDense()) {
 		return other
 	}
 	other.mu.Unlock()
@@ -104,8 +104,8 @@ func (t *tree) claim(n *node, key int64, why reason) *node {
 func (n *node) enlarged(key int64, value uint64) *node {
 	c := &node{
 		model: n.model, lo: n.lo, hi: n.hi,
-		keys: n.keys + 1, built: n.keys + 1, cost: n.cost, kappa: n.kappa, used: n.used,
-		slots: newSlots(n.slots, splitSlots+int(spareShare*float64(len(n.slots)))),
+		keys: n.keys + 1, built: n.built, alpha: n.alpha, cost: n.cost, kappa: n.kappa, used: n.used,
+		slots: newBlock(n.block(), splitSlots+int(spareShare*float64(n.used)))[:len(n.slots)],
 	}
 	c.insert(exclusive, c.seek(key, c.observe()), key, value)
 	return c
@@ -148,9 +148,48 @@ func (t *tree) publish(old []*node, pieces []piece, adjusted bool) {
 	for _, n := range old {
 		shared.tick(n)
 	}
-	e := edit{pieces: pieces, hi: old[len(old)-1].hi, changes: int32(len(old) + len(pieces) - 2)}
+	e := edit{pieces: pieces, hi: old[len(old)-1].hi, changes: int16(len(old) + len(pieces) - 2), price: t.config().cellPrice()}
 	root := t.root.Load()
 	if next := e.apply(root, math.MinInt64, math.MaxInt64); next != root {
 		t.root.Store(next)
 	}
+}
+
+// collect returns the pairs of adjacent, locked leaves, in buf's memory if they fit.
+func collect(buf pairs, leaves []*node) pairs {
+	total := 0
+	for _, n := range leaves {
+		total += int(n.keys)
+	}
+	buf = buf.resize(total + slotPairs)
+	count := 0
+	for _, n := range leaves {
+		if !n.isDense() {
+			count = n.copySlots(buf, count, n.slots)
+			continue
+		}
+		r := n.loadRing()
+		for rank := range r.count {
+			s, i := n.pairAt(r.position(rank))
+			buf.keys[count], buf.values[count] = s.key(i), s.value(i)
+			count++
+		}
+	}
+	return buf.slice(0, total)
+}
+
+// copySlots writes the pairs under slots to buf from position count, and returns the new
+// count. It copies slots whole, so buf needs room for one more.
+func (n *node) copySlots(buf pairs, count int, slots []slot) int {
+	for i := range slots {
+		s := &slots[i]
+		if s.isLink() {
+			count = n.copySlots(buf, count, n.childSlots(s.header()))
+			continue
+		}
+		*(*[slotPairs]int64)(buf.keys[count:]) = [slotPairs]int64(s[:])
+		*(*[slotPairs]uint64)(buf.values[count:]) = [...]uint64{s.value(0), s.value(1), s.value(2), s.value(3)}
+		count += s.count()
+	}
+	return count
 }

@@ -1,6 +1,9 @@
 package dili
 
-import "math"
+import (
+	"math"
+	"sync/atomic"
+)
 
 // A slot is one cache line. It holds up to four pairs in key order, or a link to the
 // child leaf that took its keys when there were more:
@@ -23,24 +26,20 @@ const (
 
 var emptySlot = slot{noKey, noKey, noKey, noKey}
 
-// A header describes a child leaf: its first slot, its number of slots and its number
-// of keys, in 20 bits each, and whether a model or pivots choose among the slots.
+// A header describes a child leaf. Its low half is the index of the child's first slot in the
+// block, its high half the number of slots after that, and its sign whether a model or pivots
+// choose among them.
 type header int64
 
 const (
-	fieldBits        = 20
-	fieldMask        = 1<<fieldBits - 1
-	oneKey    header = 1 << (2 * fieldBits)
-	hasModel  header = 1 << (3 * fieldBits)
+	hasModel header = math.MinInt64
+	lastMask        = math.MaxInt32
 )
 
-func newHeader(first, size, keys int) header {
-	return header(first) | header(size)<<fieldBits | header(keys)*oneKey
-}
+func newHeader(first, size int) header { return header(first) | header(size-1)<<32 }
 
-func (h header) first() int { return int(h & fieldMask) }
-func (h header) size() int  { return int(h >> fieldBits & fieldMask) }
-func (h header) keys() int  { return int(h >> (2 * fieldBits) & fieldMask) }
+func (h header) first() int { return int(uint32(h)) }
+func (h header) size() int  { return int(h>>32&lastMask) + 1 }
 
 func pivotLink(h header) slot {
 	return slot{noKey, int64(h), noKey, noKey, noKey, noKey, noKey, noKey}
@@ -54,20 +53,36 @@ func (s *slot) isLink() bool { return load(&s[0]) > load(&s[1]) }
 
 func (s *slot) header() header { return header(load(&s[1])) }
 
-// child returns the index of the slot for key in a link's child leaf.
+// child returns the index in the leaf's block of the slot for key in a link's child leaf.
 func (s *slot) child(key int64) int {
 	h := s.header()
 	if h&hasModel != 0 {
-		m := model{base: load(&s[2]), slope: uint64(load(&s[3])), last: uint32(h.size() - 1)}
-		return h.first() + m.at(key)
+		return h.first() + s.model().at(key, h.size())
 	}
-	return h.first() + btoi(load(&s[2]) < key) + btoi(load(&s[3]) < key) + btoi(load(&s[4]) < key) +
-		btoi(load(&s[5]) < key) + btoi(load(&s[6]) < key) + btoi(load(&s[7]) < key)
+	return h.first() + s.pivotsBelow(key)
+}
+
+func (s *slot) model() model { return model{load(&s[2]), uint64(load(&s[3]))} }
+
+// pivotsBelow is a binary search without branches. Word 0 serves as a seventh pivot.
+func (s *slot) pivotsBelow(key int64) int {
+	i := 4 * s.below(5, key)
+	i += 2 * s.below(i+3, key)
+	return i + s.below(i+2, key)
 }
 
 // place returns the only position at which key can be among the pairs.
 func (s *slot) place(key int64) int {
-	return (btoi(load(&s[0]) < key) + btoi(load(&s[1]) < key) + btoi(load(&s[2]) < key)) & (slotPairs - 1)
+	i := 2 * s.below(1, key)
+	return (i + s.below(i, key)) & (slotPairs - 1)
+}
+
+// below returns 1 if word i, modulo the slot's length, is less than key, and otherwise 0.
+func (s *slot) below(i int, key int64) int {
+	if atomic.LoadInt64(&s[i&(len(s)-1)]) < key {
+		return 1
+	}
+	return 0
 }
 
 func (s *slot) key(i int) int64 { return load(&s[i]) }
@@ -81,17 +96,23 @@ func (s *slot) put(a access, i int, key int64, value uint64) {
 	a.store(&s[slotPairs+i], int64(value))
 }
 
-// insert adds a pair at position i of a slot that is not full.
+// count returns the number of pairs.
+func (s *slot) count() int { return s.place(noKey) + btoi(s.full()) }
+
+// insert adds a pair at position i of a slot that is not full. Like remove it rewrites
+// pairs that stay, which costs less than a mispredicted branch.
 func (s *slot) insert(a access, i int, key int64, value uint64) {
-	for j := slotPairs - 1; j > i; j-- {
-		s.put(a, j, s.key(j-1), s.value(j-1))
+	for j := slotPairs - 1; j > 0; j-- {
+		from := (j - btoi(j > i)) & (slotPairs - 1)
+		s.put(a, j, s.key(from), s.value(from))
 	}
 	s.put(a, i, key, value)
 }
 
 func (s *slot) remove(a access, i int) {
-	for ; i < slotPairs-1; i++ {
-		s.put(a, i, s.key(i+1), s.value(i+1))
+	for j := range slotPairs - 1 {
+		from := (j + btoi(j >= i)) & (slotPairs - 1)
+		s.put(a, j, s.key(from), s.value(from))
 	}
 	a.store(&s[slotPairs-1], noKey)
 }

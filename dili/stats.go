@@ -34,7 +34,7 @@ func (t *tree) Stats() Stats {
 	heights := 0
 	for n := range t.lockedLeaves {
 		st.Leaves++
-		st.Bytes += nodeBytes + slotBytes*int64(len(n.slots))
+		st.Bytes += nodeBytes + slotBytes*int64(cap(n.slots))
 		root := t.top()
 		n.visitAll(func(key int64, _ uint64, depth int) {
 			height := root.levelsAbove(key) + depth
@@ -70,8 +70,8 @@ func (t *tree) lockedLeaves(yield func(*node) bool) {
 
 // visitAll is visit for the whole of a leaf of either kind.
 func (n *node) visitAll(f func(key int64, value uint64, depth int)) {
-	if !n.dense {
-		n.visit(0, n.size(), 1, f)
+	if !n.isDense() {
+		n.visit(n.slots, 1, f)
 		return
 	}
 	r := n.loadRing()

@@ -14,8 +14,8 @@ const (
 
 // find returns key's spot and, in a dense leaf, its rank.
 func (n *node) find(key int64) (at spot, rank int) {
-	if !n.dense {
-		return n.seek(key, n.observe()), 0
+	if !n.isDense() {
+		return n.seek(key, load(&n.version)), 0
 	}
 	r := n.loadRing()
 	if rank, ok := n.gapRank(r, key); ok {
@@ -25,6 +25,20 @@ func (n *node) find(key int64) (at spot, rank int) {
 }
 
 func (t *tree) set(a access, n *node, key int64, value uint64) (old uint64, replaced bool) {
+	if !n.isDense() {
+		a.tick(n)
+		depth := quickInsert(n, key, value)
+		a.tick(n)
+		if depth > 0 {
+			n.keys, n.cost = n.keys+1, n.cost+int32(depth)
+			a.add(&t.length, 1)
+			return 0, false
+		}
+	}
+	return t.setAny(a, n, key, value)
+}
+
+func (t *tree) setAny(a access, n *node, key int64, value uint64) (old uint64, replaced bool) {
 	at, rank := n.find(key)
 	if old = at.value(); at.found {
 		a.tick(n)
@@ -38,7 +52,7 @@ func (t *tree) set(a access, n *node, key int64, value uint64) (old uint64, repl
 		return 0, false
 	}
 	a.tick(n)
-	if n.dense {
+	if n.isDense() {
 		n.insertDense(a, n.loadRing(), rank, key, value)
 	} else {
 		n.insert(a, at, key, value)
@@ -50,7 +64,7 @@ func (t *tree) set(a access, n *node, key int64, value uint64) (old uint64, repl
 
 // obstacle returns the reason, if any, to rebuild n rather than insert key in place.
 func (t *tree) obstacle(n *node, at spot, rank int, key int64) reason {
-	if n.dense {
+	if n.isDense() {
 		r := n.loadRing()
 		if r.count < r.size {
 			return none
@@ -74,24 +88,35 @@ func (t *tree) obstacle(n *node, at spot, rank int, key int64) reason {
 }
 
 func (t *tree) delete(a access, n *node, key int64) (old uint64, deleted bool) {
-	at, rank := n.find(key)
-	if !at.found {
+	a.tick(n)
+	old, depth := quickRemove(n, key)
+	n.cost -= int32(depth)
+	if deleted = depth > 0; !deleted {
+		old, deleted = n.delete(a, key)
+	}
+	a.tick(n)
+	if !deleted {
 		return 0, false
 	}
-	old = at.value()
-	a.tick(n)
-	if n.dense {
-		n.removeDense(a, n.loadRing(), rank)
-	} else {
-		n.remove(a, at, key)
-	}
 	n.keys--
-	a.tick(n)
 	a.add(&t.length, -1)
 	if 5*n.keys < 2*n.built {
 		t.rebuild(n, shrunk, 0, 0)
 	}
 	return old, true
+}
+
+func (n *node) delete(a access, key int64) (old uint64, deleted bool) {
+	at, rank := n.find(key)
+	old = at.value()
+	switch {
+	case !at.found:
+	case n.isDense():
+		n.removeDense(a, n.loadRing(), rank)
+	default:
+		n.remove(a, at, key)
+	}
+	return old, at.found
 }
 
 func (t *tree) update(a access, n *node, key int64, f func(uint64, bool) (uint64, bool)) {

@@ -1,0 +1,39 @@
+//go:build !purego && !race
+
+package dili
+
+import "golang.org/x/sys/cpu"
+
+// The race detector cannot see loads in assembly, so it would miss that a Get comes after
+// the Set whose value it returns. Builds with it use the Go versions.
+
+// hasAVX2 says whether the assembly may run. If not, it jumps to the Go version.
+var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
+
+// get is getGo in a third of the instructions that wait for memory, which lets the processor
+// overlap more lookups. It leaves dense leaves, noKey and retries to getGo.
+//
+//go:noescape
+func get(t *tree, key int64) (value uint64, ok bool)
+
+// quickInsert adds a pair to a locally optimized leaf if the key is absent and its slot has
+// room, and returns the slot's depth. Otherwise it changes nothing and returns 0.
+//
+//go:noescape
+func quickInsert(n *node, key int64, value uint64) (depth int)
+
+// quickRemove removes a pair from a locally optimized leaf if the key is present and no child
+// leaf can need trimming, and returns the slot's depth. Otherwise it changes nothing and returns 0.
+//
+//go:noescape
+func quickRemove(n *node, key int64) (old uint64, depth int)
+
+// occupancy is occupancyGo with one comparison a slot.
+//
+//go:noescape
+func occupancy(slots []slot) uint64
+
+// prefetch starts loading slots into the cache.
+//
+//go:noescape
+func prefetch(slots []slot)
