@@ -25,13 +25,15 @@ func (t *Table) CreateIndex(tx *Tx, spec IndexSpec) (*Index, error) {
 		defer t.reshape(attach)
 		return ix, ix.load()
 	}
+	tx.hold() // others may still lock rows, and so empty pages under the scan
+	defer tx.letGo()
 	t.upkeep.Lock()
 	defer t.upkeep.Unlock()
 	if err := cmp.Or(ix.load(), tx.Err()); err != nil {
 		return nil, err
 	}
 	t.reshapeLocked(attach)
-	tx.OnRollback(ix.detach)
+	tx.OnRollback(func() { ix.discard(tx.store) })
 	return ix, nil
 }
 
@@ -53,7 +55,7 @@ func (ix *Index) load() error {
 		return err
 	}
 	learned, err := dili.BuildConcurrent(p.keys, p.ids, ix.spec.Options...)
-	ix.tree = diliTree{learned}
+	ix.tree = newDiliTree(learned)
 	return err
 }
 
@@ -101,7 +103,12 @@ func (ix *Index) loadList(layout *tuple.Layout, key expr.Key, sorted []uint64) e
 	}
 	ids = slices.Compact(ids)
 	ix.stripe(key).setList(key, newPostings(ids))
-	if !ix.spec.Unique {
+	return ix.checkUnique(layout, key, ids)
+}
+
+// checkUnique returns a *Conflict if two of the rows have a unique key now.
+func (ix *Index) checkUnique(layout *tuple.Layout, key expr.Key, ids []RowID) error {
+	if !ix.enforced.Load() {
 		return nil
 	}
 	var scratch []byte

@@ -10,7 +10,7 @@ import (
 )
 
 // Check verifies the heap, each index, and that they agree. Nobody may be
-// writing to the table.
+// writing to the table, or locking its rows.
 func (t *Table) Check() error {
 	t.upkeep.Lock()
 	defer t.upkeep.Unlock()
@@ -78,6 +78,9 @@ func (ix *Index) check() error {
 		ids = ix.rows(e.key, 0, false, ids[:0], math.MaxInt)
 		if e.row == many != (len(ids) > 1) {
 			return fmt.Errorf("key %v: the tree and the posting list disagree", e.key)
+		}
+		if err := ix.checkUnique(ix.table.Layout(), e.key, ids); err != nil {
+			return fmt.Errorf("key %v: %w", e.key, err)
 		}
 		got += len(ids)
 	}

@@ -51,28 +51,40 @@ func (s *Store) Checkpoint(ctx context.Context) error {
 	tx := s.NewTx()
 	defer tx.Close()
 
-	s.gate.Lock()
-	out, err := s.log.StartCheckpoint()
-	snapshot, tables := tx.Snapshot(), s.allTables()
-	s.mu.Lock()
-	notes := maps.Clone(s.notes)
-	s.mu.Unlock()
-	s.gate.Unlock()
+	out, image, err := s.cut(tx)
 	if err != nil {
 		return diskError(err)
 	}
-	if err := writeCheckpoint(ctx, out, snapshot, tables, notes); err != nil {
-		out.Abort()
+	defer out.Abort()
+	if err := image.write(ctx, out); err != nil {
 		return diskError(err)
 	}
 	return diskError(out.Commit())
 }
 
-func writeCheckpoint(ctx context.Context, out *wal.Checkpoint, s Snapshot, tables []*Table, notes map[string]note) error {
+// image is the store at one moment.
+type image struct {
+	snapshot Snapshot
+	tables   []*Table
+	notes    map[string]note
+}
+
+// cut starts a checkpoint, and returns just what the log before it comes to.
+func (s *Store) cut(tx *Tx) (*wal.Checkpoint, image, error) {
+	s.gate.Lock()
+	defer s.gate.Unlock()
+	out, err := s.log.StartCheckpoint()
+	snapshot, tables := tx.Snapshot(), s.allTables()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return out, image{snapshot, tables, maps.Clone(s.notes)}, err
+}
+
+func (im image) write(ctx context.Context, out *wal.Checkpoint) error {
 	var w partWriter
-	for _, t := range tables {
+	for _, t := range im.tables {
 		for id, last := RowID(1), RowID(t.heap.lastID.Load()); id <= last; id++ {
-			if body := s.read(&t.heap, t.heap.head(id)); body != nil && w.add(t, id, body) {
+			if body := im.snapshot.read(&t.heap, t.heap.head(id)); body != nil && w.add(t, id, body) {
 				if err := errors.Join(ctx.Err(), out.Write(w.take())); err != nil {
 					return err
 				}
@@ -80,8 +92,8 @@ func writeCheckpoint(ctx context.Context, out *wal.Checkpoint, s Snapshot, table
 		}
 	}
 	part := w.take()
-	for _, key := range slices.Sorted(maps.Keys(notes)) {
-		part = appendNote(part, key, notes[key])
+	for _, key := range slices.Sorted(maps.Keys(im.notes)) {
+		part = appendNote(part, key, im.notes[key])
 	}
 	if len(part) == 0 {
 		return nil

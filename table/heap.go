@@ -48,6 +48,7 @@ type heap struct {
 	emptied   []*page // in no chain any more, but a reader may still be on one
 	size      int     // bytes of all pages but the emptied
 	live      int
+	stuck     int // dead bytes that the last compaction could not free
 }
 
 func (h *heap) head(id RowID) address { return address(h.heads.at(uint64(id)).Load()) }
@@ -185,7 +186,8 @@ func (h *heap) drop(pages []*page) {
 func (h *heap) sparsePages() map[*page]bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if h.size-h.live < max(h.size/4, 2*maxPageSize) {
+	dead := h.size - h.live
+	if h.stuck = min(h.stuck, dead); dead-h.stuck < max(h.size/4, 2*maxPageSize) {
 		return nil
 	}
 	sparse := map[*page]bool{}
@@ -195,4 +197,24 @@ func (h *heap) sparsePages() map[*page]bool {
 		}
 	}
 	return sparse
+}
+
+// compacted keeps what open snapshots hold in place from asking for pass after pass.
+func (h *heap) compacted() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.stuck = h.size - h.live
+}
+
+// clear empties a heap that has no readers or writers left.
+func (h *heap) clear() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.lastID.Store(0)
+	h.rows.Store(0)
+	h.heads.chunks.Store(nil)
+	for n := uint64(1); n <= h.lastPage; n++ {
+		h.pages.at(n).Store(nil)
+	}
+	h.current, h.emptied, h.size, h.live = nil, nil, 0, 0
 }

@@ -59,19 +59,31 @@ func (ix *Index) stripe(key expr.Key) *stripe {
 func (ix *Index) Drop(tx *Tx) {
 	ix.enforced.Store(false)
 	tx.OnRollback(func() { ix.enforced.Store(ix.spec.Unique) })
-	tx.OnCommit(ix.detach)
+	tx.OnCommit(func() { ix.discard(tx.store) })
 }
 
-func (ix *Index) detach() {
+func (ix *Index) discard(store *Store) {
 	ix.table.reshape(func(s *shape) {
 		s.indexes = slices.DeleteFunc(s.indexes, func(other *Index) bool { return other == ix })
 	})
+	store.retire(ix.clear)
+}
+
+// clear frees the memory of a dropped index, which a stale plan may point to for long.
+func (ix *Index) clear() {
+	ix.tree.clear()
+	for i := range ix.stripes {
+		s := &ix.stripes[i]
+		s.Lock()
+		s.lists = nil
+		s.Unlock()
+	}
 }
 
 // Stats describes a learned index; ok is false for a B-tree.
 func (ix *Index) Stats() (stats dili.Stats, ok bool) {
-	if t, ok := ix.tree.(diliTree); ok {
-		return t.Stats(), true
+	if t, ok := ix.tree.(*diliTree); ok {
+		return t.Load().Stats(), true
 	}
 	return stats, false
 }

@@ -17,6 +17,7 @@ const (
 	RowShare          LockMode = 2 // SELECT FOR UPDATE
 	RowExclusive      LockMode = 3 // writing rows
 	ShareRowExclusive LockMode = 6 // building an index
+	Exclusive         LockMode = 7 // checking a table
 	AccessExclusive   LockMode = 8 // all other DDL
 )
 

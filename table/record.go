@@ -3,6 +3,8 @@ package table
 import (
 	"bytes"
 	"encoding/binary"
+	"math"
+	"runtime/debug"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/tuple"
@@ -91,12 +93,14 @@ func (s *Store) Replay(part []byte) error {
 		switch op, n := r.number(), r.number(); {
 		case r.bad:
 			return errMalformed
-		case op == opTable && n != 0:
+		case op == opTable && n != 0 && n <= math.MaxInt64:
 			t = s.table(n)
 		case op == opRow && t != nil:
 			body := r.string()
-			if r.bad || n == 0 || n > maxReplayedID || isLock(body) {
+			if r.bad || n == 0 || isLock(body) {
 				return errMalformed
+			} else if n > t.heap.lastID.Load()+chunkLen && !s.hasRoom(t, n) {
+				return sqlerr.New(sqlerr.OutOfMemory, "a stored row has the id %d, which needs more memory than there is", n)
 			}
 			t.restore(RowID(n), body)
 		case op == opDrop:
@@ -114,8 +118,20 @@ func (s *Store) Replay(part []byte) error {
 	return nil
 }
 
-// maxReplayedID is more rows than the 40 bits of an address have room for.
-const maxReplayedID = 1 << 39
+// hasRoom reports whether the directories still fit in memory if t's reaches a
+// far id. They did when the id was given out, and the rows too.
+func (s *Store) hasRoom(t *Table, id uint64) bool {
+	ids := min(id, uint64(maxRowID))
+	for _, other := range s.allTables() {
+		if other != t {
+			ids += other.heap.lastID.Load()
+		}
+	}
+	return ids*wordSize < uint64(min(debug.SetMemoryLimit(-1), maxDirectoryBytes))
+}
+
+// maxDirectoryBytes stands in where the process has no memory limit.
+const maxDirectoryBytes = 64 << 30
 
 // restore sets a row during recovery, when there are no readers and no indexes.
 func (t *Table) restore(id RowID, body tuple.Tuple) {

@@ -33,6 +33,7 @@ type Store struct {
 	tables    map[uint64]*Table
 	lastTable uint64
 	notes     map[string]note
+	retired   []retired // in order of time
 }
 
 type note struct {
@@ -101,8 +102,12 @@ func (s *Store) table(id uint64) *Table {
 
 func (s *Store) forget(id uint64) {
 	s.mu.Lock()
-	defer s.mu.Unlock()
+	t := s.tables[id]
 	delete(s.tables, id)
+	s.mu.Unlock()
+	if t != nil && t.shape.Load() != nil { // nobody knows of one that is only being recovered
+		s.retire(t.clear)
+	}
 }
 
 func (s *Store) allTables() []*Table {

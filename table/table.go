@@ -20,9 +20,8 @@ type Table struct {
 	// upkeep keeps vacuum apart from changes of shape.
 	upkeep sync.Mutex
 
-	garbageMu sync.Mutex // guards the rest
-	garbage   []garbage  // in order of time
-	retired   []retiredPages
+	garbageMu sync.Mutex
+	garbage   []garbage // in order of time
 }
 
 // shape is the part of a table that DDL changes. It is immutable.
@@ -40,6 +39,19 @@ func (tx *Tx) CreateTable(columns []tuple.Column) *Table {
 
 // Drop discards the table when tx commits.
 func (t *Table) Drop(tx *Tx) { tx.ops = appendOp(tx.ops, opDrop, t.id) }
+
+// clear frees the memory of a dropped table, which a stale plan may point to for long.
+func (t *Table) clear() {
+	t.upkeep.Lock()
+	defer t.upkeep.Unlock()
+	t.garbageMu.Lock()
+	defer t.garbageMu.Unlock()
+	t.garbage = nil
+	t.heap.clear()
+	for _, ix := range t.shape.Load().indexes {
+		ix.clear()
+	}
+}
 
 // SetColumns adds columns at the end of the table's. No row is rewritten.
 func (t *Table) SetColumns(tx *Tx, columns []tuple.Column) {

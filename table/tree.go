@@ -2,6 +2,7 @@ package table
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/tidwall/btree"
 
@@ -20,6 +21,7 @@ type tree interface {
 	// that and enters many.
 	swap(key expr.Key, id RowID) (other RowID, found bool)
 	delete(key expr.Key)
+	clear()
 	// scan appends the entries in r until dst has limit elements.
 	scan(r expr.Range, backward bool, dst []entry, limit int) []entry
 	len() int
@@ -34,15 +36,28 @@ type entry struct {
 	origin int
 }
 
-type diliTree struct{ *dili.Concurrent }
+type diliTree struct {
+	atomic.Pointer[dili.Concurrent]
+}
 
-func (t diliTree) get(key expr.Key) (RowID, bool) {
-	id, ok := t.Get(key.N)
+func newDiliTree(learned *dili.Concurrent) *diliTree {
+	t := new(diliTree)
+	t.Store(learned)
+	return t
+}
+
+func (t *diliTree) clear() {
+	empty, _ := dili.NewConcurrent() // only an option can be wrong
+	t.Store(empty)
+}
+
+func (t *diliTree) get(key expr.Key) (RowID, bool) {
+	id, ok := t.Load().Get(key.N)
 	return RowID(id), ok
 }
 
-func (t diliTree) swap(key expr.Key, id RowID) (other RowID, found bool) {
-	t.Update(key.N, func(old uint64, ok bool) (uint64, bool) {
+func (t *diliTree) swap(key expr.Key, id RowID) (other RowID, found bool) {
+	t.Load().Update(key.N, func(old uint64, ok bool) (uint64, bool) {
 		if other, found = RowID(old), ok; found && other != id {
 			return uint64(many), true
 		}
@@ -51,25 +66,27 @@ func (t diliTree) swap(key expr.Key, id RowID) (other RowID, found bool) {
 	return other, found
 }
 
-func (t diliTree) scan(r expr.Range, backward bool, dst []entry, limit int) []entry {
+func (t *diliTree) scan(r expr.Range, backward bool, dst []entry, limit int) []entry {
 	take := func(key int64, id uint64) bool {
 		dst = append(dst, entry{key: value.OfInt(key), row: RowID(id)})
 		return len(dst) < limit
 	}
 	if backward {
-		t.Descend(r.Lo.N, r.Hi.N)(take)
+		t.Load().Descend(r.Lo.N, r.Hi.N)(take)
 	} else {
-		t.Ascend(r.Lo.N, r.Hi.N)(take)
+		t.Load().Ascend(r.Lo.N, r.Hi.N)(take)
 	}
 	return dst
 }
 
-func (t diliTree) getBatch(keys []int64, ids []uint64, found []bool) { t.GetBatch(keys, ids, found) }
-func (t diliTree) set(key expr.Key, id RowID)                        { t.Set(key.N, uint64(id)) }
-func (t diliTree) delete(key expr.Key)                               { t.Delete(key.N) }
-func (t diliTree) len() int                                          { return t.Len() }
-func (t diliTree) bytes() int64                                      { return t.Stats().Bytes }
-func (t diliTree) check() error                                      { return t.Check() }
+func (t *diliTree) getBatch(keys []int64, ids []uint64, found []bool) {
+	t.Load().GetBatch(keys, ids, found)
+}
+func (t *diliTree) set(key expr.Key, id RowID) { t.Load().Set(key.N, uint64(id)) }
+func (t *diliTree) delete(key expr.Key)        { t.Load().Delete(key.N) }
+func (t *diliTree) len() int                   { return t.Load().Len() }
+func (t *diliTree) bytes() int64               { return t.Load().Stats().Bytes }
+func (t *diliTree) check() error               { return t.Load().Check() }
 
 // bTreeDegree is the degree at which lookups of integers measure fastest.
 const bTreeDegree = 128
@@ -135,6 +152,12 @@ func (t *bTree[K]) delete(key expr.Key) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.m.Delete(t.unwrap(key))
+}
+
+func (t *bTree[K]) clear() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.m.Clear()
 }
 
 func (t *bTree[K]) scan(r expr.Range, backward bool, dst []entry, limit int) []entry {

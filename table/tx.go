@@ -92,6 +92,7 @@ func (tx *Tx) SetNote(key string, serial uint64, value []byte) {
 // transaction is rolled back, though a restart may yet find it in the log.
 func (tx *Tx) Commit() error {
 	if len(tx.writes)+len(tx.ops)+len(tx.hooks) > 0 {
+		tx.hold() // it may have locked rows in a table that it drops
 		if err := tx.logAndPublish(); err != nil {
 			tx.Rollback()
 			return err
@@ -183,6 +184,7 @@ func (tx *Tx) finish() {
 	tx.release(0)
 	tx.writes, tx.ops, tx.hooks = truncate(tx.writes, 0), truncate(tx.ops, 0), truncate(tx.hooks, 0)
 	tx.tuple, tx.key, tx.part = truncate(tx.tuple, 0), truncate(tx.key, 0), truncate(tx.part, 0)
+	clear(tx.changes[:cap(tx.changes)]) // or an idle Tx would keep dropped indexes
 	tx.began, tx.command, tx.snapshots = 0, 0, 0
 	tx.pin.Store(0)
 }

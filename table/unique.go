@@ -61,21 +61,28 @@ func (tx *Tx) keyChanges(s *shape, old, body tuple.Tuple) []keyChange {
 	return tx.changes
 }
 
-// claimKeys locks the keys' stripes, and checks that no row but self has a
-// unique one. Unless it returns an obstacle, addKeys must follow. Nothing is
-// written before all keys are known to be free, so two writers that wait for a
-// third never find each other in the way.
-func (t *Table) claimKeys(tx *Tx, layout *tuple.Layout, changes []keyChange, self RowID) obstacle {
-	for i, c := range changes {
-		c.stripe.Lock()
-		if !c.unique {
-			continue
-		}
-		if o := t.findRival(tx, layout, c, self); !o.none() {
-			for _, c := range changes[:i+1] {
-				c.stripe.Unlock()
+// lockStripes keeps other writers from the keys, from checkKeys to addKeys.
+func lockStripes(changes []keyChange) {
+	for i := range changes {
+		changes[i].stripe.Lock()
+	}
+}
+
+func unlockStripes(changes []keyChange) {
+	for i := range changes {
+		changes[i].stripe.Unlock()
+	}
+}
+
+// checkKeys looks for a row other than self that has one of the unique keys.
+// Nothing is written before all keys are known to be free, so two writers that
+// wait for a third never find each other in the way.
+func (t *Table) checkKeys(tx *Tx, layout *tuple.Layout, changes []keyChange, self RowID) obstacle {
+	for _, c := range changes {
+		if c.unique {
+			if o := t.findRival(tx, layout, c, self); !o.none() {
+				return o
 			}
-			return o
 		}
 	}
 	return obstacle{}
@@ -84,7 +91,6 @@ func (t *Table) claimKeys(tx *Tx, layout *tuple.Layout, changes []keyChange, sel
 func addKeys(changes []keyChange, id RowID) {
 	for _, c := range changes {
 		c.index.add(c.stripe, c.key, id)
-		c.stripe.Unlock()
 	}
 }
 
@@ -93,11 +99,15 @@ func addKeys(changes []keyChange, id RowID) {
 func (t *Table) FindConflict(s Snapshot, ix *Index, row []expr.Key) error {
 	tx, layout := s.tx, t.Layout()
 	body, err := tx.encode(layout, row)
-	for err == nil {
+	check := func() obstacle {
 		changes := tx.keyChanges(&shape{layout, []*Index{ix}}, nil, body)
-		o := t.claimKeys(tx, layout, changes, 0)
+		lockStripes(changes)
+		defer unlockStripes(changes)
+		return t.checkKeys(tx, layout, changes, 0)
+	}
+	for err == nil {
+		o := check()
 		if o.none() {
-			changes[0].stripe.Unlock()
 			return nil
 		}
 		err = o.await(tx)

@@ -13,12 +13,6 @@ type garbage struct {
 	time uint64
 }
 
-// retiredPages are emptied pages that no snapshot from a time on can be reading.
-type retiredPages struct {
-	pages []*page
-	time  uint64
-}
-
 func (t *Table) addGarbage(id RowID, time uint64) {
 	t.garbageMu.Lock()
 	defer t.garbageMu.Unlock()
@@ -31,11 +25,15 @@ func (s *Store) Vacuum(wait bool) {
 	s.sweepLocks()
 	horizon := s.horizon()
 	for _, t := range s.allTables() {
-		t.vacuum(s, horizon, wait)
+		t.vacuum(horizon, wait)
+		if pages := t.heap.takeEmptied(); len(pages) > 0 {
+			s.retire(func() { t.heap.drop(pages) })
+		}
 	}
+	s.freeRetired()
 }
 
-func (t *Table) vacuum(s *Store, horizon uint64, wait bool) {
+func (t *Table) vacuum(horizon uint64, wait bool) {
 	// Upkeep is let go between steps, since a commit may be waiting for it.
 	step := func(work func()) bool {
 		if wait {
@@ -58,10 +56,12 @@ func (t *Table) vacuum(s *Store, horizon uint64, wait bool) {
 	}
 	if sparse := t.heap.sparsePages(); len(sparse) > 0 {
 		for from := RowID(1); from <= RowID(t.heap.lastID.Load()); from += stepRows {
-			step(func() { t.compact(sparse, from) })
+			if !step(func() { t.compact(sparse, from) }) {
+				return
+			}
 		}
+		t.heap.compacted()
 	}
-	t.dropPages(s)
 }
 
 // stepRows is how many rows vacuum handles at a time.
@@ -112,45 +112,24 @@ func (t *Table) prune(id RowID, horizon uint64, sweep *sweeper) {
 	}
 }
 
-// compact moves rows out of sparse pages. It moves only committed heads, which
-// nothing but the directory points to; the versions under them will die anyway.
 func (t *Table) compact(sparse map[*page]bool, from RowID) {
-	h := &t.heap
-	for id := from; id < from+stepRows && id <= RowID(h.lastID.Load()); id++ {
-		t.latch(id).Lock()
-		if head := h.head(id); head != 0 {
-			if v := h.version(head); sparse[v.page] && v.stamp().Load() < pending {
-				h.push(id, v.stamp().Load(), v.older(), v.body())
-				h.release(v)
-			}
-		}
-		t.latch(id).Unlock()
+	for id := from; id < from+stepRows && id <= RowID(t.heap.lastID.Load()); id++ {
+		t.move(id, sparse)
 	}
 }
 
-// dropPages frees the emptied pages once all who might be reading them are done.
-func (t *Table) dropPages(s *Store) {
-	var batch retiredPages
-	if batch.pages = t.heap.takeEmptied(); len(batch.pages) > 0 {
-		s.commitMu.Lock()
-		batch.time = s.clock.Add(1)
-		s.commitMu.Unlock()
-	}
-	t.garbageMu.Lock()
-	defer t.garbageMu.Unlock()
-	if batch.time != 0 {
-		t.retired = append(t.retired, batch)
-	}
-	if len(t.retired) == 0 {
-		return
-	}
-	horizon := s.horizon()
-	t.retired = slices.DeleteFunc(t.retired, func(r retiredPages) bool {
-		if r.time <= horizon {
-			t.heap.drop(r.pages)
+// move takes a row out of a sparse page. It moves only a committed head, which
+// nothing but the directory points to; the versions under it will die anyway.
+func (t *Table) move(id RowID, sparse map[*page]bool) {
+	t.latch(id).Lock()
+	defer t.latch(id).Unlock()
+	h := &t.heap
+	if head := h.head(id); head != 0 {
+		if v := h.version(head); sparse[v.page] && v.stamp().Load() < pending {
+			h.push(id, v.stamp().Load(), v.older(), v.body())
+			h.release(v)
 		}
-		return r.time <= horizon
-	})
+	}
 }
 
 // span is a stretch of a chain: from one version down to, but without, another.

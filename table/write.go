@@ -34,18 +34,28 @@ func (t *Table) Insert(s Snapshot, row []value.Value) (RowID, error) {
 		return 0, err
 	}
 	for {
-		changes := tx.keyChanges(shape, nil, body)
-		obstacle := t.claimKeys(tx, shape.layout, changes, 0)
+		id, obstacle := t.tryInsert(s, shape, body)
 		if obstacle.none() {
-			id, a := t.heap.insert(tx.own+s.command, body)
-			tx.writes = append(tx.writes, write{t, id, a})
-			addKeys(changes, id)
 			return id, nil
 		}
 		if err := obstacle.await(tx); err != nil {
 			return 0, err
 		}
 	}
+}
+
+func (t *Table) tryInsert(s Snapshot, shape *shape, body tuple.Tuple) (RowID, obstacle) {
+	tx := s.tx
+	changes := tx.keyChanges(shape, nil, body)
+	lockStripes(changes)
+	defer unlockStripes(changes)
+	if obstacle := t.checkKeys(tx, shape.layout, changes, 0); !obstacle.none() {
+		return 0, obstacle
+	}
+	id, a := t.heap.insert(tx.own+s.command, body)
+	tx.writes = append(tx.writes, write{t, id, a})
+	addKeys(changes, id)
+	return id, obstacle{}
 }
 
 // Update gives a row that s has seen new values. Errors are as for Insert.
@@ -137,7 +147,9 @@ func (t *Table) tryWrite(s Snapshot, id RowID, body tuple.Tuple) (tuple.Tuple, O
 	var changes []keyChange
 	if shape := t.shape.Load(); isTuple(body) {
 		changes = tx.keyChanges(shape, old, body)
-		if obstacle := t.claimKeys(tx, shape.layout, changes, id); !obstacle.none() {
+		lockStripes(changes)
+		defer unlockStripes(changes)
+		if obstacle := t.checkKeys(tx, shape.layout, changes, id); !obstacle.none() {
 			return nil, Busy, obstacle
 		}
 	}

@@ -130,6 +130,9 @@ func (l *Layout) Decode(t Tuple, row []value.Value) {
 // Valid reports whether t could have been encoded by this layout, or by the
 // one it had before columns were added.
 func (l *Layout) Valid(t Tuple) bool {
+	if len(t) < headerSize {
+		return false
+	}
 	header := int(le.Uint16(t))
 	n := header &^ hasNulls
 	if n > len(l.fields) || len(t) < l.fixedSize(n) {
