@@ -49,8 +49,11 @@ func checkAll(tx *table.Tx, view *catalog.View) (report Report, err error) {
 		if o.Kind() != "table" {
 			continue
 		}
-		if err := tx.Lock(o.Name(), table.ShareRowExclusive, true); err != nil {
+		if err := tx.Lock(o.Name(), table.Exclusive, true); err != nil {
 			return report, err
+		}
+		if o = view.Relation(o.Name()); o.Kind() != "table" { // dropped during the wait
+			continue
 		}
 		if err := o.Table.Heap.Check(); err != nil {
 			return report, sqlerr.New(sqlerr.DataCorrupted, `table "%s": %v`, o.Name(), err)

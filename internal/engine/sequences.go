@@ -13,7 +13,7 @@ import (
 type sequences struct {
 	used  map[uint32]*sequenceUse // by OID
 	last  *sequenceUse            // for lastval
-	moved []*schema.Sequence      // by this transaction
+	moved []*sequenceUse          // by this transaction
 }
 
 type sequenceUse struct {
@@ -29,25 +29,34 @@ func (s *Session) sequence(oid value.Value, function string, moves bool) (*seque
 	if use == nil {
 		use = &sequenceUse{current: value.Null}
 	}
-	for {
-		if use.Sequence != nil {
-			if err := s.tx.Lock(use.Name, table.RowExclusive, true); err != nil {
-				return nil, err
-			} else if s.catalog.Relation(use.Name).Sequence == use.Sequence {
-				break
-			}
-		}
-		if err := s.findSequence(uint32(oid.N), use); err != nil {
-			return nil, err
-		}
+	if err := s.lockSequence(uint32(oid.N), use); err != nil {
+		return nil, err
 	}
 	if err := s.checkAccess("sequence", use.Name, false, moves); err != nil || !moves {
 		return use, err
+	} else if err := s.checkWritable(function); err != nil {
+		return nil, err
 	}
-	if !slices.Contains(s.sequences.moved, use.Sequence) {
-		s.sequences.moved = append(s.sequences.moved, use.Sequence)
+	if !slices.Contains(s.sequences.moved, use) {
+		s.sequences.moved = append(s.sequences.moved, use)
 	}
-	return use, s.checkWritable(function)
+	return use, nil
+}
+
+// lockSequence makes use the present definition of an OID, under its lock.
+func (s *Session) lockSequence(oid uint32, use *sequenceUse) error {
+	for {
+		if use.Sequence != nil {
+			if err := s.tx.Lock(use.Name, table.RowExclusive, true); err != nil {
+				return err
+			} else if s.catalog.Relation(use.Name).Sequence == use.Sequence {
+				return nil
+			}
+		}
+		if err := s.findSequence(oid, use); err != nil {
+			return err
+		}
+	}
 }
 
 func (s *Session) findSequence(oid uint32, use *sequenceUse) error {
@@ -64,13 +73,17 @@ func (s *Session) findSequence(oid uint32, use *sequenceUse) error {
 	return nil
 }
 
-// saveSequences adds the counters that the transaction has moved, and not dropped, to its commit.
-func (s *Session) saveSequences() {
-	for _, moved := range s.sequences.moved {
-		if now := s.catalog.Relation(moved.Name).Sequence; now != nil {
-			now.Counter.Save(s.tx)
+// saveSequences adds the counters that the transaction has moved to its commit.
+// A rollback to a savepoint may have undone a sequence's lock, or its renaming.
+func (s *Session) saveSequences() error {
+	for _, use := range s.sequences.moved {
+		if err := s.lockSequence(use.OID, use); err == nil {
+			use.Counter.Save(s.tx)
+		} else if !sqlerr.Is(err, sqlerr.UndefinedTable) {
+			return err
 		}
 	}
+	return nil
 }
 
 func (s *Session) nextval(args []value.Value) (value.Value, error) {

@@ -56,7 +56,9 @@ func (s *Session) setIsolation(level string) {
 func (s *Session) end(commit bool) (err error) {
 	s.closePortals(0)
 	if commit {
-		s.saveSequences()
+		err = s.saveSequences()
+	}
+	if commit && err == nil {
 		err = s.tx.Commit()
 	} else {
 		s.tx.Rollback()
