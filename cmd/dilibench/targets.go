@@ -1,0 +1,199 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/dilidb/dilidb/dili"
+	"github.com/dilidb/dilidb/internal/bench/keyset"
+	"github.com/dilidb/dilidb/internal/bench/report"
+)
+
+// againstBTree is dili and the B-trees that its writes are compared with.
+var againstBTree = append([]contender{plainDili}, writingBTrees...)
+
+func (l *lab) operations() []*report.Table {
+	columns := []string{"Get", "GetBatch", "random insert", "random delete", "scan of 100", "sorted insert", "Build"}
+	speedups := &report.Table{
+		Name: "operations", Title: "Speed-up over tidwall/btree at its best degree, and bytes a key after Build",
+		Corner: "keys", Columns: append(slices.Clone(columns), "bytes a key"),
+		Chart: &report.Chart{Title: "dili against tidwall/btree at its best degree", Axis: "times faster", Columns: columns[:6], Baseline: 1},
+	}
+	times := &report.Table{Name: "operation-times", Title: "Nanoseconds for each operation; for Build, each key", Corner: "keys", Columns: columns}
+	for _, set := range l.sets {
+		l.progress(set.Name)
+		ours, theirs, bytes := l.timeOperations(set.Keys)
+		var ratios []float64
+		for i := range ours {
+			ratios = append(ratios, theirs[i]/ours[i])
+		}
+		speedups.Add(set.Name, append(ratios, bytes)...)
+		times.Add(set.Name+", dili", ours...)
+		times.Add(set.Name+", B-tree", theirs...)
+	}
+	return []*report.Table{speedups, times}
+}
+
+// timeOperations returns dili's and the best B-tree's timings, in the order of the columns.
+func (l *lab) timeOperations(keys []int64) (ours, theirs timings, bytes float64) {
+	ix, build, bytes := timeLoad(plainDili, keys)
+	stores, builds := []store{ix}, timings{build}
+	for _, c := range readingBTrees {
+		s, build, _ := timeLoad(c, keys)
+		stores, builds = append(stores, s), append(builds, build)
+	}
+	scans := l.timeScans(stores, keys)
+	gets := l.timeLookups(append(loadAll([]contender{batchDili}, keys), stores...), keys)
+	batches := append(timings{gets[0]}, gets[2:]...)
+
+	half, rest := divide(l.rand, keys, 0.5)
+	random, _ := l.timeWrites(againstBTree, half,
+		opsOf(insertion, shuffled(l.rand, rest)), opsOf(deletion, shuffled(l.rand, keys)[:len(keys)/5]))
+	sorted, _ := l.timeWrites(againstBTree, nil, opsOf(insertion, keys))
+	for _, t := range []timings{gets[1:], batches, random[0], random[1], scans, sorted[0], builds} {
+		ours, theirs = append(ours, t[0]), append(theirs, slices.Min(t[1:]))
+	}
+	return ours, theirs, bytes
+}
+
+func (l *lab) grid() []*report.Table {
+	rates := &report.Table{
+		Name: "grid", Title: fmt.Sprintf("Insert rate as a multiple of the B-tree's, growing to at most %d keys", l.gridSize),
+		Corner: "loaded, then inserted",
+	}
+	worst := &report.Table{
+		Name: "grid-worst", Title: "The worst case anywhere in the grid", Corner: "keys",
+		Columns: []string{"insert rate, x B-tree", "lookups after, % of a fresh Build", "bytes a key", "longest write, ms"},
+	}
+	for _, set := range l.largeSets() {
+		keys := set.Thin(l.gridSize).Keys
+		fresh := loadAll([]contender{plainDili}, keys)[0]
+		rates.Columns = append(rates.Columns, set.Name)
+		rate, speed, bytes, longest, row := math.Inf(1), math.Inf(1), 0.0, time.Duration(0), 0
+		l.eachGrowth(keys, func(name string, loaded, rest []int64) {
+			l.progress(set.Name + ", " + name)
+			times, stores := l.timeWrites(againstBTree, loaded, opsOf(insertion, rest))
+			inserts, gets := times[0].withBest(1), l.timeLookups([]store{stores[0], fresh}, keys)
+			if row == len(rates.Rows) {
+				rates.Add(name)
+			}
+			rates.Rows[row].Values = append(rates.Rows[row].Values, report.Value(inserts[1]/inserts[0]))
+			row++
+			rate, speed = min(rate, inserts[1]/inserts[0]), min(speed, 100*gets[1]/gets[0])
+			bytes = max(bytes, float64(stores[0].(diliStore).Stats().Bytes)/float64(len(keys)))
+			longest = max(longest, longestWrite(loaded, rest))
+		})
+		worst.Add(set.Name, rate, speed, bytes, longest.Seconds()*1000)
+	}
+	return []*report.Table{rates, worst}
+}
+
+// eachGrowth calls f with each way in the grid to load some keys and insert the rest.
+func (l *lab) eachGrowth(keys []int64, f func(name string, loaded, rest []int64)) {
+	orders := func(name string, loaded, rest []int64) {
+		f(name+", sorted", loaded, rest)
+		reversed := slices.Clone(rest)
+		slices.Reverse(reversed)
+		f(name+", reversed", loaded, reversed)
+		f(name+", shuffled", loaded, shuffled(l.rand, rest))
+	}
+	orders("empty", nil, keys)
+	for _, percent := range []int{1, 50} {
+		prefix := len(keys) * percent / 100
+		orders(fmt.Sprint(percent, "% prefix"), keys[:prefix], keys[prefix:])
+		sample, rest := divide(l.rand, keys, float64(percent)/100)
+		orders(fmt.Sprint(percent, "% sample"), sample, rest)
+	}
+}
+
+// longestWrite returns the longest that one insert takes. Each insert counts with the shorter of
+// two runs: the index does the same work in both, while the system's pauses fall elsewhere.
+func longestWrite(loaded, rest []int64) time.Duration {
+	times := slices.Repeat([]time.Duration{math.MaxInt64}, len(rest))
+	for range 2 {
+		ix := must(dili.Build(loaded, valuesFor(loaded)))
+		start, before := time.Now(), time.Duration(0)
+		for i, key := range rest {
+			ix.Set(key, valueFor(key))
+			now := time.Since(start)
+			times[i], before = min(times[i], now-before), now
+		}
+	}
+	return slices.Max(times)
+}
+
+func (l *lab) concurrent() []*report.Table {
+	t := &report.Table{
+		Name: "concurrent", Title: "Concurrent: reads beside Index, and a mix of 95% lookups with 5% inserts and deletes", Corner: "keys",
+		Columns: []string{"Get, % of Index", "one core, M ops/s", "two cores, M ops/s", "two cores over one"},
+	}
+	for _, set := range l.largeSets() {
+		l.progress(set.Name)
+		loaded, rest := divide(l.rand, set.Keys, 0.9)
+		stores := loadAll([]contender{plainDili, concurrentDili}, loaded)
+		gets := l.timeLookups(stores, loaded)
+		ix := stores[1].(concurrentStore).Concurrent
+		ops := mix(l.rand, 4*l.ops, insertion, rest, 19, loaded)
+		teams := []store{team{concurrentStore{ix}, 1}, team{concurrentStore{ix}, 2}}
+		runMix := func(s store, ops []op) uint64 { return s.(team).toggle(ops) }
+		race(l, teams[:1], ops, runMix) // so that neither team pays for the leaves' first growth
+		times := race(l, teams, ops, runMix)
+		l.fail(ix.Check())
+		t.Add(set.Name, 100*gets[0]/gets[1], 1000/times[0], 1000/times[1], times[0]/times[1])
+	}
+	return []*report.Table{t}
+}
+
+// A team is a number of goroutines that share a Concurrent.
+type team struct {
+	concurrentStore
+	size int
+}
+
+// toggle shares out ops. A write inserts its key, or deletes it if it is there, so the same ops
+// can be run again. The checksum is of the lookups.
+func (t team) toggle(ops []op) (total uint64) {
+	sums := make([]uint64, t.size)
+	var wg sync.WaitGroup
+	for i := range t.size {
+		wg.Go(func() {
+			var sum uint64
+			for _, o := range ops[i*len(ops)/t.size : (i+1)*len(ops)/t.size] {
+				if o.kind == lookup {
+					value, _ := t.Get(o.key)
+					sum += value
+				} else {
+					t.Update(o.key, func(_ uint64, found bool) (uint64, bool) { return valueFor(o.key), !found })
+				}
+			}
+			sums[i] = sum
+		})
+	}
+	wg.Wait()
+	for _, sum := range sums {
+		total += sum
+	}
+	return total
+}
+
+func (l *lab) scaling() []*report.Table {
+	t := &report.Table{
+		Name: "scaling", Title: "Scaling on clustered keys, in nanoseconds for each key built or looked up", Corner: "keys",
+		Columns: []string{"dili Build", "B-tree load", "dili Get", "B-tree Get"},
+	}
+	for _, size := range []int{l.size / 10, l.size, l.size * 10} {
+		l.progress(fmt.Sprint(size, " keys"))
+		set, err := keyset.Generate("clustered", size, l.seed)
+		if err != nil {
+			l.fail(err)
+			break
+		}
+		ours, build, _ := timeLoad(plainDili, set.Keys)
+		theirs, load, _ := timeLoad(bTrees(128)[0], set.Keys)
+		t.Add(fmt.Sprint(size), append([]float64{build, load}, l.timeLookups([]store{ours, theirs}, set.Keys)...)...)
+	}
+	return []*report.Table{t}
+}

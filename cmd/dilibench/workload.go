@@ -1,0 +1,76 @@
+package main
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+type opKind int
+
+const (
+	lookup opKind = iota
+	insertion
+	deletion
+)
+
+// An op is one operation of a workload.
+type op struct {
+	key  int64
+	kind opKind
+}
+
+func opsOf(kind opKind, keys []int64) []op {
+	ops := make([]op, len(keys))
+	for i, key := range keys {
+		ops[i] = op{key, kind}
+	}
+	return ops
+}
+
+// pick draws n of the keys at random, with repeats.
+func pick(r *rand.Rand, keys []int64, n int) []int64 {
+	picked := make([]int64, n)
+	for i := range picked {
+		picked[i] = keys[r.IntN(len(keys))]
+	}
+	return picked
+}
+
+func shuffled[T any](r *rand.Rand, items []T) []T {
+	items = slices.Clone(items)
+	r.Shuffle(len(items), func(i, j int) { items[i], items[j] = items[j], items[i] })
+	return items
+}
+
+// divide returns a random share of the keys and the rest, both in order.
+func divide(r *rand.Rand, keys []int64, share float64) (sample, rest []int64) {
+	want := int(share * float64(len(keys)))
+	for i, key := range keys {
+		if r.IntN(len(keys)-i) < want-len(sample) {
+			sample = append(sample, key)
+		} else {
+			rest = append(rest, key)
+		}
+	}
+	return sample, rest
+}
+
+// mix returns at most n operations in random order: writes of the given kind, each to a
+// different one of targets, and readsPerWrite times as many lookups among keys.
+func mix(r *rand.Rand, n int, kind opKind, targets []int64, readsPerWrite float64, keys []int64) []op {
+	writes := shuffled(r, targets)[:min(len(targets), int(float64(n)/(1+readsPerWrite)))]
+	reads := pick(r, keys, int(readsPerWrite*float64(len(writes))))
+	return shuffled(r, append(opsOf(kind, writes), opsOf(lookup, reads)...))
+}
+
+// squeeze maps keys linearly onto the given share of the range of onto, from its start.
+func squeeze(keys, onto []int64, share float64) []int64 {
+	width := func(keys []int64) float64 { return float64(uint64(keys[len(keys)-1] - keys[0])) }
+	limit := math.Nextafter(share*width(onto), 0)
+	mapped := make([]int64, len(keys))
+	for i, key := range keys {
+		mapped[i] = onto[0] + int64(uint64(float64(uint64(key-keys[0]))/width(keys)*limit))
+	}
+	return slices.Compact(mapped)
+}
