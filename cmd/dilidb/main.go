@@ -35,6 +35,7 @@ func rootCommand() *cobra.Command {
 		serveCommand(),
 		demoCommand(),
 		loadCommand(),
+		checkCommand(),
 	)
 	return root
 }
