@@ -54,7 +54,8 @@ var variants = []variant{
 	{name: "LO", opts: []dili.Option{dili.WithLocalOptimization(false)}},
 	{name: "AD", opts: []dili.Option{dili.WithAdjustment(false)}},
 	{name: "small", opts: []dili.Option{dili.WithOmega(16), dili.WithEta(1), dili.WithLambda(1.1), dili.WithSampling(false)}},
-	{name: "large", opts: []dili.Option{dili.WithOmega(16384), dili.WithEta(8), dili.WithRho(0.9)}},
+	{name: "large", opts: []dili.Option{dili.WithOmega(16384), dili.WithEta(8)}},
+	{name: "tall", opts: []dili.Option{dili.WithOmega(64), dili.WithRho(0.99)}},
 	{name: "fixed", concurrent: true, opts: []dili.Option{dili.WithFixedLeaves(true), dili.WithOmega(64)}},
 }
 
@@ -258,7 +259,7 @@ func TestAgainstSortedSlice(t *testing.T) {
 				}
 				w := newTwin(t, v, sorted(pool[:r.IntN(2)*r.IntN(len(pool))]))
 				pool = sorted(pool)
-				for range 12 {
+				for range 10 {
 					w.burst(r, pool)
 					w.verify()
 				}

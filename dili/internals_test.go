@@ -1,0 +1,170 @@
+package dili
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// clustered returns n ascending keys whose gaps follow a Pareto distribution.
+func clustered(n int, alpha float64) []int64 {
+	r := rand.New(rand.NewPCG(1, 1))
+	keys, key := make([]int64, n), int64(0)
+	for i := range keys {
+		key += int64(10 * math.Pow(1-r.Float64(), -1/alpha))
+		keys[i] = key
+	}
+	return keys
+}
+
+func buildOf(keys []int64, opts ...Option) *Index {
+	ix, _ := Build(keys, make([]uint64, len(keys)), opts...)
+	return ix
+}
+
+// squaredError fits a line to keys and their ranks the plain way.
+func squaredError(keys []int64) (sum float64) {
+	n := float64(len(keys))
+	var meanX, sxx, sxy float64
+	for _, key := range keys {
+		meanX += float64(key-keys[0]) / n
+	}
+	for i, key := range keys {
+		dx := float64(key-keys[0]) - meanX
+		sxx, sxy = sxx+dx*dx, sxy+dx*(float64(i)-(n-1)/2)
+	}
+	for i, key := range keys {
+		miss := float64(i) - (n-1)/2 - sxy/max(sxx, 1e-9)*(float64(key-keys[0])-meanX)
+		sum += miss * miss
+	}
+	return sum
+}
+
+// costOf prices a division of keys into leaves.
+func costOf(keys []int64, starts []int, costs costModel) float64 {
+	var search float64
+	for i, from := range starts {
+		to := len(keys)
+		if i+1 < len(starts) {
+			to = starts[i+1]
+		}
+		search += costs.search(to-from, math.Sqrt(squaredError(keys[from:to])/float64(to-from)))
+	}
+	n := float64(len(keys))
+	return costs.ofLevel(n/float64(len(starts)), search/n)
+}
+
+// naiveMerge is Algorithm 3 as the paper states it, with every loss computed afresh.
+func naiveMerge(keys []int64, costs costModel) (cheapest float64) {
+	var bounds []int
+	for i := 0; i < len(keys); i += 2 {
+		bounds = append(bounds, i)
+	}
+	bounds, cheapest = append(bounds, len(keys)), math.Inf(1)
+	for len(bounds) > 2 {
+		best, least := 0, math.Inf(1)
+		for i := 1; i < len(bounds)-1; i++ {
+			a, b, c := bounds[i-1], bounds[i], bounds[i+1]
+			if added := squaredError(keys[a:c]) - squaredError(keys[a:b]) - squaredError(keys[b:c]); added < least {
+				best, least = i, added
+			}
+		}
+		bounds = slices.Delete(bounds, best, best+1)
+		cheapest = min(cheapest, costOf(keys, bounds[:len(bounds)-1], costs))
+	}
+	return cheapest
+}
+
+func TestMergingIsGreedy(t *testing.T) {
+	for _, alpha := range []float64{0.5, 0.8, 1.5} {
+		for _, localOpt := range []bool{true, false} {
+			cfg := defaults
+			cfg.localOpt = localOpt
+			keys, costs := clustered(1000, alpha), costModel{cfg: &cfg, total: 1000}
+			starts, cost := new(merger).merge(keys, 1, costs)
+			if actual, want := costOf(keys, starts, costs), naiveMerge(keys, costs); math.Abs(cost-actual) > 1e-6*cost || cost > 1.005*want {
+				t.Errorf("alpha %v: merging claims a cost of %v, has %v; plain greedy merging has %v", alpha, cost, actual, want)
+			}
+		}
+	}
+}
+
+func TestSamplesAndChunksCostLittle(t *testing.T) {
+	for _, alpha := range []float64{0.5, 0.8, 1.5} {
+		keys := clustered(2*chunkKeys+5000, alpha)
+		costs := costModel{cfg: &defaults, total: len(keys)}
+		_, exact := new(merger).merge(keys, 1, costs)
+		if cost := costOf(keys, buLeaves(keys, len(keys), &defaults), costs); cost > 1.05*exact {
+			t.Errorf("alpha %v: the default costs %v, and exact merging %v", alpha, cost, exact)
+		}
+	}
+}
+
+// Keys on a few straight lines should get a leaf for each, which fixed leaves straddle.
+func TestBUTreeFindsBreaks(t *testing.T) {
+	var keys []int64
+	for line, key := 0, int64(0); line < 20; line++ {
+		for range 1500 + 100*line {
+			key += int64(10 + 90*(line%2))
+			keys = append(keys, key)
+		}
+	}
+	learned, fixed := buildOf(keys).Stats(), buildOf(keys, WithFixedLeaves(true), WithOmega(2500)).Stats()
+	if 2*learned.Conflicts > fixed.Conflicts {
+		t.Errorf("with the BU-tree %+v\nwith fixed leaves %+v", learned, fixed)
+	}
+}
+
+// A higher rho weighs the error of upper levels more, and so buys a level to lessen it.
+func TestBUTreeGrowsLevels(t *testing.T) {
+	keys := clustered(100_000, 0.8)
+	cfg := defaults
+	cfg.omega = 256
+	if cfg.rho = 0.01; len(newBUTree(keys, len(keys), &cfg)) != 1 {
+		t.Error("a low rho did not put the root straight over the leaves")
+	}
+	if cfg.rho = 0.9; len(newBUTree(keys, len(keys), &cfg)) < 2 {
+		t.Error("a high rho did not add a level")
+	}
+}
+
+// The quick writes are compared with the general ones by the twin tests, with and without purego.
+func TestAssemblyAgreesWithGo(t *testing.T) {
+	keys := clustered(50_000, 0.8)
+	ix := buildOf(keys)
+	for _, key := range keys {
+		ix.Set(key, uint64(key))
+	}
+	for _, key := range append(keys, math.MinInt64, noKey) {
+		for _, key := range []int64{key - 1, key} {
+			value, ok := get(&ix.tree, key)
+			if wantValue, wantOK := getGo(&ix.tree, key); value != wantValue || ok != wantOK {
+				t.Fatalf("get(%d) = %d, %v; getGo gives %d, %v", key, value, ok, wantValue, wantOK)
+			}
+		}
+	}
+	block := ix.top().leaf(keys[0]).block()
+	for i := range block {
+		if part := block[i:min(i+i%(maskSlots+1), len(block))]; occupancy(part) != occupancyGo(part) {
+			t.Fatalf("occupancy is %x; occupancyGo gives %x", occupancy(part), occupancyGo(part))
+		}
+	}
+}
+
+func TestCheckFindsDamage(t *testing.T) {
+	keys := clustered(20_000, 0.8)
+	for name, damage := range map[string]func(ix *Index, leaf *node){
+		"length": func(ix *Index, _ *node) { ix.length++ },
+		"cost":   func(_ *Index, leaf *node) { leaf.cost++ },
+		"model":  func(_ *Index, leaf *node) { leaf.slope *= 2 },
+		"key":    func(_ *Index, leaf *node) { leaf.seek(keys[0], 0).slot[0] = keys[100] },
+		"room":   func(_ *Index, leaf *node) { leaf.used = 0 },
+		"route":  func(ix *Index, leaf *node) { cells := ix.top().cells; cells[len(cells)-1].Store(leaf) },
+	} {
+		ix := buildOf(keys)
+		if damage(ix, ix.top().leaf(keys[0])); ix.Check() == nil {
+			t.Errorf("Check missed a wrong %s", name)
+		}
+	}
+}
