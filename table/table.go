@@ -17,8 +17,8 @@ type Table struct {
 	// A row's latch is held while its chain or its index entries change.
 	latches [64]sync.Mutex
 
-	// upkeep keeps vacuum apart from changes of shape.
-	upkeep sync.Mutex
+	// upkeep is shared by the steps of vacuum, to keep them from changes of shape.
+	upkeep sync.RWMutex
 
 	garbageMu sync.Mutex
 	garbage   []garbage // in order of time

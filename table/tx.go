@@ -29,6 +29,7 @@ type Tx struct {
 	ops    []byte // changes other than to rows, as the log has them
 	hooks  []hook
 	held   []heldLock
+	debt   debt
 
 	interrupt atomic.Pointer[error]
 	wake      chan struct{}
@@ -100,6 +101,7 @@ func (tx *Tx) Commit() error {
 		tx.undoWrites(0) // those that are left only lock their rows
 	}
 	tx.finish()
+	tx.payDebt()
 	return nil
 }
 
@@ -113,7 +115,7 @@ func (tx *Tx) logAndPublish() error {
 	s.commitMu.Lock()
 	defer s.commitMu.Unlock()
 	now := s.clock.Load() + 1
-	tx.writes = slices.DeleteFunc(tx.writes, func(w write) bool { return w.commit(now) })
+	tx.writes = slices.DeleteFunc(tx.writes, func(w write) bool { return tx.stamp(w, now) })
 	if err := s.Replay(tx.ops); err != nil {
 		panic(err) // SetNote and Drop wrote these bytes
 	}
@@ -126,15 +128,15 @@ func (tx *Tx) logAndPublish() error {
 	return nil
 }
 
-// commit stamps a write, unless it is the lock of a row that was not changed.
+// stamp commits a write, unless it is the lock of a row that was not changed.
 // A lock under a later version stays in the chain until vacuum cuts it off.
-func (w write) commit(now uint64) bool {
+func (tx *Tx) stamp(w write, now uint64) bool {
 	v := w.table.heap.version(w.at)
 	if isLock(v.body()) && w.table.heap.head(w.row) == w.at {
 		return false
 	}
-	if v.older() != 0 {
-		w.table.addGarbage(w.row, now)
+	if v.older() != 0 && w.table.addGarbage(w.row, now) {
+		tx.debt = debt{w.table, tx.debt.rows + 2}
 	}
 	v.stamp().Store(now)
 	return true

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -13,10 +14,32 @@ type garbage struct {
 	time uint64
 }
 
-func (t *Table) addGarbage(id RowID, time uint64) {
+// addGarbage reports whether vacuum is far behind with the earlier commits.
+func (t *Table) addGarbage(id RowID, time uint64) (behind bool) {
 	t.garbageMu.Lock()
 	defer t.garbageMu.Unlock()
 	t.garbage = append(t.garbage, garbage{id, time})
+	return len(t.garbage) > maxBacklog && t.garbage[maxBacklog].time < time
+}
+
+// Vacuum is one goroutine, which enough writers outrun. So a writer that adds
+// to a backlog owes twice as much pruning, and pays when that is worth a start.
+const (
+	maxBacklog = 1 << 15
+	minDebt    = 1 << 10
+)
+
+// debt is how many rows of a table a Tx is to prune.
+type debt struct {
+	table *Table
+	rows  int
+}
+
+func (tx *Tx) payDebt() {
+	if d := tx.debt; d.rows >= minDebt {
+		tx.debt = debt{}
+		d.table.pruneDue(tx.store.horizon(), d.rows, false)
+	}
 }
 
 // Vacuum reclaims the versions, index entries and pages that no snapshot needs.
@@ -34,29 +57,13 @@ func (s *Store) Vacuum(wait bool) {
 }
 
 func (t *Table) vacuum(horizon uint64, wait bool) {
-	// Upkeep is let go between steps, since a commit may be waiting for it.
-	step := func(work func()) bool {
-		if wait {
-			t.upkeep.Lock()
-		} else if !t.upkeep.TryLock() {
-			return false
-		}
-		defer t.upkeep.Unlock()
-		work()
-		return true
-	}
 	if t.shape.Load() == nil { // still being created
 		return
 	}
-	var sweep sweeper
-	for more := true; more; {
-		if !step(func() { more = t.pruneSome(horizon, &sweep) }) {
-			return
-		}
-	}
+	t.pruneDue(horizon, math.MaxInt, wait)
 	if sparse := t.heap.sparsePages(); len(sparse) > 0 {
 		for from := RowID(1); from <= RowID(t.heap.lastID.Load()); from += stepRows {
-			if !step(func() { t.compact(sparse, from) }) {
+			if !t.step(wait, func() { t.compact(sparse, from) }) {
 				return
 			}
 		}
@@ -65,12 +72,38 @@ func (t *Table) vacuum(horizon uint64, wait bool) {
 }
 
 // stepRows is how many rows vacuum handles at a time.
-const stepRows = 1 << 14
+const stepRows = 1 << 12
 
-// pruneSome prunes rows whose garbage is due, and reports whether there were any.
-func (t *Table) pruneSome(horizon uint64, sweep *sweeper) bool {
+// step does some of vacuum's work, unless it would have to wait and may not.
+// Upkeep is let go between steps, since a commit may be waiting for it.
+func (t *Table) step(wait bool, work func()) bool {
+	if wait {
+		t.upkeep.RLock()
+	} else if !t.upkeep.TryRLock() {
+		return false
+	}
+	defer t.upkeep.RUnlock()
+	work()
+	return true
+}
+
+// pruneDue prunes up to limit of the rows whose garbage is due.
+func (t *Table) pruneDue(horizon uint64, limit int, wait bool) {
+	var sweep sweeper
+	for more := true; more && limit > 0; limit -= stepRows {
+		more = false
+		t.step(wait, func() {
+			for _, id := range t.takeGarbage(horizon, min(limit, stepRows)) {
+				t.prune(id, horizon, &sweep)
+				more = true
+			}
+		})
+	}
+}
+
+func (t *Table) takeGarbage(horizon uint64, limit int) []RowID {
 	t.garbageMu.Lock()
-	n := min(stepRows, sort.Search(len(t.garbage), func(i int) bool { return t.garbage[i].time > horizon }))
+	n := min(limit, sort.Search(len(t.garbage), func(i int) bool { return t.garbage[i].time > horizon }))
 	ids := make([]RowID, n)
 	for i := range ids {
 		ids[i] = t.garbage[i].row
@@ -81,10 +114,7 @@ func (t *Table) pruneSome(horizon uint64, sweep *sweeper) bool {
 	t.garbageMu.Unlock()
 
 	slices.Sort(ids)
-	for _, id := range slices.Compact(ids) {
-		t.prune(id, horizon, sweep)
-	}
-	return n > 0
+	return slices.Compact(ids)
 }
 
 // prune cuts a row's chain below the version that the horizon sees, and frees
