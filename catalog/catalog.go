@@ -67,7 +67,7 @@ func Load(store *table.Store, built func(*schema.Table, *schema.Index)) (*Catalo
 	for _, name := range store.NoteKeys(notePrefix) {
 		o, err := c.load(name)
 		if err != nil {
-			return nil, fmt.Errorf("definition %q: %w", name, err)
+			return nil, fmt.Errorf("definition %q: %w; run the version of dilidb that wrote it", name, err)
 		}
 		for _, part := range o.Parts() {
 			objects[keyOf(part)] = part
@@ -87,6 +87,11 @@ func (c *Catalog) load(name string) (o schema.Object, err error) {
 	}
 	switch {
 	case o.Table != nil:
+		for _, column := range o.Table.Columns {
+			if !column.Type.Valid() {
+				return o, fmt.Errorf("column %q has the unknown type %v", column.Name, column.Type)
+			}
+		}
 		o.Table.Heap = c.store.Claim(o.Table.HeapID, o.Table.Storage())
 	case o.Sequence != nil:
 		o.Sequence.LoadCounter(c.store)
