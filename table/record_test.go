@@ -2,8 +2,8 @@ package table
 
 import (
 	"bytes"
-	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"slices"
 	"testing"
 
@@ -50,7 +50,13 @@ func TestReplayRefuses(t *testing.T) {
 	}
 }
 
-// FuzzReplay wants an error or a sound store, and no more memory than the limit
+func allocated() int64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
+}
+
+// FuzzReplay wants an error or a sound store, in about the memory limit
 // beside a few pages for each table that the part names.
 func FuzzReplay(f *testing.F) {
 	const limit = 32 << 20
@@ -62,12 +68,11 @@ func FuzzReplay(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, part []byte) {
 		s := NewStore()
-		before := liveBytes()
+		before := allocated()
 		err := s.Replay(part)
-		if grown := liveBytes() - before; grown > limit+leeway+int64(len(part))<<12 {
+		if grown := allocated() - before; grown > 2*limit+int64(len(part))<<12 {
 			t.Fatalf("%d bytes took %d", len(part), grown)
 		}
-		runtime.KeepAlive(s)
 		for _, table := range s.tables {
 			rows := 0
 			for id := RowID(1); id <= RowID(table.heap.lastID.Load()); id++ {
