@@ -85,19 +85,14 @@ func (l *loader) internal(lo, hi int64, from, to, height int) *node {
 		if cell > firstCell {
 			lo, _ := n.bounds(firstCell)
 			_, hi := n.bounds(cell - 1)
-			leaf := l.leaf(lo, hi, firstRank, rank)
-			for i := firstCell; i < cell; i++ {
-				n.cells[i].Store(leaf)
-			}
+			n.point(firstCell, cell, l.leaf(lo, hi, firstRank, rank))
 		}
 		firstCell, firstRank = cell, rank
 	}
-	for i := range n.cells {
+	for from < to {
+		i := n.cell(keys[from])
 		lo, hi := n.bounds(i)
 		end := from + countUpTo(keys[from:to], hi)
-		if end == from {
-			continue
-		}
 		if len(within(starts, from, end)) >= crowdedCell || end-from > l.cfg.maxLeaf() {
 			endLeaf(i, from)
 			n.cells[i].Store(l.internal(lo, hi, from, end, max(height-1, 0)))

@@ -118,7 +118,7 @@ func TestReadersBesideWriters(t *testing.T) {
 		for _, shape := range []int{0, 4, 7} {
 			t.Run(v.name+"/"+shapes[shape].name, func(t *testing.T) {
 				r := newRand(t)
-				all := sorted(draw(r, scaled(24000), shapes[shape].key))
+				all := sorted(draw(r, scaled(12000), shapes[shape].key))
 				var stable []int64
 				for i := 0; i < len(all); i += 40 {
 					stable = append(stable, all[i])

@@ -98,6 +98,23 @@ func TestSlidingWindow(t *testing.T) {
 	}
 }
 
+// Child leaves come and go while the number of keys stays the same. Their slots must be reused.
+func TestChurn(t *testing.T) {
+	for _, opts := range [][]dili.Option{nil, {dili.WithAdjustment(false)}} {
+		r := newRand(t)
+		pool := shuffled(r, sorted(draw(r, 100_000, shapes[1].key)))
+		live, idle := pool[:3000], pool[3000:]
+		ix, _ := dili.Build(sorted(live), valuesOf(sorted(live)), opts...)
+		for range scaled(2_000_000) {
+			i, j := r.IntN(len(live)), r.IntN(len(idle))
+			ix.Delete(live[i])
+			ix.Set(idle[j], valueOf(idle[j]))
+			live[i], idle[j] = idle[j], live[i]
+		}
+		checkShape(t, ix, sorted(live), 2)
+	}
+}
+
 func TestDeletingNearlyEverything(t *testing.T) {
 	for _, shape := range shapes {
 		t.Run(shape.name, func(t *testing.T) {

@@ -23,6 +23,7 @@ type Concurrent struct{ tree }
 
 // tree is all of Index and Concurrent, which differ only in how they write.
 type tree struct {
+	_           [0]atomic.Int64      // aligns length on 32-bit systems
 	length      int64                // changed under the lock of the leaf that gains or loses the key
 	mu          sync.Mutex           // guards internal nodes and adjustments; taken after leaf locks
 	adjustments int                  // leaves refitted because of inserts

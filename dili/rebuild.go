@@ -12,9 +12,10 @@ type reason int
 
 const (
 	none     reason = iota
+	cramped         // it has no spare slots for another child leaf, but its model will do
+	crowded         // the same, and it has half as many keys again as its model was fitted to
 	degraded        // its mean search cost has grown lambda times (Algorithm 7, line 20)
-	crowded         // it has no spare slots for another child leaf
-	outgrown        // it cannot hold the key
+	outgrown        // it cannot hold the key, or has too many slots for its keys
 	inRun           // it is taking a run of neighbouring inserts
 	shrunk          // it has lost most of its keys
 )
@@ -39,8 +40,7 @@ var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
 // That one step adjusts, splits, shrinks and merges leaves. Readers use the old leaves
 // until the new ones are ready.
 func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
-	cfg := t.config()
-	if why == crowded && (!cfg.adjust || 2*n.keys < 3*n.built) {
+	if why == cramped {
 		t.publish([]*node{n}, []piece{{n.lo, n.enlarged(key, value)}}, false)
 		return
 	}
@@ -61,7 +61,7 @@ func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
 	defer scratchPool.Put(s)
 	s.pairs = collect(s.pairs, old)
 
-	l := loader{cfg: cfg, total: t.Len(), alpha: n.alpha}
+	l := loader{cfg: t.config(), total: t.Len(), alpha: n.alpha}
 	if why != shrunk {
 		s.pairs = s.pairs.insert(key, value)
 	}
@@ -129,6 +129,7 @@ func (l loader) loadAround(p pairs, lo, hi, key int64) []piece {
 	}
 	n := newLeaf(lo, hi, to-from)
 	n.pack(p.slice(from, to), min(2*p.len(), runLeaf)-(to-from))
+	n.built = max(n.built, int32(cap(n.slots))) // so that deletes shrink it if it is mostly room
 	return slices.Concat(before, []piece{{lo, n}}, after)
 }
 
@@ -148,7 +149,7 @@ func (t *tree) publish(old []*node, pieces []piece, adjusted bool) {
 	for _, n := range old {
 		shared.tick(n)
 	}
-	e := edit{pieces: pieces, hi: old[len(old)-1].hi, changes: int16(len(old) + len(pieces) - 2), price: t.config().cellPrice()}
+	e := edit{pieces: pieces, hi: old[len(old)-1].hi, changes: int16(min(len(old)+len(pieces)-2, maxReroute)), price: t.config().cellPrice()}
 	root := t.root.Load()
 	if next := e.apply(root, math.MinInt64, math.MaxInt64); next != root {
 		t.root.Store(next)

@@ -79,12 +79,16 @@ func (t *tree) obstacle(n *node, at spot, rank int, key int64) reason {
 		return inRun
 	case key == noKey || int(n.keys) >= 2*cfg.maxLeaf():
 		return outgrown
-	case !n.hasRoom(at):
-		return crowded
 	case cfg.adjust && float64(n.cost) > cfg.lambda*float64(n.kappa)*float64(n.keys):
 		return degraded
+	case n.hasRoom(at):
+		return none
+	case float64(n.used)*slotPairs > (cfg.eta+2)*float64(n.keys):
+		return outgrown
+	case cfg.adjust && 2*n.keys >= 3*n.built:
+		return crowded
 	}
-	return none
+	return cramped
 }
 
 func (t *tree) delete(a access, n *node, key int64) (old uint64, deleted bool) {
