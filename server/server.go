@@ -7,6 +7,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net"
@@ -16,6 +17,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/dilidb/dilidb/internal/engine"
+	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
@@ -26,6 +28,9 @@ type Config struct {
 	DataDir string
 	// Logger gets the server's log. If it is nil, there is none.
 	Logger *zerolog.Logger
+	// MaxMemory is the limit in bytes on the whole process's Go heap. Near it, statements
+	// that need more are refused. The default is 90% of the machine's or the cgroup's memory.
+	MaxMemory int64
 }
 
 // ErrClosed is returned by Serve after Shutdown.
@@ -35,8 +40,9 @@ var errShutdown = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due t
 
 // Server serves one database.
 type Server struct {
-	db  *engine.DB
-	log zerolog.Logger
+	config Config // with its defaults filled in
+	db     *engine.DB
+	log    zerolog.Logger
 
 	serving sync.WaitGroup
 	closeDB func() error
@@ -49,11 +55,12 @@ type Server struct {
 
 // Open opens the database, recovering it from DataDir if that is set.
 func Open(cfg Config) (*Server, error) {
-	s := &Server{log: zerolog.Nop(), listeners: map[net.Listener]bool{}, conns: map[*conn]bool{}}
+	cfg.MaxMemory = cmp.Or(cfg.MaxMemory, memory.Default())
+	s := &Server{config: cfg, log: zerolog.Nop(), listeners: map[net.Listener]bool{}, conns: map[*conn]bool{}}
 	if cfg.Logger != nil {
 		s.log = *cfg.Logger
 	}
-	db, err := engine.Open(engine.Config{Dir: cfg.DataDir, Log: s.log})
+	db, err := engine.Open(engine.Config{Dir: cfg.DataDir, Log: s.log, MaxMemory: cfg.MaxMemory})
 	if err != nil {
 		return nil, err
 	}

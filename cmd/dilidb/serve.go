@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/server"
 )
 
@@ -22,8 +23,8 @@ import (
 const shutdownGrace = 30 * time.Second
 
 type serveOptions struct {
-	listen, data, logLevel string
-	memory                 bool
+	listen, data, metrics, logLevel string
+	memory                          bool
 }
 
 func serveCommand() *cobra.Command {
@@ -38,6 +39,7 @@ func serveCommand() *cobra.Command {
 	flags.StringVar(&o.listen, "listen", "127.0.0.1:5433", "the `ADDRESS` to listen on; port 0 picks a free one")
 	flags.StringVar(&o.data, "data", "dilidb-data", "the `DIR` that keeps commits; it is made if need be")
 	flags.BoolVar(&o.memory, "memory", false, "keep nothing on disk: all is lost when the server stops")
+	flags.StringVar(&o.metrics, "metrics", "", "serve /metrics, /health and /debug/pprof/ over HTTP at this `ADDRESS`, without a password")
 	flags.StringVar(&o.logLevel, "log-level", "info", "the least `LEVEL` to log: debug, info, warn or error")
 	cmd.MarkFlagsMutuallyExclusive("data", "memory")
 	return cmd
@@ -48,7 +50,7 @@ func (o serveOptions) serve(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	cfg := server.Config{DataDir: o.data, Logger: &log}
+	cfg := server.Config{DataDir: o.data, Logger: &log, MaxMemory: memory.Default()}
 	if o.memory {
 		cfg.DataDir = ""
 	} else if o.data == "" {
@@ -60,10 +62,22 @@ func (o serveOptions) serve(cmd *cobra.Command) error {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	defer listener.Close()
+	watch := func(*server.Server) {}
+	if o.metrics != "" {
+		l, err := net.Listen("tcp", o.metrics)
+		if err != nil {
+			return fmt.Errorf("%w; choose another address with --metrics", err)
+		}
+		m := startMonitor(l)
+		defer m.http.Close()
+		watch = m.watch
+	}
+	go tuneCollector(cmd.Context(), cfg.MaxMemory)
 	srv, err := server.Open(cfg)
 	if err != nil {
 		return err
 	}
+	watch(srv)
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	served := make(chan error, 1)

@@ -118,3 +118,6 @@ func (s *Session) notice(notice *sqlerr.Error) {
 		s.client.Notice("NOTICE", notice)
 	}
 }
+
+// committed returns a view of the catalog that is only for reading.
+func (db *DB) committed() *catalog.View { return db.catalog.View(nil) }

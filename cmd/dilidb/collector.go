@@ -1,0 +1,64 @@
+package main
+
+import (
+	"context"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"time"
+)
+
+// The data holds no pointers, so a collection is cheap however large the heap
+// is, and Go's default of letting the heap double would only waste memory.
+const (
+	leastGrowthPercent = 10
+	// leastGrowth keeps a small heap from being collected all the time.
+	leastGrowth = 16 << 20
+	// calm is how long no collection must have run for a burst to count as over.
+	calm = 2 * time.Second
+)
+
+// tuneCollector keeps the process close to its live heap and under maxMemory,
+// until ctx ends. GOGC and GOMEMLIMIT each replace their half of that.
+func tuneCollector(ctx context.Context, maxMemory int64) {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(maxMemory / 10 * 9) // the rest is for the program's text and the C parser
+	}
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	collected := make(chan struct{}, 1)
+	notify := func() { runtime.AddCleanup(new(*int), func(struct{}) { collected <- struct{}{} }, struct{}{}) }
+	var calmed <-chan time.Time
+	percent := growthPercent(0)
+	debug.SetGCPercent(percent)
+	for notify(); ; notify() {
+		select {
+		case <-ctx.Done():
+			return
+		case <-collected:
+			calmed = time.After(calm)
+		case <-calmed:
+			// Lookups allocate nothing, so what a load left behind would stay for minutes.
+			debug.FreeOSMemory()
+			<-collected
+		}
+		if next := growthPercent(liveHeap()); next != percent {
+			percent = next
+			debug.SetGCPercent(percent)
+		}
+	}
+}
+
+// growthPercent is GOGC for a live heap of some bytes.
+func growthPercent(live uint64) int {
+	const runtimeMinimum = 4 << 20 // the runtime treats a smaller heap as one of this size
+	return max(leastGrowthPercent, int(100*leastGrowth/max(live, runtimeMinimum)))
+}
+
+func liveHeap() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
