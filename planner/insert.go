@@ -134,8 +134,12 @@ func (p *Planner) Copy(s *sqltext.Statement, n *pg.CopyStmt, feed *plan.Feed) (*
 			given = append(given, &expr.Column{Typed: expr.Typed{T: c.Type}, Slot: k, Mod: c.Mod})
 			b.out.Columns = append(b.out.Columns, plan.Column{Name: c.Name, Type: c.Type, Mod: c.Mod})
 		}
-		feed.Width = len(given)
-		rows, where := b.widened(feed, b.row(in, given, nil)), b.predicate(whereClause, n.WhereClause)
+		row, where := b.row(in, given, nil), b.predicate(whereClause, n.WhereClause)
+		feed.Width = b.scope.width()
+		rows := b.widened(feed, row)
+		if slices.Equal(row, given) { // the rows arrive as the table takes them
+			rows = func() plan.Node { return feed }
+		}
 		b.out.Root = b.finish(m, nil, func() plan.Node { return filter(rows(), where) }).project
 		b.out.Command = "COPY"
 		return b.out

@@ -14,7 +14,7 @@ import (
 // log writes the transaction as one record, if it has changed anything.
 func (tx *Tx) log() error {
 	log := tx.store.log
-	if log == nil || len(tx.ops) == 0 && !slices.ContainsFunc(tx.writes, write.changesRow) {
+	if log == nil || len(tx.ops) == 0 && !tx.changesRows() {
 		return nil
 	}
 	lsn, err := log.Append(tx.parts)
@@ -24,12 +24,19 @@ func (tx *Tx) log() error {
 	return log.Sync(lsn)
 }
 
-func (w write) changesRow() bool { return !isLock(w.table.heap.version(w.at).body()) }
+func (tx *Tx) changesRows() bool {
+	for _, v := range tx.writes.since(0) {
+		if !isLock(v.body()) {
+			return true
+		}
+	}
+	return false
+}
 
 func (tx *Tx) parts(yield func([]byte) bool) {
 	out := partWriter{part: tx.part[:0]}
-	for _, w := range tx.writes {
-		body := w.table.heap.version(w.at).body()
+	for w, v := range tx.writes.since(0) {
+		body := v.body()
 		if !isLock(body) && out.add(w.table, w.row, body) && !yield(out.take()) {
 			return
 		}

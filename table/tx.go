@@ -25,7 +25,7 @@ type Tx struct {
 	pin       atomic.Uint64
 	snapshots int
 
-	writes []write
+	writes written
 	ops    []byte // changes other than to rows, as the log has them
 	hooks  []hook
 	held   []heldLock
@@ -40,13 +40,6 @@ type Tx struct {
 	tuple, key, part []byte
 	changes          []keyChange
 	rivals           []RowID
-}
-
-// write is a version that the transaction has put in a chain.
-type write struct {
-	table *Table
-	row   RowID
-	at    address
 }
 
 type hook struct {
@@ -92,7 +85,7 @@ func (tx *Tx) SetNote(key string, serial uint64, value []byte) {
 // Commit makes the transaction durable and then visible. If it fails, the
 // transaction is rolled back, though a restart may yet find it in the log.
 func (tx *Tx) Commit() error {
-	if len(tx.writes)+len(tx.ops)+len(tx.hooks) > 0 {
+	if len(tx.writes.runs)+len(tx.ops)+len(tx.hooks) > 0 {
 		tx.hold() // it may have locked rows in a table that it drops
 		if err := tx.logAndPublish(); err != nil {
 			tx.Rollback()
@@ -115,7 +108,14 @@ func (tx *Tx) logAndPublish() error {
 	s.commitMu.Lock()
 	defer s.commitMu.Unlock()
 	now := s.clock.Load() + 1
-	tx.writes = slices.DeleteFunc(tx.writes, func(w write) bool { return tx.stamp(w, now) })
+	var locks []run
+	for w, v := range tx.writes.since(0) {
+		if !tx.stamp(w, v, now) {
+			locks = append(locks, run{w, 1})
+		}
+	}
+	tx.writes.cut(0)
+	tx.writes.runs = append(tx.writes.runs, locks...)
 	if err := s.Replay(tx.ops); err != nil {
 		panic(err) // SetNote and Drop wrote these bytes
 	}
@@ -130,8 +130,7 @@ func (tx *Tx) logAndPublish() error {
 
 // stamp commits a write, unless it is the lock of a row that was not changed.
 // A lock under a later version stays in the chain until vacuum cuts it off.
-func (tx *Tx) stamp(w write, now uint64) bool {
-	v := w.table.heap.version(w.at)
+func (tx *Tx) stamp(w write, v version, now uint64) bool {
 	if isLock(v.body()) && w.table.heap.head(w.row) == w.at {
 		return false
 	}
@@ -144,7 +143,7 @@ func (tx *Tx) stamp(w write, now uint64) bool {
 
 // Savepoint returns the present moment.
 func (tx *Tx) Savepoint() Savepoint {
-	return Savepoint{len(tx.writes), len(tx.ops), len(tx.hooks), len(tx.held)}
+	return Savepoint{tx.writes.mark(), len(tx.ops), len(tx.hooks), len(tx.held)}
 }
 
 // RollbackTo undoes all that came after sp, and releases the locks taken since.
@@ -167,24 +166,24 @@ func (tx *Tx) Rollback() {
 }
 
 func (tx *Tx) undoWrites(from int) {
-	if from == len(tx.writes) {
+	if from == len(tx.writes.runs) {
 		return
 	}
 	tx.hold()
 	defer tx.letGo()
 	var sweep sweeper
 	// A row's oldest write takes the later ones with it.
-	for _, w := range tx.writes[from:] {
-		if v := w.table.heap.version(w.at); v.stamp().Load() != undone {
+	for w, v := range tx.writes.since(from) {
+		if v.stamp().Load() != undone {
 			w.table.undo(w.row, v.older(), &sweep)
 		}
 	}
-	tx.writes = truncate(tx.writes, from)
+	tx.writes.cut(from)
 }
 
 func (tx *Tx) finish() {
 	tx.release(0)
-	tx.writes, tx.ops, tx.hooks = truncate(tx.writes, 0), truncate(tx.ops, 0), truncate(tx.hooks, 0)
+	tx.ops, tx.hooks = truncate(tx.ops, 0), truncate(tx.hooks, 0)
 	tx.tuple, tx.key, tx.part = truncate(tx.tuple, 0), truncate(tx.key, 0), truncate(tx.part, 0)
 	clear(tx.changes[:cap(tx.changes)]) // or an idle Tx would keep dropped indexes
 	tx.began, tx.command, tx.snapshots = 0, 0, 0

@@ -53,7 +53,7 @@ func (t *Table) tryInsert(s Snapshot, shape *shape, body tuple.Tuple) (RowID, ob
 		return 0, obstacle
 	}
 	id, a := t.heap.insert(tx.own+s.command, body)
-	tx.writes = append(tx.writes, write{t, id, a})
+	tx.writes.add(write{t, id, a}, versionSize(body))
 	addKeys(changes, id)
 	return id, obstacle{}
 }
@@ -153,7 +153,7 @@ func (t *Table) tryWrite(s Snapshot, id RowID, body tuple.Tuple) (tuple.Tuple, O
 			return nil, Busy, obstacle
 		}
 	}
-	tx.writes = append(tx.writes, write{t, id, t.heap.push(id, tx.own+s.command, head, body)})
+	tx.writes.add(write{t, id, t.heap.push(id, tx.own+s.command, head, body)}, versionSize(body))
 	addKeys(changes, id)
 	return old, Done, obstacle{}
 }

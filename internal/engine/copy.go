@@ -81,7 +81,7 @@ func (s *Session) copyFrom(statement *prepared, n *pg.CopyStmt) (int64, error) {
 
 func (r *copyReader) read(row expr.Row) (bool, error) {
 	fields, err := r.Next()
-	if errors.Is(err, io.EOF) {
+	if err != nil && errors.Is(err, io.EOF) {
 		return false, nil
 	}
 	for i := 0; i < len(fields) && err == nil; i++ {

@@ -16,7 +16,23 @@ func (t Type) Fits(n int64) bool {
 	return t == Int8 || t == Int4 && n == int64(int32(n)) || n == int64(int16(n))
 }
 
+// plainDigits reads the usual form of an integer: only digits. Up to 19 of
+// them fit 64 bits, so an overflow shows in the sign.
+func plainDigits(s string) (n int64, ok bool) {
+	for i := range len(s) {
+		digit := s[i] - '0'
+		if digit > 9 {
+			return 0, false
+		}
+		n = n*10 + int64(digit)
+	}
+	return n, s != "" && len(s) <= 19 && n >= 0
+}
+
 func parseInt(t Type, s string) (Value, error) {
+	if n, ok := plainDigits(s); ok && t.Fits(n) {
+		return OfInt(n), nil
+	}
 	digits, negative := cutSign(trimSpace(s))
 	if digits == "" {
 		return Value{}, badSyntax(t, s)
