@@ -15,16 +15,20 @@ import (
 type View struct {
 	// SearchPath has the schemas that a bare name is looked for in, after pg_catalog.
 	SearchPath []string
+	// User is the connection's role.
+	User string
 
 	catalog *Catalog
 	tx      *table.Tx
 	changes map[key]schema.Object // the zero Object where one was dropped
+	byOID   *oidIndex             // nil until it is needed, and after a change
 	virtual map[schema.Name]*schema.Table
+	defined uint32 // counts the calls of Define
 }
 
 // View returns a view for the transactions of tx.
 func (c *Catalog) View(tx *table.Tx) *View {
-	return &View{SearchPath: []string{schema.Public}, catalog: c, tx: tx}
+	return &View{SearchPath: []string{schema.Public}, catalog: c, tx: tx, virtual: map[schema.Name]*schema.Table{}}
 }
 
 func (v *View) get(k key) schema.Object {
@@ -51,22 +55,42 @@ func (v *View) Objects() []schema.Object {
 	if len(v.changes) > 0 {
 		objects = merge(objects, v.changes)
 	}
-	return slices.SortedFunc(maps.Values(objects), func(a, b schema.Object) int { return cmp.Compare(a.OID(), b.OID()) })
+	return slices.SortedFunc(maps.Values(objects), byOID)
+}
+
+func byOID(a, b schema.Object) int { return cmp.Compare(a.OID(), b.OID()) }
+
+// oidIndex finds objects by OID, for one state of the catalog.
+type oidIndex struct {
+	committed *map[key]schema.Object
+	objects   map[uint32]schema.Object      // a check's OID gives its table
+	owned     map[uint32][]*schema.Sequence // by their table
+}
+
+func (v *View) lookup() *oidIndex {
+	committed := v.catalog.objects.Load()
+	if v.byOID != nil && v.byOID.committed == committed {
+		return v.byOID
+	}
+	ix := &oidIndex{committed, map[uint32]schema.Object{}, map[uint32][]*schema.Sequence{}}
+	for _, o := range append(v.virtualTables(), v.Objects()...) {
+		ix.objects[o.OID()] = o
+		if s := o.Sequence; s != nil {
+			ix.owned[s.OwnerTable] = append(ix.owned[s.OwnerTable], s)
+		} else if o.Kind() == "table" {
+			for _, check := range o.Table.Checks {
+				ix.objects[check.OID] = o
+			}
+		}
+	}
+	v.byOID = ix
+	return ix
 }
 
 // Find returns the object with an OID, which may be a virtual table.
 func (v *View) Find(oid uint32) schema.Object {
-	for _, objects := range []map[key]schema.Object{v.changes, *v.catalog.objects.Load()} {
-		for k, o := range objects {
-			if o.Exists() && o.OID() == oid && v.get(k) == o {
-				return o
-			}
-		}
-	}
-	for _, t := range v.virtualTables() {
-		if t.OID == oid {
-			return schema.Object{Table: t}
-		}
+	if o := v.lookup().objects[oid]; o.OID() == oid {
+		return o
 	}
 	return schema.Object{}
 }
@@ -89,8 +113,12 @@ func (v *View) Resolve(name schema.Name) schema.Object {
 	return schema.Object{}
 }
 
-// Lock locks a name, waiting if need be, and then resolves it.
+// Lock locks a name, waiting if need be, and then resolves it. It neither locks
+// nor waits for a virtual table, or a name that means nothing yet.
 func (v *View) Lock(name schema.Name, mode table.LockMode) (schema.Object, error) {
+	if o := v.Resolve(name); !o.Exists() || schemaOf(o) != schema.Public {
+		return o, nil
+	}
 	if err := v.tx.Lock(name.Name, mode, true); err != nil {
 		return schema.Object{}, err
 	}
@@ -154,9 +182,9 @@ func (v *View) set(k key, o schema.Object) {
 		})
 	}
 	old, changed := v.changes[k]
-	v.changes[k] = o
+	v.changes[k], v.byOID = o, nil
 	v.tx.OnRollback(func() {
-		if v.changes[k] = old; !changed {
+		if v.changes[k], v.byOID = old, nil; !changed {
 			delete(v.changes, k)
 		}
 	})

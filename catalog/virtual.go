@@ -2,50 +2,156 @@ package catalog
 
 import (
 	"fmt"
-	"hash/fnv"
+	"maps"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/dilidb/dilidb/internal/expr"
 	"github.com/dilidb/dilidb/internal/schema"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
+// The virtual tables whose OIDs PostgreSQL does not fix are numbered from these.
+const (
+	firstSystemOID  = 12000
+	firstDefinedOID = 13000
+)
+
 // systemTable defines a virtual table whose rows come from the catalog.
 type systemTable struct {
-	schema, name string
-	columns      string
-	rows         func(*View) []expr.Row
+	name string // in pg_catalog, unless qualified
+	oid  uint32
+	// columns is as Define takes them. A third word is the column's value in
+	// the rows that do not name it; otherwise that is NULL.
+	columns string
+	// rows is nil for a kind of object that dilidb lacks.
+	rows func(v *View, add func(fields))
+}
+
+// fields is a row of a systemTable, by the names of the columns.
+type fields map[string]value.Value
+
+// layout is a systemTable, parsed.
+type layout struct {
+	systemTable
+	table schema.Table
+	usual expr.Row
+}
+
+// layouts is set by init, since pg_class's rows refer to it.
+var layouts func() map[schema.Name]*layout
+
+func init() {
+	layouts = sync.OnceValue(func() map[schema.Name]*layout {
+		all := map[schema.Name]*layout{}
+		for i, t := range slices.Concat(relationTables, indexTables, sequenceTables, typeTables, roleTables,
+			databaseTables, standardTables, emptyTables) {
+			name := schema.Name{Schema: schema.PgCatalog, Name: t.name}
+			if space, rest, qualified := strings.Cut(t.name, "."); qualified {
+				name = schema.Name{Schema: space, Name: rest}
+			}
+			if t.oid == 0 {
+				t.oid = firstSystemOID + uint32(i)
+			}
+			all[name] = t.parse(name)
+		}
+		return all
+	})
+}
+
+func (t systemTable) parse(name schema.Name) *layout {
+	l := &layout{systemTable: t, table: schema.Table{OID: t.oid, Schema: name.Schema, Name: name.Name}}
+	for column := range strings.SplitSeq(t.columns, ",") {
+		words := strings.Fields(column)
+		typ, ok := value.Lookup(words[1])
+		usual, err := value.Null, error(nil)
+		if ok && len(words) > 2 {
+			usual, err = value.Parse(typ, strings.Trim(words[2], "'"), &value.Context{})
+		}
+		if !ok || err != nil {
+			panic(fmt.Sprintf("virtual table %s: bad column %q", name, column))
+		}
+		l.table.Columns = append(l.table.Columns, schema.Column{Name: words[0], Type: typ, Mod: value.NoMod})
+		l.usual = append(l.usual, usual)
+	}
+	return l
+}
+
+func (l *layout) read(v *View) (rows []expr.Row) {
+	if l.rows == nil {
+		return nil
+	}
+	l.rows(v, func(f fields) {
+		row, used := slices.Clone(l.usual), 0
+		for i := range row {
+			if field, ok := f[l.table.Columns[i].Name]; ok {
+				row[i] = field
+				used++
+			}
+		}
+		if used != len(f) {
+			panic(fmt.Sprintf("virtual table %s lacks one of %v", l.name, slices.Sorted(maps.Keys(f))))
+		}
+		rows = append(rows, row)
+	})
+	return rows
 }
 
 // Define adds a virtual table to pg_catalog, for rows that the catalog does not
 // know. The columns are written "name type, ...", with pg_type's names of types.
 func (v *View) Define(name, columns string, rows func() []expr.Row) {
-	v.define(schema.Name{Schema: schema.PgCatalog, Name: name}, columns, rows)
+	qualified := schema.Name{Schema: schema.PgCatalog, Name: name}
+	t := &systemTable{oid: firstDefinedOID + v.defined, columns: columns}
+	v.defined, v.byOID = v.defined+1, nil
+	v.addVirtual(qualified, t.parse(qualified).table, rows)
 }
 
-func (v *View) define(name schema.Name, columns string, rows func() []expr.Row) {
-	hash := fnv.New32a()
-	hash.Write([]byte(name.String()))
-	t := &schema.Table{OID: 4000 + hash.Sum32()%(firstOID-4000), Schema: name.Schema, Name: name.Name, Rows: rows}
-	for column := range strings.SplitSeq(columns, ",") {
-		words := strings.Fields(column)
-		typ, ok := value.Lookup(words[1])
-		if !ok {
-			panic(fmt.Sprintf("virtual table %s: no type %q", name, words[1]))
-		}
-		t.Columns = append(t.Columns, schema.Column{Name: words[0], Type: typ, Mod: value.NoMod})
-	}
-	v.virtualTables()[name] = t
+func (v *View) addVirtual(name schema.Name, t schema.Table, rows func() []expr.Row) {
+	t.Rows = rows
+	v.virtual[name] = &t
 }
 
-func (v *View) virtualTable(name schema.Name) *schema.Table { return v.virtualTables()[name] }
-
-func (v *View) virtualTables() map[schema.Name]*schema.Table {
-	if v.virtual == nil {
-		v.virtual = map[schema.Name]*schema.Table{}
-		for _, t := range systemTables() {
-			v.define(schema.Name{Schema: t.schema, Name: t.name}, t.columns, func() []expr.Row { return t.rows(v) })
-		}
+// virtualTable returns a virtual table, or nil.
+func (v *View) virtualTable(name schema.Name) *schema.Table {
+	if l := layouts()[name]; l != nil && v.virtual[name] == nil {
+		v.addVirtual(name, l.table, func() []expr.Row { return l.read(v) })
 	}
-	return v.virtual
+	return v.virtual[name]
+}
+
+// virtualTables returns them all, in the order of their OIDs.
+func (v *View) virtualTables() (all []schema.Object) {
+	for name := range layouts() {
+		v.virtualTable(name)
+	}
+	for _, t := range v.virtual {
+		all = append(all, schema.Object{Table: t})
+	}
+	slices.SortFunc(all, byOID)
+	return all
+}
+
+func text(s string) value.Value { return value.OfText(s) }
+func flag(b bool) value.Value   { return value.OfBool(b) }
+
+func number[T ~int | ~int16 | ~int32 | ~int64 | ~uint32](n T) value.Value {
+	return value.OfInt(int64(n))
+}
+
+// orNull returns v if it is known.
+func orNull(v value.Value, known bool) value.Value {
+	if known {
+		return v
+	}
+	return value.Null
+}
+
+// array makes an array of f applied to each of items.
+func array[T any](elem value.Type, items []T, f func(T) value.Value) value.Value {
+	elems := make([]value.Value, len(items))
+	for i, item := range items {
+		elems[i] = f(item)
+	}
+	return value.OfArray(elem, elems)
 }

@@ -100,7 +100,7 @@ func (e *edit) renameColumn(old, name string) error {
 	} else if err := e.checkColumnName(name); err != nil {
 		return err
 	}
-	style := expr.Style{Names: e.Catalog, Rename: map[string]string{old: name}}
+	style := expr.Style{Names: e.Catalog.StoredNames(), Rename: map[string]string{old: name}}
 	for k, check := range e.t.Checks {
 		cond, err := e.Planner.Stored(e.t, check.Expr)
 		if err != nil {

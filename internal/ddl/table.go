@@ -211,7 +211,9 @@ func (r *Runner) Truncate(t *schema.Table) error {
 	return nil
 }
 
-func (r *Runner) print(e expr.Expr) string { return expr.Print(e, expr.Style{Names: r.Catalog}) }
+func (r *Runner) print(e expr.Expr) string {
+	return expr.Print(e, expr.Style{Names: r.Catalog.StoredNames()})
+}
 
 func storable(t value.Type) bool {
 	if t.Elem() != 0 {

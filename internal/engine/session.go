@@ -61,7 +61,7 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 	}
 	s := &Session{db: db, client: client, user: login.User, tx: db.store.NewTx()}
 	s.catalog = db.catalog.View(s.tx)
-	s.Context.Names = s.catalog
+	s.catalog.User, s.Context.Names = login.User, s.catalog
 	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}
 	s.prepared, s.portals = map[string]*prepared{}, map[string]*portal{}
 	s.defineViews()

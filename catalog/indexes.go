@@ -1,0 +1,119 @@
+package catalog
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+const heap = "heap"
+
+var methodOIDs = map[string]uint32{heap: 2, schema.BTree: 403, schema.Dili: 9000}
+
+// indexTables describe indexes and constraints.
+var indexTables = []systemTable{
+	{"pg_am", 2601, `oid oid, amname name, amhandler regproc 0, amtype char i`, methodRows},
+	{"pg_index", 2610, `indexrelid oid, indrelid oid, indnatts int2, indnkeyatts int2, indisunique bool,
+		indnullsnotdistinct bool f, indisprimary bool, indisexclusion bool f, indimmediate bool t, indisclustered bool f,
+		indisvalid bool t, indcheckxmin bool f, indisready bool t, indislive bool t, indisreplident bool f, indkey int2vector,
+		indcollation oidvector, indclass oidvector, indoption int2vector, indexprs text, indpred text`, indexRows},
+	{"pg_constraint", 2606, `oid oid, conname name, connamespace oid 2200, contype char, condeferrable bool f,
+		condeferred bool f, convalidated bool t, conrelid oid, contypid oid 0, conindid oid 0, conparentid oid 0,
+		confrelid oid 0, confupdtype char, confdeltype char, confmatchtype char, conislocal bool t, coninhcount int4 0,
+		connoinherit bool, conkey _int2, confkey _int2, conpfeqop _oid, conppeqop _oid, conffeqop _oid,
+		confdelsetcols _int2, conexclop _oid, conbin text`, constraintRows},
+	{"pg_indexes", 0, `schemaname name public, tablename name, indexname name, tablespace name, indexdef text`, indexDefinitionRows},
+	{"dili_indexes", 0, `indexrelid oid, tablename name, indexname name, keys int8, min_height int4, mean_height float8,
+		max_height int4, leaves int8, conflicts int8, adjustments int8, bytes int8`, diliRows},
+}
+
+func methodRows(_ *View, add func(fields)) {
+	for _, name := range slices.Sorted(maps.Keys(methodOIDs)) {
+		f := fields{"oid": number(methodOIDs[name]), "amname": text(name)}
+		if name == heap {
+			f["amtype"] = text("t")
+		}
+		add(f)
+	}
+}
+
+// attnums numbers columns as SQL does.
+func attnums(positions []int) value.Value {
+	return array(value.Int2, positions, func(i int) value.Value { return number(i + 1) })
+}
+
+func indexRows(v *View, add func(fields)) {
+	for _, o := range v.ofKind("index") {
+		ix, columns := o.Index, columnsOf(o)
+		add(fields{
+			"indexrelid": number(ix.OID), "indrelid": number(o.Table.OID),
+			"indnatts": number(len(columns)), "indnkeyatts": number(len(columns)), "indkey": attnums(ix.Positions()),
+			"indisunique": flag(ix.Unique), "indisprimary": flag(ix.Constraint == schema.PrimaryKey),
+			"indcollation": array(value.OID, columns, func(c schema.Column) value.Value { return number(collationOf(c.Type)) }),
+			"indclass":     array(value.OID, columns, func(schema.Column) value.Value { return number(0) }),
+			"indoption": array(value.Int2, ix.Columns, func(c schema.IndexColumn) value.Value {
+				return number(flag(c.Desc).N | flag(c.NullsFirst).N<<1)
+			}),
+		})
+	}
+}
+
+const checkConstraint = "c"
+
+// constraint is a key or a check.
+type constraint struct {
+	oid        uint32
+	name, kind string // as contype
+	table      *schema.Table
+	columns    []int
+	index      *schema.Index // of a key
+	expr       string        // of a check
+}
+
+func constraintsOf(t *schema.Table) (all []constraint) {
+	for _, ix := range t.Indexes {
+		if ix.Constraint != "" {
+			all = append(all, constraint{ix.OID, ix.Name, ix.Constraint, t, ix.Positions(), ix, ""})
+		}
+	}
+	for _, c := range t.Checks {
+		all = append(all, constraint{c.OID, c.Name, checkConstraint, t, c.Columns, nil, c.Expr})
+	}
+	return all
+}
+
+func constraintRows(v *View, add func(fields)) {
+	for _, o := range v.ofKind("table") {
+		for _, c := range constraintsOf(o.Table) {
+			f := fields{
+				"oid": number(c.oid), "conname": text(c.name), "contype": text(c.kind), "conrelid": number(o.OID()),
+				"confupdtype": text(" "), "confdeltype": text(" "), "confmatchtype": text(" "), "connoinherit": flag(c.index != nil),
+				"conkey": orNull(attnums(c.columns), len(c.columns) > 0), "conbin": orNull(text(c.expr), c.index == nil),
+			}
+			if c.index != nil {
+				f["conindid"] = number(c.index.OID)
+			}
+			add(f)
+		}
+	}
+}
+
+func indexDefinitionRows(v *View, add func(fields)) {
+	for _, o := range v.ofKind("index") {
+		add(fields{"tablename": text(o.Table.Name), "indexname": text(o.Name()), "indexdef": text(v.indexDefinition(o, false))})
+	}
+}
+
+func diliRows(v *View, add func(fields)) {
+	for _, o := range v.ofKind("index") {
+		if s, ok := o.Index.Tree.Stats(); ok {
+			add(fields{
+				"indexrelid": number(o.OID()), "tablename": text(o.Table.Name), "indexname": text(o.Name()), "keys": number(s.Keys),
+				"min_height": number(s.MinHeight), "mean_height": value.OfFloat(s.MeanHeight), "max_height": number(s.MaxHeight),
+				"leaves": number(s.Leaves), "conflicts": number(s.Conflicts), "adjustments": number(s.Adjustments), "bytes": number(s.Bytes),
+			})
+		}
+	}
+}

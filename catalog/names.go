@@ -1,0 +1,111 @@
+package catalog
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// Name implements value.Namer. It returns "" for an OID that means nothing.
+func (v *View) Name(t value.Type, oid uint32) string {
+	switch {
+	case t == value.Regtype && value.Type(oid).Valid():
+		return value.Type(oid).String()
+	case t == value.Regnamespace:
+		return schemaName(oid)
+	case t == value.Regproc && oid == arrayIn:
+		return "array_in"
+	case t == value.Regclass && isRelation(v.Find(oid)):
+		return v.shortName(v.Find(oid))
+	}
+	return ""
+}
+
+// OID implements value.Namer.
+func (v *View) OID(t value.Type, text string) (uint32, error) {
+	switch t {
+	case value.Regtype:
+		return typeNamed(text)
+	case value.Regnamespace:
+		return schemaNamed(strings.Join(sqltext.Names(text, "."), "."))
+	case value.Regproc:
+		if strings.TrimPrefix(text, schema.PgCatalog+".") == "array_in" {
+			return arrayIn, nil
+		}
+		return 0, sqlerr.Unsupported("looking a function up by its name")
+	}
+	o, err := v.relationNamed(text)
+	return o.OID(), err
+}
+
+// StoredNames returns a Namer for the expressions that definitions hold, which
+// are always read with public as the search path.
+func (v *View) StoredNames() value.Namer {
+	stored := *v
+	stored.SearchPath = []string{schema.Public}
+	return &stored
+}
+
+func (v *View) relationNamed(text string) (schema.Object, error) {
+	name, err := schema.NameOf(sqltext.Names(text, "."))
+	if err != nil {
+		return schema.Object{}, err
+	}
+	if o := v.Resolve(name); o.Exists() {
+		return o, nil
+	}
+	if name.Schema != "" {
+		if _, err := schemaNamed(name.Schema); err != nil {
+			return schema.Object{}, err
+		}
+	}
+	return schema.Object{}, name.Undefined()
+}
+
+// typeNamed has the parser read a type's name, which has many spellings.
+func typeNamed(text string) (uint32, error) {
+	const prefix = "SELECT CAST(NULL AS "
+	_, tree, err := sqltext.Parse(prefix + text + ")")
+	if err != nil || len(tree.GetSelectStmt().GetTargetList()) != 1 {
+		return 0, sqlerr.New(sqlerr.SyntaxError, `invalid type name "%s"`, text)
+	}
+	n := tree.GetSelectStmt().TargetList[0].GetResTarget().Val.GetTypeCast().GetTypeName()
+	t, ok := value.Lookup(strings.TrimPrefix(strings.Join(sqltext.Strings(n.GetNames()), "."), schema.PgCatalog+"."))
+	if len(n.GetArrayBounds()) > 0 {
+		t = t.Array()
+	}
+	if !ok || t == 0 || int(n.Location) > len(prefix)+len(text)-len(strings.TrimLeft(text, " \t\r\n")) {
+		return 0, sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, text)
+	}
+	return uint32(t), nil
+}
+
+// lenientLookup makes to_regclass and its kin, which give NULL for a name that means nothing.
+func lenientLookup(t value.Type) call {
+	return func(v *View, args []value.Value) (value.Value, error) {
+		oid, err := v.OID(t, args[0].S)
+		undefined := []sqlerr.Code{sqlerr.UndefinedTable, sqlerr.UndefinedObject, sqlerr.InvalidSchemaName}
+		if slices.ContainsFunc(undefined, func(code sqlerr.Code) bool { return sqlerr.Is(err, code) }) {
+			return value.Null, nil
+		}
+		return number(oid), err
+	}
+}
+
+// visible reports whether a relation's bare name means it.
+func (v *View) visible(o schema.Object) bool {
+	return v.Resolve(schema.Name{Name: o.Name()}).OID() == o.OID()
+}
+
+func qualifiedName(o schema.Object) string { return schemaOf(o) + "." + value.QuoteIdent(o.Name()) }
+
+func (v *View) shortName(o schema.Object) string {
+	if v.visible(o) {
+		return value.QuoteIdent(o.Name())
+	}
+	return qualifiedName(o)
+}

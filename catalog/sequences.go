@@ -1,0 +1,90 @@
+package catalog
+
+import (
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// sequenceTables describe sequences. They are all that pg_depend lists.
+var sequenceTables = []systemTable{
+	{"pg_sequence", 2224, `seqrelid oid, seqtypid oid, seqstart int8, seqincrement int8, seqmax int8, seqmin int8,
+		seqcache int8, seqcycle bool`, sequenceRows},
+	{"pg_sequences", 0, `schemaname name public, sequencename name, sequenceowner name postgres, data_type regtype,
+		start_value int8, min_value int8, max_value int8, increment_by int8, cycle bool, cache_size int8,
+		last_value int8`, sequenceValueRows},
+	{"pg_depend", 2608, `classid oid, objid oid, objsubid int4 0, refclassid oid, refobjid oid, refobjsubid int4,
+		deptype char a`, dependencyRows},
+}
+
+var sequenceColumns = []schema.Column{
+	{Name: "last_value", Type: value.Int8, Mod: value.NoMod, NotNull: true},
+	{Name: "log_cnt", Type: value.Int8, Mod: value.NoMod, NotNull: true},
+	{Name: "is_called", Type: value.Bool, Mod: value.NoMod, NotNull: true},
+}
+
+func sequenceRows(v *View, add func(fields)) {
+	for _, o := range v.ofKind("sequence") {
+		s := o.Sequence
+		add(fields{
+			"seqrelid": number(s.OID), "seqtypid": number(s.Type), "seqstart": number(s.Start), "seqincrement": number(s.Increment),
+			"seqmax": number(s.Max), "seqmin": number(s.Min), "seqcache": number(s.Cache), "seqcycle": flag(s.Cycle),
+		})
+	}
+}
+
+func sequenceValueRows(v *View, add func(fields)) {
+	for _, o := range v.ofKind("sequence") {
+		s := o.Sequence
+		last, called := s.Counter.Get()
+		add(fields{
+			"sequencename": text(s.Name), "data_type": number(s.Type), "start_value": number(s.Start), "min_value": number(s.Min),
+			"max_value": number(s.Max), "increment_by": number(s.Increment), "cycle": flag(s.Cycle), "cache_size": number(s.Cache),
+			"last_value": orNull(number(last), called && v.rights(v.User)&mayRead != 0),
+		})
+	}
+}
+
+func dependencyRows(v *View, add func(fields)) {
+	for _, o := range v.ofKind("sequence") {
+		if s := o.Sequence; s.OwnerTable != 0 {
+			f := fields{
+				"classid": number(pgClassOID), "objid": number(s.OID),
+				"refclassid": number(pgClassOID), "refobjid": number(s.OwnerTable), "refobjsubid": number(s.OwnerColumn + 1),
+			}
+			if v.servesIdentity(s) {
+				f["deptype"] = text("i")
+			}
+			add(f)
+		}
+	}
+}
+
+func (v *View) servesIdentity(s *schema.Sequence) bool {
+	t := v.Find(s.OwnerTable).Table
+	return t != nil && s.OwnerColumn < len(t.Columns) && t.Columns[s.OwnerColumn].Identity != ""
+}
+
+// ownedSequence returns the oldest sequence that a column owns, or nil.
+func (v *View) ownedSequence(t *schema.Table, column int) (oldest *schema.Sequence) {
+	for _, s := range v.lookup().owned[t.OID] {
+		if s.OwnerColumn == column && (oldest == nil || s.OID < oldest.OID) {
+			oldest = s
+		}
+	}
+	return oldest
+}
+
+func (v *View) serialSequence(args []value.Value) (value.Value, error) {
+	o, err := v.relationNamed(args[0].S)
+	if err != nil {
+		return value.Null, err
+	}
+	if o.Kind() != "table" || o.Table.Column(args[1].S) < 0 {
+		return value.Null, sqlerr.New(sqlerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, args[1].S, o.Name())
+	}
+	if s := v.ownedSequence(o.Table, o.Table.Column(args[1].S)); s != nil {
+		return text(qualifiedName(schema.Object{Sequence: s})), nil
+	}
+	return value.Null, nil
+}
