@@ -1,6 +1,7 @@
 package table
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/dilidb/dilidb/internal/expr"
@@ -79,11 +80,14 @@ func (c *Cursor) Next(limit int) ([]Row, error) {
 func (c *Cursor) readHeap(limit int) {
 	h, r := &c.table.heap, &c.ranges[c.next]
 	id, last := max(r.Lo.N, 1), min(r.Hi.N, int64(h.lastID.Load()))
-	for ; id <= last && len(c.rows) < limit; id++ {
+	rows, n := slices.Grow(c.rows, limit)[:limit], 0
+	for ; id <= last && n < limit; id++ {
 		if t := c.snapshot.read(h, h.head(RowID(id))); t != nil {
-			c.rows = append(c.rows, Row{RowID(id), t, c.next})
+			rows[n].ID, rows[n].Tuple, rows[n].Range = RowID(id), t, c.next
+			n++
 		}
 	}
+	c.rows = rows[:n]
 	if r.Lo.N = id; id > last {
 		c.next++
 	}

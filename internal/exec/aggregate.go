@@ -29,6 +29,8 @@ type aggregateCall struct {
 	ordering *ordering
 	// collects is set if the state grows with the values that it is given.
 	collects bool
+	// column is the slot of its argument, if it does no more than take that. Otherwise it is -1.
+	column int
 }
 
 type aggregateState struct {
@@ -42,11 +44,20 @@ func (q *Query) newAggregate(n *plan.Aggregate) *aggregate {
 	for i := range n.Calls {
 		call := &n.Calls[i]
 		a.calls = append(a.calls, aggregateCall{
-			call, make(expr.Row, len(call.Args)), newKeyer(call.Args), newOrdering(call.Order), call.Collects(),
+			call, make(expr.Row, len(call.Args)), newKeyer(call.Args), newOrdering(call.Order), call.Collects(), plainColumn(call),
 		})
 	}
 	q.onClose(a.forget)
 	return a
+}
+
+func plainColumn(call *plan.Call) int {
+	if len(call.Args) == 1 && call.Filter == nil && len(call.Order) == 0 && !call.Distinct && !call.Collects() && !call.Func.Lax {
+		if c, ok := call.Args[0].(*expr.Column); ok {
+			return c.Slot
+		}
+	}
+	return -1
 }
 
 func (a *aggregate) forget() {
@@ -106,7 +117,7 @@ func (a *aggregate) newGroup(first expr.Row) (err error) {
 	return err
 }
 
-func (a *aggregate) add(row expr.Row) error {
+func (a *aggregate) add(row expr.Row) (err error) {
 	states := a.states
 	if a.groups != nil {
 		key, err := a.keys.key(&a.q.env, row)
@@ -123,12 +134,14 @@ func (a *aggregate) add(row expr.Row) error {
 		}
 		states = a.states[group*len(a.calls):]
 	}
-	for i := range a.calls {
-		if err := a.calls[i].add(a.q, &states[i], row); err != nil {
-			return err
+	for i := 0; i < len(a.calls) && err == nil; i++ {
+		if c := &a.calls[i]; c.column < 0 {
+			err = c.add(a.q, &states[i], row)
+		} else if !row[c.column].Null {
+			err = states[i].Add(row[c.column:][:1])
 		}
 	}
-	return nil
+	return err
 }
 
 func (c *aggregateCall) add(q *Query, state *aggregateState, row expr.Row) error {

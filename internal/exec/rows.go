@@ -29,13 +29,14 @@ func (q *Query) newBuffer(width int) *buffer {
 func (b *buffer) reset() { b.n = 0 }
 
 // add returns one more row, with whatever it held before.
-func (b *buffer) add() expr.Row {
-	if b.n == len(b.rows) {
+func (b *buffer) add() expr.Row { return b.extend(1)[0] }
+
+func (b *buffer) extend(n int) []expr.Row {
+	for b.n += n; b.n > len(b.rows); {
 		b.grow()
 	}
-	b.n++
 	b.dirty = max(b.dirty, b.n)
-	return b.rows[b.n-1]
+	return b.rows[b.n-n : b.n]
 }
 
 func (b *buffer) grow() {

@@ -55,12 +55,27 @@ func load(s *plan.Source, layout *tuple.Layout, id table.RowID, t tuple.Tuple, r
 	}
 }
 
+// loadAll is load for a batch.
+func (r *reader) loadAll(found []table.Row, rows []expr.Row) {
+	for _, c := range r.Columns {
+		for i := range found {
+			rows[i][c.Slot] = r.layout.Get(found[i].Tuple, c.Column)
+		}
+	}
+	for i := 0; r.RowID >= 0 && i < len(found); i++ {
+		rows[i][r.RowID] = value.OfInt(int64(found[i].ID))
+	}
+}
+
 type scan struct {
 	reader
 	plan  *plan.Scan
 	q     *Query
 	path  *plan.Path
 	spare []expr.Range
+	// sieves has the filter of each path, and sieve that of the chosen one.
+	sieves []expr.Sieve
+	sieve  *expr.Sieve
 	// ahead is how many rows to fetch next. It grows, so that neither a LIMIT 1
 	// nor a filter that passes little is slow.
 	ahead   int
@@ -71,6 +86,9 @@ type scan struct {
 func (q *Query) newScan(n *plan.Scan) *scan {
 	s := &scan{plan: n, q: q, out: q.newBuffer(n.Width)}
 	q.initReader(&s.reader, &n.Source)
+	for _, p := range n.Paths {
+		s.sieves = append(s.sieves, expr.NewSieve(p.Filter))
+	}
 	return s
 }
 
@@ -96,7 +114,8 @@ func (s *scan) choose() (err error) {
 			cost = s.cost(p, s.spare)
 		}
 		if cost < best {
-			best, s.path, s.ranges, s.spare = cost, p, s.spare, s.ranges
+			best, s.path, s.sieve = cost, p, &s.sieves[i]
+			s.ranges, s.spare = s.spare, s.ranges
 		}
 	}
 	return nil
@@ -110,9 +129,7 @@ func (s *scan) cost(p *plan.Path, ranges []expr.Range) float64 {
 }
 
 func (s *scan) next(limit int) (_ []expr.Row, err error) {
-	s.out.reset()
-	env, filter := &s.q.env, s.path.Filter
-	for s.out.n < limit {
+	for s.out.reset(); s.out.n < limit; {
 		if len(s.pending) == 0 {
 			if s.out.n > 0 {
 				break
@@ -122,15 +139,16 @@ func (s *scan) next(limit int) (_ []expr.Row, err error) {
 				return nil, err
 			}
 		}
-		found, row := &s.pending[0], s.out.add()
-		s.pending = s.pending[1:]
-		load(s.Source, s.layout, found.ID, found.Tuple, row)
-		if ok, err := expr.Holds(filter, env, row); err != nil {
+		// The filter sees no more rows than may be needed, since it can fail.
+		rows := s.out.extend(min(limit-s.out.n, len(s.pending)))
+		s.loadAll(s.pending[:len(rows)], rows)
+		s.pending = s.pending[len(rows):]
+		kept, err := s.sieve.Keep(&s.q.env, rows)
+		if err != nil {
 			return nil, err
-		} else if !ok {
-			s.out.drop()
-			s.removed++
 		}
+		s.out.n -= len(rows) - len(kept)
+		s.removed += int64(len(rows) - len(kept))
 	}
 	return s.out.batch(), nil
 }
