@@ -21,6 +21,6 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:      true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
-	root.AddCommand(newIndexCommand())
+	root.AddCommand(newIndexCommand(), newSQLCommand())
 	return root
 }

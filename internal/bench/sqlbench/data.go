@@ -99,9 +99,9 @@ func (b *bench) loadSuite(d *data) suite {
 	return suite{
 		keys: d.Name, tables: "t", setUp: func(s *server) error { return b.fill(s, d) },
 		workloads: []workload{
-			{"CREATE INDEX", "rows", turn(unindexed, index), answer},
-			{"COPY of CSV", "rows", turn(empty, load), answer},
-			{"COPY of CSV into an indexed table", "rows", turn(indexed, load), answer},
+			{"CREATE INDEX", turn(unindexed, index), answer},
+			{"COPY of CSV", turn(empty, load), answer},
+			{"COPY of CSV into an indexed table", turn(indexed, load), answer},
 		},
 	}
 }

@@ -83,7 +83,7 @@ func (b *bench) lookupSuite(d *data) suite {
 	}}
 	for _, l := range d.lookups() {
 		s.workloads = append(s.workloads, workload{
-			l.name, "queries",
+			l.name,
 			func(s *server) (Sample, error) { return b.drive(s, l, b.until()) },
 			func(s *server) (string, error) { return b.answers(s, l) },
 		})

@@ -37,14 +37,13 @@ type Options struct {
 
 // Result is one workload's medians.
 type Result struct {
-	Workload, Keys string
-	// Unit is what Rate counts in a second.
-	Unit                  string
+	Workload, Keys        string
 	Postgres, Dili, BTree Sample
 }
 
 // Sample is what a server did in a turn.
 type Sample struct {
+	// Rate is queries, transactions or, for a load, rows a second.
 	Rate float64
 	// P99 is that of a round trip, or of a transaction.
 	P99 time.Duration
@@ -52,9 +51,9 @@ type Sample struct {
 
 // workload is something to time. Its answer must be the same on every server.
 type workload struct {
-	name, unit string
-	run        func(*server) (Sample, error)
-	answer     func(*server) (string, error)
+	name   string
+	run    func(*server) (Sample, error)
+	answer func(*server) (string, error)
 }
 
 // suite is workloads that share their tables.
@@ -142,7 +141,7 @@ func (b *bench) runSuite(s suite) (results []Result, err error) {
 		if err != nil {
 			return results, fmt.Errorf("%s: %w", w.name, err)
 		}
-		results = append(results, Result{w.name, s.keys, w.unit, medians[0], medians[1], medians[2]})
+		results = append(results, Result{w.name, s.keys, medians[0], medians[1], medians[2]})
 	}
 	for _, server := range b.servers {
 		err = errors.Join(err, server.do(b.ctx, "DROP TABLE IF EXISTS "+s.tables))

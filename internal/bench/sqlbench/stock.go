@@ -67,10 +67,10 @@ func (b *bench) pgbenchSuite() suite {
 			return s.do(b.ctx, fmt.Sprintf(key, "accounts", "aid"), fmt.Sprintf(key, "tellers", "tid"), fmt.Sprintf(key, "branches", "bid"))
 		},
 		workloads: []workload{
-			{"pgbench select-only, simple", "queries", b.pgbench(1, "-S", "-M", "simple"), lookups},
-			{"pgbench select-only, prepared", "queries", b.pgbench(1, "-S", "-M", "prepared"), lookups},
-			{"pgbench select-only, pipelines of 100", "queries", b.pgbench(pipelineLength, "-f", pipeline, "-M", "prepared"), lookups},
-			{"pgbench TPC-B-like, prepared", "transactions", b.pgbench(1, "-M", "prepared"), balanced},
+			{"pgbench select-only, simple", b.pgbench(1, "-S", "-M", "simple"), lookups},
+			{"pgbench select-only, prepared", b.pgbench(1, "-S", "-M", "prepared"), lookups},
+			{"pgbench select-only, pipelines of 100", b.pgbench(pipelineLength, "-f", pipeline, "-M", "prepared"), lookups},
+			{"pgbench TPC-B-like, prepared", b.pgbench(1, "-M", "prepared"), balanced},
 		},
 	}
 }
@@ -147,6 +147,6 @@ func (b *bench) sysbenchSuite() suite {
 			return s.do(b.ctx, "ALTER TABLE sbtest1 DROP CONSTRAINT sbtest1_pkey",
 				"CREATE UNIQUE INDEX ON sbtest1 USING "+s.method+" (id)", "CREATE INDEX ON sbtest1 USING "+s.method+" (k)")
 		},
-		workloads: []workload{{"sysbench oltp_read_write", "transactions", run, answer}},
+		workloads: []workload{{"sysbench oltp_read_write", run, answer}},
 	}
 }

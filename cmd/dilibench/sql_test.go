@@ -1,0 +1,60 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/dilidb/dilidb/internal/testenv"
+	"github.com/dilidb/dilidb/internal/testserver"
+)
+
+func runSQL(args ...string) (string, error) {
+	var out bytes.Buffer
+	root := newRootCommand()
+	root.SetArgs(append([]string{"sql"}, args...))
+	root.SetOut(&out)
+	root.SetErr(io.Discard)
+	err := root.Execute()
+	return out.String(), err
+}
+
+// The command itself fails if the three servers answer differently.
+func TestSQLWorkloads(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("the process's size is read from /proc")
+	}
+	for _, program := range []string{"initdb", "pgbench", "sysbench"} {
+		testenv.Program(t, program)
+	}
+	dir := t.TempDir()
+	brief := []string{"--dilidb", testserver.Build(t), "--rounds", "1", "--duration", "50ms", "--out", dir}
+	for file, args := range map[string][]string{
+		"sql.svg":         {"--keys", "clustered", "--rows", "5000", "--only", "^[^p]|TPC-B"},
+		"sql-memory.json": {"--scale", "5000"},
+	} {
+		out, err := runSQL(append(args, brief...)...)
+		if err != nil || strings.Contains(out, " - |") {
+			t.Fatalf("%v: %v\n%s", args, err, out)
+		}
+		if _, err := os.Stat(filepath.Join(dir, file)); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestSQLArguments(t *testing.T) {
+	for want, args := range map[string][]string{
+		"above zero":         {"--rounds", "0"},
+		"--only":             {"--only", "("},
+		"at least 1000 rows": {"--rows", "5"},
+	} {
+		if _, err := runSQL(args...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v gave %v, want %q", args, err, want)
+		}
+	}
+}
