@@ -27,7 +27,9 @@ func (b *binder) call(n *pg.FuncCall) expr.Expr {
 			return cast
 		}
 	}
-	b.check(n.Location, err)
+	if b.check(n.Location, err); f.Volatility == builtin.Volatile {
+		b.volatile++
+	}
 	for i, arg := range args {
 		args[i] = b.typed(b.operand(arg, f.Args[i]))
 	}

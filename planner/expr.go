@@ -202,35 +202,3 @@ func (b *binder) subscript(n *pg.A_Indirection) expr.Expr {
 	b.refuse(array.Type().IsVector(), at, "a slice of "+array.Type().String())
 	return expr.NewSlice(array, index(indices.Lidx, 1), index(indices.Uidx, math.MaxInt32))
 }
-
-func (b *binder) sublink(n *pg.SubLink) expr.Expr {
-	b.refuse(b.scope.clause.stored, n.Location, "a subquery in "+b.scope.clause.name)
-	b.refuse(n.Testexpr.GetRowExpr() != nil, n.Location, "comparing a row with a subquery")
-	e := &expr.Subquery{Frame: b.scope.frame, Kind: expr.ArraySubquery}
-	var q *query
-	for _, ref := range b.freeIn(func() { q = b.settle(b.query(n.Subselect.GetSelectStmt(), false)) }) {
-		if e.Correlated = true; ref.frame == e.Frame {
-			e.Uses = append(e.Uses, ref.column)
-		}
-	}
-	e.ID, b.out.Subqueries = len(b.out.Subqueries), append(b.out.Subqueries, q.project)
-	if n.SubLinkType == pg.SubLinkType_EXISTS_SUBLINK {
-		e.Kind, e.T, q.project.Exprs = expr.ExistsSubquery, value.Bool, nil
-		return e
-	}
-	if len(q.columns) != 1 {
-		b.failf(n.Location, sqlerr.SyntaxError, "subquery must return only one column")
-	}
-	if n.SubLinkType == pg.SubLinkType_EXPR_SUBLINK {
-		e.Kind, e.T = expr.ScalarSubquery, q.columns[0].Type
-		return e
-	}
-	if e.T = b.arrayOf(q.columns[0].Type, n.Location); n.SubLinkType == pg.SubLinkType_ARRAY_SUBLINK {
-		return e
-	}
-	op := "="
-	if len(n.OperName) > 0 {
-		op = systemName(n.OperName)
-	}
-	return b.quantified(op, b.expr(n.Testexpr), e, n.SubLinkType == pg.SubLinkType_ALL_SUBLINK, n.Location)
-}

@@ -49,7 +49,7 @@ func (b *binder) from(g *group, items []*pg.Node) {
 var whereClause = clause{name: "WHERE", lifts: true}
 
 func (b *binder) where(g *group, n *pg.Node) {
-	g.conds = append(g.conds, expr.Conjuncts(b.predicate(whereClause, n))...)
+	g.conds = append(g.conds, b.conditions(n)...)
 }
 
 func (b *binder) merge(left, right names) names {
@@ -76,7 +76,7 @@ func (b *binder) fromItem(item *pg.Node) (*group, names) {
 			b.check(nowhere, sqlerr.New(sqlerr.SyntaxError, "subquery in FROM must have an alias").
 				WithHint("For example, FROM (SELECT ...) [AS] foo."))
 		}
-		r = b.derived(sub.Alias, sub.Lateral, func() *query { return b.settle(b.query(sub.Subquery.GetSelectStmt(), false)) })
+		r = b.derived(sub.Alias, sub.Lateral, b.selectIn(sub.Subquery))
 	case *pg.Node_RangeFunction:
 		r = b.functionRelation(n.RangeFunction)
 	default:
@@ -93,7 +93,10 @@ func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
 		err = name.Undefined()
 	}
 	b.check(n.Location, err)
-	b.refuse(o.Sequence != nil, n.Location, "a sequence in FROM")
+	if o.Sequence != nil && mode == table.AccessShare {
+		o = schema.Object{Table: sequenceTable(o.Sequence)}
+		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: true, Rows: -1})
+	}
 	b.check(n.Location, o.Expect("table"))
 	if o.Table.Heap != nil {
 		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: mode == table.AccessShare, Rows: -1})
@@ -103,6 +106,21 @@ func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
 	r := b.relationOf(o.Table, n.Relname)
 	b.rename(r, n.Alias)
 	return r
+}
+
+// sequenceTable shows a sequence's state as one row. The catalog does not know
+// the table, so a plan that uses it is never found current.
+func sequenceTable(s *schema.Sequence) *schema.Table {
+	t := &schema.Table{OID: s.OID, Name: s.Name, Columns: []schema.Column{
+		{Name: "last_value", Type: value.Int8, Mod: value.NoMod},
+		{Name: "log_cnt", Type: value.Int8, Mod: value.NoMod},
+		{Name: "is_called", Type: value.Bool, Mod: value.NoMod},
+	}}
+	t.Rows = func() []expr.Row {
+		last, called := s.Counter.Get()
+		return []expr.Row{{value.OfInt(last), value.OfInt(0), value.OfBool(called)}}
+	}
+	return t
 }
 
 func (b *binder) relationOf(t *schema.Table, alias string) *relation {
@@ -147,21 +165,20 @@ func (b *binder) nodeRelation(node plan.Node, columns []plan.Column, alias strin
 func (b *binder) derived(alias *pg.Alias, lateral bool, bindQuery func() *query) *relation {
 	var (
 		q       *query
-		needs   relSet
+		free    []freeRef
 		visible names
 	)
 	if lateral {
 		visible = b.scope.names
 	}
-	b.seeing(visible, func() {
-		for _, ref := range b.freeIn(func() { q = bindQuery() }) {
-			if ref.frame == b.scope.frame {
-				needs |= b.scope.uses(ref.column)
-			}
-		}
-	})
+	b.seeing(visible, func() { free = b.freeIn(func() { q = bindQuery() }) })
 	r := b.nodeRelation(q.project, q.columns, "")
-	r.needs = needs
+	r.query, r.correlated = q, len(free) > 0
+	for _, ref := range free {
+		if ref.frame == b.scope.frame {
+			r.needs |= b.scope.uses(ref.column)
+		}
+	}
 	b.rename(r, alias)
 	return r
 }

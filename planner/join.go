@@ -37,7 +37,9 @@ func (b *binder) planGroup(g *group, w wish) rows {
 	b.refuse(best.node == nil, nowhere, "a lateral reference from the first item of a join")
 	if len(g.parts) > 1 {
 		for i, use := range b.out.Uses {
-			b.out.Uses[i].Rows = use.Table.Heap.Rows()
+			if use.Table.Heap != nil {
+				b.out.Uses[i].Rows = use.Table.Heap.Rows()
+			}
 		}
 	}
 	return best
@@ -113,12 +115,9 @@ const fanout = 10
 
 func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 	l := b.scope.level
-	join := &plan.Join{Left: left.node, Outer: p.outer, Frame: l.frame}
-	for slot, owner := range l.owners {
-		if owner != nil && owner.set.within(p.rels) {
-			join.RightSlots = append(join.RightSlots, slot)
-		}
-	}
+	join := &plan.Join{Left: left.node, Outer: p.outer, Frame: l.frame, RightSlots: l.slotsOf(p.rels)}
+	ofLeft := func(e expr.Expr) bool { return l.uses(e).within(left.rels) }
+	ofRight := func(e expr.Expr) bool { return l.uses(e) != 0 && l.uses(e).within(p.rels) }
 	var local, across []expr.Expr
 	for _, e := range conds {
 		if c := b.conjunct(e); c.rels.within(p.rels) && !c.volatile {
@@ -136,7 +135,7 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 	switch {
 	case p.rel != nil && p.rel.needs != 0:
 		join.Method, work = plan.LateralJoin, right.cost
-	case !(canProbe && probe.equality()) && b.hashKeys(join, across, left.rels, p.rels):
+	case !(canProbe && probe.equality()) && hashKeys(join, across, ofLeft, ofRight):
 		partners, work, out.cost = min(right.count, fanout), 1, right.cost+2*right.count
 	case canProbe:
 		if partners = min(right.count, fanout); probe.oneRow() {
@@ -176,15 +175,15 @@ func (b *binder) probePath(r *relation, conds []expr.Expr, left relSet) (path, b
 
 // hashKeys moves the equalities between the two sides from the join's condition
 // to its keys, and reports whether there were any.
-func (b *binder) hashKeys(join *plan.Join, conds []expr.Expr, left, right relSet) bool {
+func hashKeys(join *plan.Join, conds []expr.Expr, ofLeft, ofRight func(expr.Expr) bool) bool {
 	var others []expr.Expr
 	for _, e := range conds {
 		if c, ok := e.(*expr.Compare); ok && c.Op == expr.Equal && !expr.Volatile(c) {
 			l, r := c.Left, c.Right
-			if b.scope.uses(l)&right != 0 {
+			if ofRight(l) {
 				l, r = r, l
 			}
-			if uses := b.scope.uses(r); b.scope.uses(l).within(left) && uses != 0 && uses.within(right) {
+			if ofLeft(l) && ofRight(r) {
 				join.LeftKeys, join.RightKeys = append(join.LeftKeys, l), append(join.RightKeys, r)
 				continue
 			}

@@ -44,6 +44,9 @@ func (b *binder) binary(name string, left, right *pg.Node, at int32) expr.Expr {
 		b.refuse(len(l.Args) > maxRowFields, at, "comparing rows of so many fields")
 		return b.compareRows(expr.ParseOp(name), l.Args, r.Args, at)
 	}
+	if sub := right.GetSubLink(); left.GetRowExpr() != nil && sub.GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
+		return b.rowSubquery(expr.ScalarSubquery, name, left, sub)
+	}
 	return b.operator(name, b.expr(left), b.expr(right), at)
 }
 
@@ -58,7 +61,7 @@ func (b *binder) compareRows(op expr.Op, left, right []*pg.Node, at int32) expr.
 	if op == expr.Equal || op == expr.NotEqual {
 		return expr.NewLogic(op == expr.NotEqual, first(op), b.compareRows(op, left[1:], right[1:], at))
 	}
-	return expr.And(first(op|expr.Equal), expr.NewLogic(true, first(op&^expr.Equal), b.compareRows(op, left[1:], right[1:], at)))
+	return expr.NewLogic(false, first(op|expr.Equal), expr.NewLogic(true, first(op&^expr.Equal), b.compareRows(op, left[1:], right[1:], at)))
 }
 
 func (b *binder) operator(name string, left, right expr.Expr, at int32) expr.Expr {

@@ -4,12 +4,14 @@
 // and gives every column that is used a slot. Planning then applies these rules,
 // in order:
 //
-//  1. Predicates are split at AND, and each part goes as low as it can (join.go).
+//  1. Predicates are split at AND, and each part goes as low as it can (join.go),
+//     into subqueries and WITH queries too (pushdown.go).
 //  2. Tables are joined from the start that is estimated cheapest, and otherwise
 //     as written: through an index if there is one, else by hashing (join.go).
 //  3. A table is read through the indexes that its predicates give key ranges
 //     on, or the one that has the order wanted (scan.go).
 //  4. min and max read the ends of an index (aggregate.go).
+//  5. A correlated subquery that has no index hashes its table once (pushdown.go).
 //
 // Planning locks the tables that it names, so it may wait. It changes nothing.
 // A Planner and its plans belong to one connection. The API serves dilidb's
@@ -77,6 +79,8 @@ type binder struct {
 	free []freeRef
 	// budget bounds the work on forms that bind an operand twice, such as BETWEEN.
 	budget int
+	// volatile counts the volatile calls and locking clauses so far; replans, the subqueries planned anew.
+	volatile, replans int
 }
 
 // failure carries an error from deep in the binder up to bind, which spares

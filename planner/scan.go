@@ -107,8 +107,14 @@ func (b *binder) paths(r *relation, conds []expr.Expr) []path {
 }
 
 func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
-	if r.stored() {
-		return b.planScan(r, conds, w)
+	out, conds := b.pushDown(r, conds, w)
+	if out.node == nil {
+		if hashed, ok := b.hashOnce(r, conds); ok {
+			return hashed
+		} else if r.stored() {
+			return b.planScan(r, conds, w)
+		}
+		out = rows{node: r.node, count: derivedRows, cost: derivedRows}
 	}
 	exprs := make([]expr.Expr, r.level.width())
 	for _, c := range r.columns {
@@ -116,8 +122,9 @@ func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
 			exprs[c.ref.Slot] = &expr.Column{Typed: c.ref.Typed, Slot: c.index}
 		}
 	}
-	node := filter(&plan.Project{From: plan.From{Input: r.node}, Exprs: exprs}, conds...)
-	return rows{node: node, rels: r.set, count: max(1, derivedRows*selectivity(conds)), cost: derivedRows}
+	out.node = filter(&plan.Project{From: plan.From{Input: out.node}, Exprs: exprs}, conds...)
+	out.rels, out.count = r.set, max(1, out.count*selectivity(conds))
+	return out
 }
 
 func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {

@@ -49,6 +49,16 @@ func (l *level) uses(e expr.Expr) (set relSet) {
 	return set
 }
 
+// slotsOf returns the slots that some relations fill.
+func (l *level) slotsOf(set relSet) (slots []int) {
+	for slot, owner := range l.owners {
+		if owner != nil && owner.set.within(set) {
+			slots = append(slots, slot)
+		}
+	}
+	return slots
+}
+
 // relation is an item of FROM: a table, or the rows of node.
 type relation struct {
 	level   *level
@@ -58,6 +68,10 @@ type relation struct {
 	table   *schema.Table
 	rowID   *column // only a stored table has one
 	node    plan.Node
+	// query is set if node is a query's, which may be planned anew.
+	query *query
+	// correlated is set if node's rows may differ from one reading to the next.
+	correlated bool
 	// needs are the relations that a lateral one reads.
 	needs relSet
 	// nullable is set on the right side of a left join.

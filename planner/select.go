@@ -18,6 +18,9 @@ type query struct {
 	project *plan.Project
 	columns []plan.Column
 	returns bool
+	// selection is set for a SELECT; volatile, if it locks rows or has a volatile call.
+	selection *selection
+	volatile  bool
 }
 
 func (q *query) set(i int, e expr.Expr) {
@@ -60,9 +63,11 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 	b.refuse(len(n.WindowClause) > 0, nowhere, "WINDOW")
 	s := &selection{scope: b.enter(), beforeGrouping: map[int]expr.Expr{}, beforeSort: map[int]expr.Expr{}}
 	defer b.leave()
+	volatile := b.volatile
 	if n.Larg != nil || len(n.ValuesLists) > 0 {
+		free := len(b.free)
 		r := b.combined(n, self)
-		s.from, s.names = *single(r), r.names()
+		s.from, s.names, r.correlated = *single(r), r.names(), len(b.free) > free
 		s.targets = b.columnTargets(r.columns, nowhere)
 	} else {
 		b.from(&s.from, n.FromClause)
@@ -75,7 +80,9 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 	b.limit(s, n)
 	b.checkGrouping(s)
 	b.forUpdate(s, n)
-	return b.project(b.planSelection(s), s.targets)
+	q := b.project(b.planSelection(s), s.targets)
+	q.selection, q.volatile = s, b.volatile > volatile
+	return q
 }
 
 func (b *binder) planSelection(s *selection) plan.Node {
@@ -208,6 +215,7 @@ func (b *binder) forUpdate(s *selection, n *pg.SelectStmt) {
 		"FOR UPDATE with grouping, DISTINCT, a set operation or a set-returning function")
 	clause := n.LockingClause[0].GetLockingClause()
 	b.refuse(clause.Strength < pg.LockClauseStrength_LCS_FORNOKEYUPDATE, nowhere, "FOR SHARE")
+	b.volatile++
 	locked := s.names.relations
 	if len(clause.LockedRels) > 0 {
 		locked = nil

@@ -19,6 +19,9 @@ type cte struct {
 	free    []freeRef // whoever reads it depends on these too
 	plan    *plan.CTE // nil while it is being bound
 
+	// inline is given to the first reader, which may plan it anew. Were it given
+	// to each, a chain of WITH queries would multiply.
+	inline *query
 	// These serve its reference to itself, once its first half is bound.
 	recursion    *plan.Recursive
 	frame        int
@@ -60,6 +63,8 @@ func (b *binder) define(c *cte, def *pg.CommonTableExpr, recursive, top bool) {
 	b.name(c, b.settle(q))
 	if c.plan = (&plan.CTE{Name: c.name, Root: q.project, Correlated: len(c.free) > 0}); sel == nil {
 		b.out.Writers = append(b.out.Writers, c.plan)
+	} else if !c.readByItself && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways {
+		c.inline = q
 	}
 }
 
@@ -84,6 +89,7 @@ func (b *binder) cteRelation(n *pg.RangeVar) *relation {
 	for _, c := range slices.Backward(b.ctes) {
 		if c.name == n.Relname && n.Schemaname == "" {
 			r := b.nodeRelation(b.read(c, n.Location), c.columns, c.name)
+			r.query, c.inline, r.correlated = c.inline, nil, c.plan == nil || c.plan.Correlated
 			b.rename(r, n.Alias)
 			return r
 		}

@@ -17,7 +17,7 @@ var relationKinds = []string{"table", "index", "sequence"}
 
 func (r *Runner) drop(n *pg.DropStmt) error {
 	kind := strings.ToLower(objectWord(n.RemoveType))
-	err := features{"DROP " + objectWord(n.RemoveType): !slices.Contains(relationKinds, kind), "DROP INDEX CONCURRENTLY": n.Concurrent}.refuse()
+	err := features{"DROP " + objectWord(n.RemoveType): !slices.Contains(relationKinds, kind)}.refuse()
 	if err != nil {
 		return err
 	}

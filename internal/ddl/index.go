@@ -20,11 +20,17 @@ const (
 	buildBytes = 80
 )
 
+// Concurrently reports whether a statement says CONCURRENTLY. That is a hint: it
+// takes the usual locks, for as short a time as a bulk load needs.
+func Concurrently(tree *pg.Node) bool {
+	return tree.GetIndexStmt().GetConcurrent() || tree.GetDropStmt().GetConcurrent() ||
+		slices.ContainsFunc(options(tree.GetReindexStmt().GetParams()), func(o schema.Option) bool { return o.Name == "concurrently" })
+}
+
 func (r *Runner) createIndex(n *pg.IndexStmt) error {
 	err := features{
 		"a partial index": n.WhereClause != nil, "INCLUDE": len(n.IndexIncludingParams) > 0,
 		"NULLS NOT DISTINCT": n.NullsNotDistinct, "a tablespace": n.TableSpace != "" && n.TableSpace != "pg_default",
-		"CREATE INDEX CONCURRENTLY": n.Concurrent,
 	}.refuse()
 	if err != nil {
 		return err
@@ -162,7 +168,7 @@ func (e *edit) dropIndex(ix *schema.Index) {
 // may be in the old index, which is no longer kept up after the commit.
 func (r *Runner) reindex(n *pg.ReindexStmt) error {
 	for _, o := range options(n.Params) {
-		if o.Name != "verbose" {
+		if o.Name != "verbose" && o.Name != "concurrently" {
 			return sqlerr.Unsupported("REINDEX " + strings.ToUpper(o.Name))
 		}
 	}

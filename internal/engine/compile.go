@@ -114,7 +114,9 @@ func (s *Session) compile(p *prepared) error {
 			made.pinned = append(made.pinned, pinned{i, l.Text})
 		}
 	}
-	s.cache.put(p, made)
+	if !p.described { // or its parameters have the types of an earlier plan
+		s.cache.put(p, made)
+	}
 	p.compiled = made
 	return nil
 }

@@ -75,6 +75,11 @@ func (s *Session) define(text *sqltext.Statement, tree *pg.Node) (tag string, er
 	if err := cmp.Or(s.requireSuperuser(tag), s.checkWritable(tag)); err != nil {
 		return "", err
 	}
+	if ddl.Concurrently(tree) {
+		if err := s.refuseInBlock(tag + " CONCURRENTLY"); err != nil {
+			return "", err
+		}
+	}
 	return tag, run(s.definer(text))
 }
 
@@ -212,8 +217,11 @@ func (s *Session) lock(text *sqltext.Statement, n *pg.LockStmt) error {
 		name, mode := item.GetRangeVar().Relname, table.LockMode(n.Mode)
 		if err := s.checkAccess("table", name, mode == table.AccessShare, mode != table.AccessShare); err != nil {
 			return err
-		} else if err := s.tx.Lock(name, mode, !n.Nowait); err != nil {
-			return err
+		}
+		if s.catalog.Relation(name).Exists() { // one that is still being created is not waited for
+			if err := s.tx.Lock(name, mode, !n.Nowait); err != nil {
+				return err
+			}
 		}
 		o, err := s.definer(text).Open(item.GetRangeVar(), mode)
 		if err = cmp.Or(err, o.Expect("table")); err != nil {

@@ -52,7 +52,9 @@ func (q *Query) newJoin(n *plan.Join) *join {
 }
 
 func (j *join) open() error {
-	j.partners.reset()
+	if !j.KeepsRight {
+		j.partners.reset()
+	}
 	j.left, j.at, j.matched = nil, 0, false
 	return j.input.open()
 }

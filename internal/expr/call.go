@@ -39,6 +39,8 @@ func Invariant(e Expr) bool {
 		return Invariant(e.Arg)
 	case *Subquery:
 		return !e.Correlated
+	case *Compare, *Quantified, *Logic, *Not, *IsNull, *Case, *Coalesce:
+		return !slices.ContainsFunc(e.Operands(), func(e Expr) bool { return !Invariant(e) })
 	}
 	return false
 }
@@ -66,7 +68,7 @@ func (e *Call) Eval(env *Env, row Row) (value.Value, error) {
 	for i, arg := range e.Args {
 		v, err := arg.Eval(env, row)
 		if err != nil {
-			return v, err
+			return forgive(e, env, err)
 		}
 		e.values[i], null = v, null || v.Null
 	}
@@ -83,14 +85,15 @@ func (e *Call) Eval(env *Env, row Row) (value.Value, error) {
 // Cast converts a value to another type, or fits it to a type modifier.
 type Cast struct {
 	Typed
-	Arg  Expr
-	Mod  int32
-	work Expr // Arg itself if the value stays as it is
+	Arg     Expr
+	Mod     int32
+	convert *builtin.Func
+	work    Expr // Arg itself if the value stays as it is
 }
 
 // NewCast returns arg as type t. The conversion f may be nil.
 func NewCast(arg Expr, f *builtin.Func, t value.Type, mod int32, explicit bool) *Cast {
-	e := &Cast{Typed{t}, arg, mod, arg}
+	e := &Cast{Typed{t}, arg, mod, f, arg}
 	if f != nil {
 		e.work = NewCall(f, Syntax{}, e.work)
 	}

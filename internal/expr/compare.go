@@ -60,11 +60,13 @@ func (e *Compare) Operands() []Expr { return []Expr{e.Left, e.Right} }
 func (e *Compare) Eval(env *Env, row Row) (value.Value, error) {
 	a, err := e.Left.Eval(env, row)
 	if err != nil {
-		return a, err
+		return forgive(e, env, err)
 	}
 	b, err := e.Right.Eval(env, row)
-	if err != nil || a.Null || b.Null {
-		return value.Null, err
+	if err != nil {
+		return forgive(e, env, err)
+	} else if a.Null || b.Null {
+		return value.Null, nil
 	}
 	return value.OfBool(e.Op.holds(e.order(a, b))), nil
 }

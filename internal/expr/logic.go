@@ -11,6 +11,8 @@ type Logic struct {
 	boolean
 	Or   bool
 	Args []Expr
+	// filters is set for an AND whose NULL is as good as false, so that it can stop there.
+	filters bool
 }
 
 // NewLogic joins args, flattening those of the same kind. One is returned as it
@@ -33,8 +35,14 @@ func NewLogic(or bool, args ...Expr) Expr {
 	return e
 }
 
-// And returns the conjunction of args, or nil if there are none.
-func And(args ...Expr) Expr { return NewLogic(false, args...) }
+// And returns a filter that passes the rows of which all args are true, or nil if there are none.
+func And(args ...Expr) Expr {
+	e := NewLogic(false, args...)
+	if and, ok := e.(*Logic); ok && !and.Or {
+		and.filters = true
+	}
+	return e
+}
 
 // Conjuncts is the inverse of And.
 func Conjuncts(e Expr) []Expr {
@@ -56,8 +64,8 @@ func (e *Logic) Eval(env *Env, row Row) (value.Value, error) {
 	for _, arg := range e.Args {
 		switch v, err := arg.Eval(env, row); {
 		case err != nil:
-			return v, err
-		case v.Null:
+			return forgive(e, env, err)
+		case v.Null && !e.filters:
 			result = v
 		case v.True() == e.Or:
 			return v, nil

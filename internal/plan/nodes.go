@@ -32,6 +32,8 @@ type Join struct {
 	// RightSlots are the slots that Right fills.
 	RightSlots []int
 	Frame      int
+	// KeepsRight lets a hash join keep its table for the whole statement.
+	KeepsRight bool
 }
 
 // Inputs implements Node.

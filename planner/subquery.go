@@ -1,0 +1,98 @@
+package planner
+
+import (
+	"fmt"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// subquery makes an expression of the query that bindQuery returns.
+func (b *binder) subquery(kind expr.SubqueryKind, at int32, bindQuery func() *query) *expr.Subquery {
+	b.refuse(b.scope.clause.stored, at, "a subquery in "+b.scope.clause.name)
+	e := &expr.Subquery{Frame: b.scope.frame, Kind: kind}
+	var q *query
+	for _, ref := range b.freeIn(func() { q = bindQuery() }) {
+		if e.Correlated = true; ref.frame == e.Frame {
+			e.Uses = append(e.Uses, ref.column)
+		}
+	}
+	e.ID, b.out.Subqueries = len(b.out.Subqueries), append(b.out.Subqueries, q.project)
+	switch {
+	case kind == expr.ExistsSubquery:
+		e.T, q.project.Exprs = value.Bool, nil
+	case len(q.columns) != 1:
+		b.failf(at, sqlerr.SyntaxError, "subquery must return only one column")
+	case kind == expr.ScalarSubquery:
+		e.T = q.columns[0].Type
+	default:
+		e.T = b.arrayOf(q.columns[0].Type, at)
+	}
+	return e
+}
+
+// selectIn returns what binds a SELECT within another statement.
+func (b *binder) selectIn(n *pg.Node) func() *query {
+	return func() *query { return b.settle(b.query(n.GetSelectStmt(), false)) }
+}
+
+func (b *binder) sublink(n *pg.SubLink) expr.Expr {
+	switch n.SubLinkType {
+	case pg.SubLinkType_EXISTS_SUBLINK:
+		return b.subquery(expr.ExistsSubquery, n.Location, b.selectIn(n.Subselect))
+	case pg.SubLinkType_EXPR_SUBLINK:
+		return b.subquery(expr.ScalarSubquery, n.Location, b.selectIn(n.Subselect))
+	case pg.SubLinkType_ARRAY_SUBLINK:
+		return b.subquery(expr.ArraySubquery, n.Location, b.selectIn(n.Subselect))
+	}
+	op, all := "=", n.SubLinkType == pg.SubLinkType_ALL_SUBLINK
+	if len(n.OperName) > 0 {
+		op = systemName(n.OperName)
+	}
+	if n.Testexpr.GetRowExpr() != nil {
+		outcomes := b.rowSubquery(expr.ArraySubquery, op, n.Testexpr, n)
+		return b.quantified("=", expr.NewConst(value.Bool, value.OfBool(true)), outcomes, all, n.Location)
+	}
+	array := b.subquery(expr.ArraySubquery, n.Location, b.selectIn(n.Subselect))
+	return b.quantified(op, b.expr(n.Testexpr), array, all, n.Location)
+}
+
+// conditions binds the parts of a WHERE. There NULL is as good as false, so a row
+// IN a subquery is an EXISTS, which an index or a hash table can serve.
+func (b *binder) conditions(n *pg.Node) (conds []expr.Expr) {
+	if and := n.GetBoolExpr(); and.GetBoolop() == pg.BoolExprType_AND_EXPR {
+		for _, arg := range and.Args {
+			conds = append(conds, b.conditions(arg)...)
+		}
+		return conds
+	}
+	if in := n.GetSubLink(); in.GetTestexpr().GetRowExpr() != nil && len(in.OperName) == 0 {
+		return []expr.Expr{b.rowSubquery(expr.ExistsSubquery, "=", in.Testexpr, in)}
+	}
+	return expr.Conjuncts(b.predicate(whereClause, n))
+}
+
+// rowSubquery compares a row with each row of a subquery, as SELECT row op (s.*)
+// FROM (subquery) s does. For EXISTS, the comparison is the WHERE of that.
+func (b *binder) rowSubquery(kind expr.SubqueryKind, op string, row *pg.Node, n *pg.SubLink) expr.Expr {
+	return b.subquery(kind, n.Location, func() *query {
+		s := b.enter()
+		defer b.leave()
+		r, fields := b.derived(&pg.Alias{Aliasname: "*SELECT*"}, false, b.selectIn(n.Subselect)), &pg.RowExpr{}
+		for i, c := range r.columns {
+			c.name = fmt.Sprintf("*%d*", i+1) // so as to hide none of the row's names
+			fields.Args = append(fields.Args, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(c.name)}, n.Location))
+		}
+		s.names, s.clause = r.names(), clause{name: "a row compared with a subquery", lifts: s.parent.clause.lifts}
+		g, test := single(r), b.binary(op, row, &pg.Node{Node: &pg.Node_RowExpr{RowExpr: fields}}, n.Location)
+		b.refuse(expr.Volatile(test), n.Location, "a volatile function in "+s.clause.name)
+		if kind == expr.ExistsSubquery {
+			g.conds = slices.Clone(expr.Conjuncts(test))
+		}
+		return b.project(b.planGroup(g, wish{}).node, []target{{expr: test}})
+	})
+}
