@@ -10,6 +10,7 @@ import (
 
 	"github.com/jackc/pgproto3/v2"
 
+	"github.com/dilidb/dilidb/internal/access"
 	"github.com/dilidb/dilidb/internal/engine"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
@@ -18,7 +19,10 @@ import (
 type conn struct {
 	server *Server
 	socket net.Conn
-	in     reader
+	// stream is the socket, or TLS over it.
+	stream    net.Conn
+	encrypted bool
+	in        reader
 	writer
 
 	// skipping is set from an error in the extended protocol until the next Sync.
@@ -32,10 +36,26 @@ type conn struct {
 }
 
 func newConn(s *Server, socket net.Conn) *conn {
-	c := &conn{server: s, socket: socket}
-	c.in.source, c.writer.sink = socket, socket
+	c := &conn{server: s, socket: socket, stream: socket}
+	c.in.source, c.writer.sink = c, c
+	_ = socket.SetDeadline(time.Now().Add(s.config.AuthTimeout)) // this fails only on a socket that is closed
 	return c
 }
+
+func (c *conn) Read(b []byte) (int, error) { return c.await(engine.ClientRead, c.stream.Read, b) }
+
+func (c *conn) Write(b []byte) (int, error) { return c.await(engine.ClientWrite, c.stream.Write, b) }
+
+func (c *conn) await(wait engine.Wait, transfer func([]byte) (int, error), b []byte) (int, error) {
+	if c.session != nil {
+		c.session.Await(wait)
+		defer c.session.Await(engine.NoWait)
+	}
+	return transfer(b)
+}
+
+// errGoodbye ends a connection that the client is done with.
+var errGoodbye = fatal{errors.New("the client said goodbye")}
 
 // fatal is an error that ends the connection. Any other ends only a statement.
 type fatal struct{ error }
@@ -47,17 +67,19 @@ func violation(format string, args ...any) error {
 }
 
 func (c *conn) serve() {
-	defer c.server.forget(c)
-	defer c.socket.Close()
+	defer func() { c.stream.Close() }()
 	err := c.converse()
 	if c.session != nil {
 		c.session.Close()
 	}
+	c.server.forget(c)
 	if cause := c.terminated(); cause != nil {
 		err = cause
 	}
 	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
-		c.server.log.Debug().Str("client", c.socket.RemoteAddr().String()).Str("code", string(e.Code)).Msg("connection ended")
+		if e.Code != sqlerr.AdminShutdown {
+			c.server.log.Warn().Stringer("client", c.socket.RemoteAddr()).Str("code", string(e.Code)).Str("reason", access.Redact(e.Message)).Msg("connection ended")
+		}
 		_ = c.socket.SetWriteDeadline(time.Now().Add(farewell))
 		c.sendError("FATAL", e)
 		_ = c.flush() // the client may be gone
@@ -73,15 +95,15 @@ func (c *conn) converse() (err error) {
 			err = sqlerr.New(sqlerr.InternalError, "internal error; the server's log has the details")
 		}
 	}()
-	if err := c.startup(); err != nil || c.session == nil {
+	if err := c.startup(); err != nil {
 		return err
 	}
 	for {
 		kind, body, err := c.in.message()
-		if err != nil || kind == 'X' {
-			return err
+		if err == nil {
+			err = c.handle(kind, body)
 		}
-		if err := c.handle(kind, body); err != nil {
+		if err != nil && !c.recovers(kind, err) {
 			return err
 		}
 	}
@@ -94,7 +116,9 @@ const farewell = time.Second
 func (c *conn) terminate(cause error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.cause = cause; c.session != nil {
+	if c.cause != nil {
+		return
+	} else if c.cause = cause; c.session != nil {
 		c.session.Terminate(cause)
 	}
 	_ = c.socket.SetReadDeadline(time.Now()) // these fail only on a socket that is closed
@@ -107,10 +131,11 @@ func (c *conn) terminated() error {
 	return c.cause
 }
 
-// handle answers a message, and returns only errors that end the connection.
-func (c *conn) handle(kind byte, body []byte) error {
-	var err error
+// handle answers a message.
+func (c *conn) handle(kind byte, body []byte) (err error) {
 	switch {
+	case kind == 'X':
+		return errGoodbye
 	case kind == 'S':
 		c.skipping, err = false, c.session.Sync()
 	case c.skipping:
@@ -118,32 +143,42 @@ func (c *conn) handle(kind byte, body []byte) error {
 	case kind == 'Q':
 		err = c.query(body)
 	case kind == 'H':
+		c.session.Pause()
 		return c.flush()
 	case kind == 'd' || kind == 'c' || kind == 'f': // the rest of a COPY that failed
 		return nil
 	default:
-		if err = c.extended(kind, body); err == nil {
-			return c.flushIfFull()
-		}
-		c.skipping = true
-	}
-	if err != nil {
-		if _, ends := errors.AsType[fatal](err); ends || c.terminated() != nil {
+		if err = c.extended(kind, body); err != nil {
 			return err
 		}
-		c.session.Fail(err)
-		c.reportError(err)
+		return c.flushIfFull()
 	}
-	if !c.skipping {
+	if err != nil {
+		return err
+	}
+	c.ready()
+	return c.flush()
+}
+
+// recovers tells the client that a message failed, unless the error ends the connection.
+func (c *conn) recovers(kind byte, err error) bool {
+	if _, ends := errors.AsType[fatal](err); ends || c.in.broken != nil || c.terminated() != nil {
+		return false
+	} else if c.skipping || kind == 'd' { // there was no room for a message that is to be dropped anyway
+		return true
+	}
+	c.session.Fail(err)
+	c.reportError(err)
+	if c.skipping = kind != 'Q' && kind != 'S'; !c.skipping {
 		c.ready()
 	}
-	return c.flush()
+	return c.flush() == nil
 }
 
 func (c *conn) reportError(err error) {
 	e := sqlerr.From(err)
 	if e.Code == sqlerr.InternalError || e.Code == sqlerr.IOError || e.Code == sqlerr.DiskFull {
-		c.server.log.Error().Str("code", string(e.Code)).Msg(e.Message)
+		c.server.log.Error().Str("code", string(e.Code)).Msg(access.Redact(e.Message))
 	}
 	c.sendError("ERROR", e)
 }

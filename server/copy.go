@@ -66,5 +66,5 @@ func (r *copyIn) next() ([]byte, error) {
 	case kind == 'H' || kind == 'S': // sent behind the Execute, before the client knew
 		return nil, nil
 	}
-	return nil, violation("unexpected message type 0x%02X during COPY from stdin", kind)
+	return nil, r.in.fail(violation("unexpected message type 0x%02X during COPY from stdin", kind))
 }

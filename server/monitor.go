@@ -7,6 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/dilidb/dilidb/internal/engine"
 )
 
 // Monitor returns a handler that serves Prometheus metrics at /metrics and a
@@ -16,7 +18,7 @@ func (s *Server) Monitor() http.Handler {
 	registry.MustRegister(
 		collectors.NewGoCollector(),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
-		collector{s},
+		s.errors, collector{s},
 	)
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
@@ -34,6 +36,10 @@ func (s *Server) health(w http.ResponseWriter, _ *http.Request) {
 	}
 }
 
+func newErrorCounter() *prometheus.CounterVec {
+	return prometheus.NewCounterVec(prometheus.CounterOpts{Name: "dilidb_errors_total", Help: "Errors sent to clients."}, []string{"sqlstate"})
+}
+
 // collector reads the figures when it is scraped, so that statements write to nothing shared.
 type collector struct{ *Server }
 
@@ -45,7 +51,11 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		out <- prometheus.MustNewConstMetric(prometheus.NewDesc("dilidb_"+name, help, nil, labels), prometheus.GaugeValue, n)
 	}
 	stats := c.db.Stats()
-	gauge("connections", "Open sessions.", float64(stats.Sessions), nil)
+	out <- histogram(stats.Latency)
+	for state, n := range stats.Sessions {
+		gauge("connections", "Sessions, by their state in pg_stat_activity.", float64(n), prometheus.Labels{"state": state})
+	}
+	gauge("connections_limit", "The limit on sessions.", float64(c.config.MaxConnections), nil)
 	gauge("memory_limit_bytes", "The limit on memory.", float64(c.config.MaxMemory), nil)
 	gauge("log_bytes", "The size of the log since the last checkpoint.", float64(stats.LogBytes), nil)
 	gauge("checkpoint_bytes", "The size of the last checkpoint.", float64(stats.CheckpointBytes), nil)
@@ -58,4 +68,15 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		gauge("subscription_state", "1 for the state that a subscription is in.", 1, prometheus.Labels{"subscription": sub.Name, "state": sub.State})
 		gauge("subscription_lag_seconds", "How far a subscription is behind its publisher.", sub.Lag.Seconds(), prometheus.Labels{"subscription": sub.Name})
 	}
+}
+
+func histogram(l engine.Latency) prometheus.Metric {
+	count, buckets := uint64(0), map[float64]uint64{}
+	for i, n := range l.Counts {
+		if count += n; i < len(engine.LatencyBounds) {
+			buckets[engine.LatencyBounds[i].Seconds()] = count
+		}
+	}
+	desc := prometheus.NewDesc("dilidb_statement_seconds", "The time that statements took.", nil, nil)
+	return prometheus.MustNewConstHistogram(desc, count, l.Total.Seconds(), buckets)
 }

@@ -2,7 +2,9 @@ package server
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
+	"errors"
 	"io"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -13,7 +15,9 @@ const (
 	maxMessage = 256 << 20
 	// maxStartupMessage is the same for a client that has not logged in.
 	maxStartupMessage = 10_000
-	readBufferSize    = 16 << 10
+	// largeMessage is the size from which memory is asked for.
+	largeMessage   = 1 << 20
+	readBufferSize = 16 << 10
 )
 
 // reader cuts a stream into messages. A body is good until the next is read.
@@ -22,6 +26,10 @@ type reader struct {
 	buf    []byte // buf[at:] is read but not used
 	at     int
 	limit  int
+	// need asks for memory for a large message.
+	need func(bytes int) error
+	// broken is why no more can be read. COPY may pass an error on in another form.
+	broken error
 }
 
 // take returns the next n bytes. The buffer grows as they arrive, not as they are promised.
@@ -29,18 +37,41 @@ func (r *reader) take(n int) ([]byte, error) {
 	for len(r.buf)-r.at < n {
 		rest, size := r.buf[r.at:], cap(r.buf)
 		if len(rest) == size || n <= readBufferSize && size > 8*readBufferSize {
-			r.buf = append(make([]byte, 0, max(readBufferSize, min(n, 2*len(rest)))), rest...)
+			if size = max(readBufferSize, min(n, 2*len(rest))); n > largeMessage && size > largeMessage {
+				if err := r.need(3 * size); err != nil { // the text is copied on its way to the parser
+					return nil, cmp.Or(r.skip(n), err)
+				}
+			}
+			r.buf = append(make([]byte, 0, size), rest...)
 		} else if r.at > 0 {
 			r.buf = append(r.buf[:0], rest...)
 		}
 		r.at = 0
 		got, err := r.source.Read(r.buf[len(r.buf):cap(r.buf)])
 		if r.buf = r.buf[:len(r.buf)+got]; got == 0 && err != nil {
-			return nil, fatal{err}
+			return nil, r.fail(err)
 		}
 	}
 	r.at += n
 	return r.buf[r.at-n : r.at : r.at], nil
+}
+
+// skip drops the next n bytes, which are more than the buffer has.
+func (r *reader) skip(n int) error {
+	n -= len(r.buf) - r.at
+	r.buf, r.at = nil, 0
+	if _, err := io.CopyN(io.Discard, r.source, int64(n)); err != nil {
+		return r.fail(err)
+	}
+	return nil
+}
+
+func (r *reader) fail(err error) error {
+	if errors.Is(err, io.EOF) { // which COPY would take for the end of its data
+		err = io.ErrUnexpectedEOF
+	}
+	r.broken = fatal{err}
+	return r.broken
 }
 
 // body reads a length and that much more.
@@ -51,9 +82,9 @@ func (r *reader) body() ([]byte, error) {
 	}
 	size := int64(binary.BigEndian.Uint32(header)) - 4
 	if size < 0 {
-		return nil, violation("invalid message length")
+		return nil, r.fail(violation("invalid message length"))
 	} else if limit := max(r.limit, maxStartupMessage); size > int64(limit) {
-		return nil, fatal{sqlerr.New(sqlerr.ProgramLimitExceeded, "a message of %d bytes is over the limit of %d", size, limit)}
+		return nil, r.fail(sqlerr.New(sqlerr.ProgramLimitExceeded, "a message of %d bytes is over the limit of %d", size, limit))
 	}
 	return r.take(int(size))
 }

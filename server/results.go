@@ -61,14 +61,18 @@ const maxRow = 1 << 30
 func (c *conn) appendValue(t value.Type, v value.Value, binary bool) (err error) {
 	c.out = be.AppendUint32(c.out, math.MaxUint32)
 	start := len(c.out)
-	switch {
-	case v.Null:
+	if v.Null {
 		return nil
-	case start+len(v.S) > maxRow:
+	} else if size := start + len(v.S); size > maxRow {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a result row is over the limit of %d bytes", maxRow)
-	case binary:
+	} else if size > largeMessage && size > cap(c.out) {
+		if err := c.session.Borrow(2 * size); err != nil {
+			return err
+		}
+	}
+	if binary {
 		c.out = value.AppendBinary(c.out, t, v)
-	default:
+	} else {
 		c.out = value.AppendText(c.out, t, v, &c.session.Context)
 	}
 	if charset := c.session.Charset; !charset.IsUTF8() && (!binary || t.IsText()) {
@@ -97,7 +101,10 @@ func (c *conn) Notice(severity string, e *sqlerr.Error) {
 	c.send((*pgproto3.NoticeResponse)(c.errorResponse(severity, e)))
 }
 
-func (c *conn) sendError(severity string, e *sqlerr.Error) { c.send(c.errorResponse(severity, e)) }
+func (c *conn) sendError(severity string, e *sqlerr.Error) {
+	c.server.errors.WithLabelValues(string(e.Code)).Inc()
+	c.send(c.errorResponse(severity, e))
+}
 
 func (c *conn) errorResponse(severity string, e *sqlerr.Error) *pgproto3.ErrorResponse {
 	// A message may quote any bytes that the client sent.

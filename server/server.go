@@ -7,42 +7,35 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"net"
 	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
+	"github.com/xdg-go/scram"
 
+	"github.com/dilidb/dilidb/internal/access"
 	"github.com/dilidb/dilidb/internal/engine"
-	"github.com/dilidb/dilidb/internal/memory"
-	"github.com/dilidb/dilidb/internal/sqlerr"
 )
-
-// Config configures a Server. The zero Config is in memory, with the command line's defaults.
-type Config struct {
-	// DataDir is where commits are kept. It is made if it does not exist. If it
-	// is empty, they are kept in memory only.
-	DataDir string
-	// Logger gets the server's log. If it is nil, there is none.
-	Logger *zerolog.Logger
-	// MaxMemory is the limit in bytes on the whole process's Go heap. Near it, statements
-	// that need more are refused. The default is 90% of the machine's or the cgroup's memory.
-	MaxMemory int64
-}
 
 // ErrClosed is returned by Serve after Shutdown.
 var ErrClosed = errors.New("dilidb: server closed")
 
-var errShutdown = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due to administrator command")
+// ErrNoPassword is returned by Serve for a listener that other machines can
+// reach, if the Config has neither Password nor AllowRemoteWithoutPassword.
+var ErrNoPassword = errors.New("dilidb: refusing to listen beyond loopback without a password")
 
 // Server serves one database.
 type Server struct {
-	config Config // with its defaults filled in
-	db     *engine.DB
-	log    zerolog.Logger
+	config   Config           // with its defaults, and without its Password
+	password *access.Verifier // the superuser's, if it has one
+	binding  scram.ChannelBinding
+	db       *engine.DB
+	log      zerolog.Logger
+	errors   *prometheus.CounterVec
 
 	serving sync.WaitGroup
 	closeDB func() error
@@ -50,21 +43,35 @@ type Server struct {
 	mu        sync.Mutex // guards the rest
 	closed    bool
 	listeners map[net.Listener]bool
-	conns     map[*conn]bool
+	conns     map[*conn]bool // true for those that are seated
+	seated    int
+	lobby     []*conn // those that are logging in, oldest first
 }
 
 // Open opens the database, recovering it from DataDir if that is set.
 func Open(cfg Config) (*Server, error) {
-	cfg.MaxMemory = cmp.Or(cfg.MaxMemory, memory.Default())
-	s := &Server{config: cfg, log: zerolog.Nop(), listeners: map[net.Listener]bool{}, conns: map[*conn]bool{}}
-	if cfg.Logger != nil {
-		s.log = *cfg.Logger
-	}
-	db, err := engine.Open(engine.Config{Dir: cfg.DataDir, Log: s.log, MaxMemory: cfg.MaxMemory})
+	cfg, err := cfg.withDefaults()
 	if err != nil {
 		return nil, err
 	}
-	s.db, s.closeDB = db, sync.OnceValue(db.Close)
+	s := &Server{
+		config: cfg, binding: certificateBinding(cfg.TLS), log: *cfg.Logger, errors: newErrorCounter(),
+		listeners: map[net.Listener]bool{}, conns: map[*conn]bool{},
+	}
+	if cfg.Password != "" {
+		verifier, err := access.NewVerifier(cfg.Password)
+		if err != nil {
+			return nil, err
+		}
+		s.password, s.config.Password = &verifier, ""
+	}
+	s.db, err = engine.Open(engine.Config{
+		Dir: cfg.DataDir, Log: s.log, MaxMemory: cfg.MaxMemory, IdleTimeout: cfg.IdleInTransactionTimeout, SlowQuery: cfg.SlowQuery,
+	})
+	if err != nil {
+		return nil, err
+	}
+	s.closeDB = sync.OnceValue(s.db.Close)
 	return s, nil
 }
 
@@ -72,6 +79,9 @@ func Open(cfg Config) (*Server, error) {
 // closes l. It may be called for several listeners at once.
 func (s *Server) Serve(l net.Listener) error {
 	defer l.Close()
+	if s.password == nil && !s.config.AllowRemoteWithoutPassword && !access.Local(l.Addr().Network(), l.Addr().String()) {
+		return ErrNoPassword
+	}
 	if !s.whileOpen(func() { s.listeners[l] = true }) {
 		return ErrClosed
 	}
@@ -84,7 +94,7 @@ func (s *Server) Serve(l net.Listener) error {
 			continue
 		}
 		c := newConn(s, socket)
-		if !s.whileOpen(func() { s.conns[c] = true; s.serving.Go(c.serve) }) {
+		if !s.whileOpen(func() { s.arrive(c) }) {
 			socket.Close()
 		}
 	}
@@ -116,12 +126,6 @@ func (s *Server) whileOpen(f func()) bool {
 	return open
 }
 
-func (s *Server) forget(c *conn) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	delete(s.conns, c)
-}
-
 // Shutdown stops accepting, ends every connection and rolls back its
 // transaction, and closes the database. A commit that is under way completes. If
 // ctx ends first, Shutdown returns its error, and the rest goes on in the background.
@@ -132,7 +136,7 @@ func (s *Server) Shutdown(ctx context.Context) error {
 			l.Close()
 		}
 		for c := range s.conns {
-			c.terminate(errShutdown)
+			c.terminate(engine.ErrTerminated)
 		}
 	})
 	done := make(chan error, 1)

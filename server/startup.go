@@ -3,8 +3,10 @@ package server
 import (
 	"cmp"
 	"crypto/rand"
-	"crypto/subtle"
+	"errors"
+	"os"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgproto3/v2"
 
@@ -20,8 +22,16 @@ const (
 	gssRequest    = 80877104
 )
 
-// startup leads to a session; or to none, after a request to cancel.
+// startup leads to a session, or else to an error.
 func (c *conn) startup() error {
+	err := c.greet()
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return sqlerr.New(sqlerr.QueryCanceled, "canceling authentication due to timeout")
+	}
+	return err
+}
+
+func (c *conn) greet() error {
 	for asked := map[int]bool{}; ; {
 		body, err := c.in.body()
 		if err != nil {
@@ -31,7 +41,12 @@ func (c *conn) startup() error {
 		switch code := f.int32(); {
 		case code == cancelRequest:
 			c.server.cancel(int32(f.int32()), uint32(f.int32()))
-			return nil
+			return errGoodbye
+		case code == sslRequest && !asked[code] && c.server.config.TLS != nil:
+			asked[sslRequest], asked[gssRequest] = true, true
+			if err := c.startTLS(); err != nil {
+				return err
+			}
 		case (code == sslRequest || code == gssRequest) && !asked[code]:
 			asked[code], c.out = true, append(c.out, 'N')
 			if err := c.flush(); err != nil {
@@ -53,6 +68,12 @@ func (c *conn) login(version int, f *fields) error {
 	if version != protocol3 || len(extensions) > 0 {
 		c.negotiate(extensions)
 	}
+	if err := c.authenticate(login.User); err != nil {
+		return err
+	} else if err := c.server.seat(c, login.User); err != nil {
+		return err
+	}
+	login.Address, login.Hangup = c.socket.RemoteAddr(), c.terminate
 	session, err := c.server.db.Connect(login, c)
 	if err != nil {
 		return err
@@ -63,11 +84,15 @@ func (c *conn) login(version int, f *fields) error {
 	c.session, c.secret = session, be.Uint32(secret[:])
 	c.mu.Unlock()
 
-	c.in.limit = maxMessage
+	c.in.limit, c.in.need = maxMessage, session.Borrow
+	_ = c.socket.SetDeadline(time.Time{}) // if this undoes a terminate, that is seen below
 	c.send(&pgproto3.AuthenticationOk{})
 	c.send(&pgproto3.BackendKeyData{ProcessID: uint32(session.PID), SecretKey: c.secret})
 	c.ready()
-	return cmp.Or(c.terminated(), c.flush())
+	if err := c.terminated(); err != nil {
+		return err
+	}
+	return c.flush()
 }
 
 // readLogin also returns the protocol extensions that the client asks for.
@@ -124,16 +149,4 @@ func (c *conn) negotiate(extensions []string) {
 		c.out = append(append(c.out, name...), 0)
 	}
 	c.finish()
-}
-
-func (s *Server) cancel(pid int32, secret uint32) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for c := range s.conns {
-		c.mu.Lock()
-		if c.session != nil && c.session.PID == pid && subtle.ConstantTimeEq(int32(c.secret), int32(secret)) == 1 {
-			c.session.Cancel()
-		}
-		c.mu.Unlock()
-	}
 }

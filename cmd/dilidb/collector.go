@@ -5,8 +5,9 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 	"time"
+
+	"github.com/dilidb/dilidb/internal/memory"
 )
 
 // The data holds no pointers, so a collection is cheap however large the heap
@@ -44,7 +45,7 @@ func tuneCollector(ctx context.Context, maxMemory int64) {
 			debug.FreeOSMemory()
 			<-collected
 		}
-		if next := growthPercent(liveHeap()); next != percent {
+		if next := growthPercent(memory.Live()); next != percent {
 			percent = next
 			debug.SetGCPercent(percent)
 		}
@@ -52,13 +53,7 @@ func tuneCollector(ctx context.Context, maxMemory int64) {
 }
 
 // growthPercent is GOGC for a live heap of some bytes.
-func growthPercent(live uint64) int {
+func growthPercent(live int64) int {
 	const runtimeMinimum = 4 << 20 // the runtime treats a smaller heap as one of this size
 	return max(leastGrowthPercent, int(100*leastGrowth/max(live, runtimeMinimum)))
-}
-
-func liveHeap() uint64 {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	return sample[0].Value.Uint64()
 }

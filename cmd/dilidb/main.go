@@ -24,6 +24,7 @@ func rootCommand() *cobra.Command {
 		Short: "An in-memory PostgreSQL-protocol server for integer-key lookups, on the DILI learned index",
 		// Subcommands leave this hook alone, and use PreRunE.
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd.Flags()) },
+		Version:           version(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 	}
@@ -36,6 +37,7 @@ func rootCommand() *cobra.Command {
 		demoCommand(),
 		loadCommand(),
 		checkCommand(),
+		versionCommand(),
 	)
 	return root
 }

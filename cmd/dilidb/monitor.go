@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/dilidb/dilidb/internal/access"
 	"github.com/dilidb/dilidb/server"
 )
 
@@ -25,13 +26,23 @@ func startMonitor(l net.Listener) *monitor {
 			http.Error(w, "starting", http.StatusServiceUnavailable)
 		}
 	})
-	mux.HandleFunc("/debug/pprof/", pprof.Index)
-	mux.HandleFunc("/debug/pprof/profile", pprof.Profile)
-	mux.HandleFunc("/debug/pprof/symbol", pprof.Symbol)
-	mux.HandleFunc("/debug/pprof/trace", pprof.Trace)
+	for path, profile := range map[string]http.HandlerFunc{"": pprof.Index, "profile": pprof.Profile, "symbol": pprof.Symbol, "trace": pprof.Trace} {
+		mux.Handle("/debug/pprof/"+path, localOnly(profile))
+	}
 	m.http = http.Server{Handler: mux, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute}
 	go m.http.Serve(l) //nolint:errcheck // it ends only with Close
 	return m
+}
+
+// localOnly is for profiles, which cost the server time, and tell much about it.
+func localOnly(h http.HandlerFunc) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if access.Local("tcp", r.RemoteAddr) {
+			h(w, r)
+		} else {
+			http.Error(w, "profiles are served to loopback clients only", http.StatusForbidden)
+		}
+	}
 }
 
 func (m *monitor) watch(srv *server.Server) { m.handler.Store(new(srv.Monitor())) }

@@ -15,49 +15,43 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/server"
 )
 
 // shutdownGrace is how long running statements get to notice a shutdown.
 const shutdownGrace = 30 * time.Second
 
-type serveOptions struct {
-	listen, data, metrics, logLevel string
-	memory                          bool
-}
-
 func serveCommand() *cobra.Command {
 	var o serveOptions
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Run the server until it is interrupted",
-		Args:  cobra.NoArgs,
-		RunE:  func(cmd *cobra.Command, _ []string) error { return o.serve(cmd) },
+		Long: `Run the server until SIGINT or SIGTERM, which roll back open transactions.
+
+There is one database, postgres, and at first one role, postgres. Its password is
+the variable DILIDB_PASSWORD, or comes from --password-file. With a password, every
+connection must log in by SCRAM-SHA-256. Without one, only loopback is listened on.`,
+		Example: `  dilidb serve --memory
+  dilidb serve --data /var/lib/dilidb --listen :5433 --password-file password \
+      --tls-cert server.crt --tls-key server.key --require-tls`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return o.serve(cmd) },
 	}
-	flags := cmd.Flags()
-	flags.StringVar(&o.listen, "listen", "127.0.0.1:5433", "the `ADDRESS` to listen on; port 0 picks a free one")
-	flags.StringVar(&o.data, "data", "dilidb-data", "the `DIR` that keeps commits; it is made if need be")
-	flags.BoolVar(&o.memory, "memory", false, "keep nothing on disk: all is lost when the server stops")
-	flags.StringVar(&o.metrics, "metrics", "", "serve /metrics, /health and /debug/pprof/ over HTTP at this `ADDRESS`, without a password")
-	flags.StringVar(&o.logLevel, "log-level", "info", "the least `LEVEL` to log: debug, info, warn or error")
-	cmd.MarkFlagsMutuallyExclusive("data", "memory")
+	o.addFlags(cmd)
 	return cmd
 }
 
-func (o serveOptions) serve(cmd *cobra.Command) error {
-	log, err := newLogger(o.logLevel)
+func (o *serveOptions) serve(cmd *cobra.Command) error {
+	cfg, err := o.config()
 	if err != nil {
 		return err
 	}
-	cfg := server.Config{DataDir: o.data, Logger: &log, MaxMemory: memory.Default()}
-	if o.memory {
-		cfg.DataDir = ""
-	} else if o.data == "" {
-		return errors.New("--data needs a directory; to keep nothing on disk, say --memory")
+	address, err := o.address(cfg)
+	if err != nil {
+		return err
 	}
-	// The address is taken first: failing to get it should not wait for a long recovery.
-	listener, err := net.Listen("tcp", o.listen)
+	// The addresses are taken first: failing to get one should not wait for a long recovery.
+	listener, err := net.ListenTCP("tcp", address)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
@@ -68,6 +62,7 @@ func (o serveOptions) serve(cmd *cobra.Command) error {
 		if err != nil {
 			return fmt.Errorf("%w; choose another address with --metrics", err)
 		}
+		cfg.Logger.Info().Stringer("address", l.Addr()).Msg("serving metrics")
 		m := startMonitor(l)
 		defer m.http.Close()
 		watch = m.watch
@@ -78,11 +73,18 @@ func (o serveOptions) serve(cmd *cobra.Command) error {
 		return err
 	}
 	watch(srv)
+	return run(cmd, srv, cfg, listener)
+}
+
+// run serves until a signal.
+func run(cmd *cobra.Command, srv *server.Server, cfg server.Config, listener net.Listener) (err error) {
+	log := cfg.Logger
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	served := make(chan error, 1)
 	go func() { served <- srv.Serve(listener) }()
-	log.Info().Stringer("address", listener.Addr()).Bool("durable", !o.memory).Msg("ready")
+	log.Info().Stringer("address", listener.Addr()).Str("version", version()).Bool("durable", cfg.DataDir != "").
+		Bool("password", cfg.Password != "").Bool("tls", cfg.TLS != nil).Int64("max_memory_mb", cfg.MaxMemory>>20).Msg("ready")
 	printConnectLine(cmd.OutOrStdout(), listener.Addr().(*net.TCPAddr))
 	select {
 	case err = <-served:
@@ -106,7 +108,7 @@ func printConnectLine(w io.Writer, addr *net.TCPAddr) {
 // newLogger logs to standard error: for people on a terminal, and otherwise as JSON.
 func newLogger(levelName string) (zerolog.Logger, error) {
 	level, err := zerolog.ParseLevel(levelName)
-	if err != nil {
+	if err != nil || level < zerolog.DebugLevel || level > zerolog.ErrorLevel {
 		return zerolog.Nop(), fmt.Errorf("--log-level %q: want debug, info, warn or error", levelName)
 	}
 	var w io.Writer = os.Stderr

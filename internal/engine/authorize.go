@@ -11,6 +11,15 @@ import (
 
 func (s *Session) superuser() bool { return s.user == schema.Superuser }
 
+// role returns the session's role as it is now. It is nil for the superuser, and
+// once the role is dropped, even if its name has been given to another.
+func (s *Session) role() *schema.Role {
+	if role := s.catalog.Role(s.user); role != nil && role.OID == s.roleOID {
+		return role
+	}
+	return nil
+}
+
 // authorize checks that the session may do to each table what p does.
 func (s *Session) authorize(p *plan.Plan) error {
 	for _, use := range p.Uses {
@@ -31,7 +40,7 @@ func (s *Session) checkAccess(kind, name string, reads, writes bool) error {
 	if s.superuser() {
 		return nil
 	}
-	if role := s.catalog.Role(s.user); role == nil || reads && !role.Reads || writes && !role.Writes {
+	if role := s.role(); role == nil || reads && !role.Reads || writes && !role.Writes {
 		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for %s %s", kind, name)
 	}
 	return nil

@@ -33,6 +33,9 @@ type Config struct {
 	Log zerolog.Logger
 	// MaxMemory is the limit in bytes, or 0.
 	MaxMemory int64
+	// IdleTimeout is where each session's idle_in_transaction_session_timeout
+	// starts. SlowQuery is the time from which a statement is logged. 0 turns either off.
+	IdleTimeout, SlowQuery time.Duration
 	// CheckpointBytes is the least log that a background checkpoint is taken for.
 	CheckpointBytes int64
 }
@@ -59,6 +62,7 @@ type DB struct {
 	mu       sync.Mutex // guards the rest
 	sessions map[int32]*Session
 	lastPID  int32
+	latency  Latency // of the sessions that have ended
 }
 
 // Open opens a database, recovering it if it has a directory.
@@ -70,6 +74,7 @@ func Open(config Config) (*DB, error) {
 	}
 	db.ctx, db.stop = context.WithCancel(context.Background())
 	db.every(upkeepInterval, func() { db.store.Vacuum(false) })
+	db.every(upkeepInterval, db.watchSessions)
 	if db.wal != nil {
 		db.every(upkeepInterval, db.checkpointIfDue)
 	}

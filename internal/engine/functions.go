@@ -48,6 +48,9 @@ func (s *Session) defineFunctions() {
 	s.function("current_user", stable, value.Name, constant(value.OfText(s.user)))
 	s.function("current_database", stable, value.Name, constant(value.OfText(schema.Database)))
 	s.function("pg_backend_pid", stable, value.Int4, constant(value.OfInt(int64(s.PID))))
+	s.function("pg_cancel_backend", volatile, value.Bool, s.cancelBackend, value.Int4)
+	s.function("pg_terminate_backend", volatile, value.Bool, s.terminateBackend, value.Int4)
+	s.function("pg_terminate_backend", volatile, value.Bool, s.terminateBackend, value.Int4, value.Int8)
 	s.function("pg_is_in_recovery", stable, value.Bool, constant(value.OfBool(false)))
 	s.function("version", stable, value.Text, constant(value.OfText("PostgreSQL "+serverVersion+" on "+runtime.GOARCH+"-"+runtime.GOOS)))
 	s.function("dilidb_check", volatile, value.Int8, s.checkTables)
@@ -77,6 +80,8 @@ func (s *Session) sleep(args []value.Value) (value.Value, error) {
 	if !(seconds > 0) { // NaN too
 		return value.Value{}, nil
 	}
+	s.Await(sleeping)
+	defer s.Await(NoWait)
 	return value.Value{}, s.tx.Sleep(time.Duration(min(seconds, math.MaxInt32) * float64(time.Second)))
 }
 
@@ -104,6 +109,7 @@ func (s *Session) currentSchemas(args []value.Value) (value.Value, error) {
 
 // defineViews adds the virtual tables whose rows are the engine's.
 func (s *Session) defineViews() {
+	s.catalog.Define("pg_stat_activity", activityColumns, s.activityRows)
 	s.catalog.Define("pg_settings", "name text, setting text, boot_val text, reset_val text", func() []expr.Row {
 		var rows rowList
 		for _, v := range s.sortedSettings() {

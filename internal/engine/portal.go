@@ -24,10 +24,11 @@ type portal struct {
 	born    int
 	command string
 
-	started bool
-	source  rowSource // nil before the start and after the end
-	query   *exec.Query
-	owner   *compiled // whom query goes back to
+	// failed is set if an error has cost it rows, so that it cannot go on.
+	started, failed bool
+	source          rowSource // nil before the start and after the end
+	query           *exec.Query
+	owner           *compiled // whom query goes back to
 	// written is the count of a statement that changed rows, or NoCount.
 	written int64
 }
@@ -39,12 +40,14 @@ func (s *Session) openPortal(name string, statement *prepared) (*portal, error) 
 		p.close()
 	} else if s.portals[name] != nil {
 		return nil, sqlerr.New(sqlerr.DuplicateCursor, `cursor "%s" already exists`, name)
+	} else if err := s.roomFor("portals and cursors", len(s.portals), maxPortals); err != nil {
+		return nil, err
 	} else {
 		p = new(portal)
 		s.portals[name] = p
 	}
 	s.statements++
-	p.statement, p.born, p.started, p.written = statement, s.statements, false, NoCount
+	p.statement, p.born, p.started, p.failed, p.written = statement, s.statements, false, false, NoCount
 	p.result = Result{statement.result.Columns, statement.result.Returns, p.result.Formats[:0]}
 	return p, nil
 }
@@ -104,13 +107,20 @@ func (s *Session) closePortals(from int) {
 	}
 }
 
+func (p *prepared) sql() string {
+	if p.text == nil {
+		return ""
+	}
+	return p.text.SQL
+}
+
 // Bind makes a portal of a prepared statement. A nil parameter is NULL.
 func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]byte, resultFormats Formats) error {
 	s.enter()
 	prep, err := s.findPrepared(statement)
 	if err != nil {
 		return err
-	} else if len(params) != len(prep.params) {
+	} else if s.announce(prep.sql()); len(params) != len(prep.params) {
 		return sqlerr.New(sqlerr.ProtocolViolation, `bind message supplies %d parameters, but prepared statement "%s" requires %d`,
 			len(params), statement, len(prep.params))
 	} else if err := paramFormats.check(len(params), "parameters"); err != nil {
@@ -166,7 +176,7 @@ func (s *Session) Execute(name string, limit int64) error {
 	if err != nil {
 		return err
 	}
-	if p.statement.text == nil {
+	if s.announce(p.statement.sql()); p.statement.text == nil {
 		s.client.Empty()
 		return nil
 	}
@@ -191,6 +201,8 @@ func (s *Session) run(p *portal, limit int64) (count int64, err error) {
 		if err := s.start(p); err != nil {
 			return 0, err
 		}
+	} else if p.failed {
+		return 0, errPortalFailed
 	} else if !p.result.Returns {
 		return 0, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "the portal has run already")
 	}
@@ -200,7 +212,7 @@ func (s *Session) run(p *portal, limit int64) (count int64, err error) {
 			err = s.client.Rows(&p.result, rows)
 		}
 		if count += int64(len(rows)); err != nil {
-			return 0, err
+			return 0, p.fail(err)
 		}
 	}
 	if count == limit || p.command == "SELECT" && p.result.Returns || p.command == "FETCH" {
@@ -211,18 +223,38 @@ func (s *Session) run(p *portal, limit int64) (count int64, err error) {
 
 // Next makes a portal the source of another, as a cursor is of its FETCH.
 func (p *portal) Next(limit int) ([]expr.Row, error) {
-	if p.source == nil {
+	if p.failed {
+		return nil, errPortalFailed
+	} else if p.source == nil {
 		return nil, nil
 	}
 	rows, err := p.source.Next(limit)
-	if len(rows) == 0 && err == nil {
+	if err != nil {
+		return nil, p.fail(err)
+	} else if len(rows) == 0 {
 		p.finish()
 	}
-	return rows, err
+	return rows, nil
 }
 
-func (s *Session) start(p *portal) (err error) {
+var errPortalFailed = sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "the portal cannot be run, because it has failed")
+
+func (p *portal) fail(err error) error {
+	p.failed = true
+	p.finish()
+	return err
+}
+
+func (s *Session) start(p *portal) error {
 	p.started = true
+	if err := s.launch(p); err != nil {
+		return p.fail(err)
+	}
+	return nil
+}
+
+func (s *Session) launch(p *portal) (err error) {
+	s.announceDeleting(false)
 	statement := p.statement
 	if execute := statement.compiled.tree.GetExecuteStmt(); execute != nil {
 		if statement, p.params, err = s.executeArguments(statement.text, execute); err != nil {
@@ -247,6 +279,7 @@ func (s *Session) start(p *portal) (err error) {
 	}
 	p.query, p.owner, made.idle = made.idle, made, nil
 	p.source, p.command = p.query, made.plan.Command
+	s.announceDeleting(p.command == "DELETE")
 	p.query.Start(p.params, p.literals)
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 // otherwise. It stops at the first error.
 func (s *Session) Query(sql string) error {
 	s.enter()
+	s.announce(sql)
 	delete(s.prepared, "")
 	statements, err := s.splitter.Split(sql)
 	if err != nil {

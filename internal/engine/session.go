@@ -2,6 +2,8 @@ package engine
 
 import (
 	"math"
+	"net"
+	"time"
 
 	"github.com/dilidb/dilidb/catalog"
 	"github.com/dilidb/dilidb/internal/builtin"
@@ -20,6 +22,9 @@ type Login struct {
 	User, Database string
 	// Settings are named in any case.
 	Settings map[string]string
+	Address  net.Addr
+	// Hangup has the session's owner terminate and close it. Any goroutine may call it.
+	Hangup func(cause error)
 }
 
 // Session is the state of one connection. After a method returns an error, the
@@ -31,16 +36,22 @@ type Session struct {
 	Context value.Context
 	Charset *charset.Charset
 
-	db      *DB
-	client  Client
-	user    string
-	tx      *table.Tx
-	catalog *catalog.View
-	planner planner.Planner
+	db        *DB
+	client    Client
+	login     Login
+	user      string
+	roleOID   uint32
+	connected time.Time
+	tx        *table.Tx
+	catalog   *catalog.View
+	planner   planner.Planner
 
 	transaction
 	settings  settings
 	activity  activity
+	watched   watched
+	waits     Wait // the count in activity.wait
+	needed    int  // the bytes that the statement has asked for
 	sequences sequences
 	functions map[string][]*builtin.Func // made at first use
 
@@ -59,7 +70,7 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 		return nil, sqlerr.New(sqlerr.InvalidCatalogName, `database "%s" does not exist`, login.Database).
 			WithHint(`dilidb has one database, named "%s".`, schema.Database)
 	}
-	s := &Session{db: db, client: client, user: login.User, tx: db.store.NewTx()}
+	s := &Session{db: db, client: client, login: login, connected: time.Now(), user: login.User, tx: db.store.NewTx()}
 	s.catalog = db.catalog.View(s.tx)
 	s.catalog.User, s.Context.Names = login.User, s.catalog
 	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}
@@ -75,11 +86,15 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 }
 
 func (s *Session) admit(login Login) error {
-	if role := s.catalog.Role(s.user); !s.superuser() && role == nil {
+	if role := s.catalog.Role(s.user); s.superuser() {
+		s.roleOID = schema.SuperuserOID
+	} else if role == nil {
 		return sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" does not exist`, s.user).
 			WithHint(`Connect as "%s".`, schema.Superuser)
-	} else if !s.superuser() && !role.Login {
+	} else if !role.Login {
 		return sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" is not permitted to log in`, s.user)
+	} else {
+		s.roleOID = role.OID
 	}
 	return s.initSettings(login.Settings)
 }
@@ -101,6 +116,7 @@ func (s *Session) Close() {
 	s.db.mu.Lock()
 	defer s.db.mu.Unlock()
 	delete(s.db.sessions, s.PID)
+	s.db.latency.merge(&s.activity.latency)
 }
 
 func (s *Session) conn() exec.Conn {

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -48,6 +49,8 @@ func (s *Session) initSettings(startup map[string]string) error {
 		s.settings.values[strings.ToLower(v.name)] = v
 		s.assign(v, v.boot, v.boot)
 	}
+	idle := formatDuration(min(s.db.config.IdleTimeout, math.MaxInt32*time.Millisecond))
+	s.assign(s.settings.values["idle_in_transaction_session_timeout"], idle, idle)
 	for name, text := range startup {
 		if err := s.set(name, text, false); err != nil {
 			return err
@@ -64,6 +67,10 @@ func (s *Session) assign(v *settingValue, current, lasting string) {
 	v.current, v.lasting, s.settings.changed = current, lasting, true
 	if v.apply != nil {
 		v.apply(s, current)
+	} else if v.name == "application_name" {
+		s.activity.mu.Lock()
+		defer s.activity.mu.Unlock()
+		s.activity.application = current
 	}
 }
 
@@ -94,6 +101,9 @@ func (s *Session) set(name, text string, local bool) error {
 		return err
 	} else if v.parse == nil {
 		return sqlerr.New(sqlerr.CantChangeRuntimeParam, `parameter "%s" cannot be changed`, v.name)
+	}
+	if err := s.roomFor("changes of settings in a transaction", len(s.settings.undo), maxChanges); err != nil {
+		return err
 	}
 	parsed, err := v.parse(text)
 	if sqlerr.Is(err, sqlerr.FeatureNotSupported) {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -153,7 +154,7 @@ func (s *Session) transactionCommand(n *pg.TransactionStmt) (tag string, err err
 	case pg.TransactionStmtKind_TRANS_STMT_ROLLBACK:
 		return s.endBlock(false, n.Chain)
 	case pg.TransactionStmtKind_TRANS_STMT_SAVEPOINT:
-		if err = s.requireBlock("SAVEPOINT"); err == nil {
+		if err = cmp.Or(s.requireBlock("SAVEPOINT"), s.roomFor("savepoints", len(s.savepoints), maxSavepoints)); err == nil {
 			s.savepoints = append(s.savepoints, savepoint{n.SavepointName, s.tx.Savepoint(), len(s.settings.undo), s.statements, s.readOnly})
 		}
 		return "SAVEPOINT", err

@@ -24,6 +24,12 @@ const (
 	InformationSchema = "information_schema"
 )
 
+// The OIDs that PostgreSQL gives them.
+const (
+	DatabaseOID  = 5
+	SuperuserOID = 10
+)
+
 // MaxColumns is the most columns that a table can have had.
 const MaxColumns = 1600
 

@@ -1,0 +1,53 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/dilidb/dilidb/internal/sqlerr"
+)
+
+// The defaults that the command line and server.Config share.
+const (
+	DefaultMaxConnections = 1000
+	DefaultAuthTimeout    = time.Minute
+	DefaultIdleTimeout    = time.Hour
+	DefaultSlowQuery      = time.Second
+)
+
+// What a session may keep at once.
+const (
+	maxPrepared   = 10_000
+	maxPortals    = 10_000
+	maxSavepoints = 1_000_000
+	maxChanges    = 1_000_000 // of settings
+)
+
+// A session gets this much however short memory is, so that small work goes on.
+const (
+	freeBytes  = 1 << 20 // for each statement
+	freeThings = 64      // of each kind that it keeps
+)
+
+// need asks for memory for the running statement.
+func (s *Session) need(bytes int) error {
+	if s.needed += bytes; s.needed < freeBytes {
+		return nil
+	} else if err := s.tx.Err(); err != nil {
+		return err
+	}
+	return s.db.memory.Borrow(bytes)
+}
+
+// Borrow asks for memory for a large message.
+func (s *Session) Borrow(bytes int) error { return s.db.memory.Borrow(bytes) }
+
+// roomFor checks that the session may keep one more of some things.
+func (s *Session) roomFor(things string, have, limit int) error {
+	const roughSize = 16 << 10
+	if have >= limit {
+		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a session cannot have more than %d %s", limit, things)
+	} else if have < freeThings {
+		return nil
+	}
+	return s.db.memory.Borrow(roughSize)
+}

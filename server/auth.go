@@ -1,0 +1,111 @@
+package server
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+
+	"github.com/jackc/pgproto3/v2"
+	"github.com/xdg-go/scram"
+
+	"github.com/dilidb/dilidb/internal/access"
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+)
+
+const (
+	scramPlain = "SCRAM-SHA-256"
+	scramBound = "SCRAM-SHA-256-PLUS" // tied to the TLS certificate
+)
+
+// startTLS answers an SSLRequest.
+func (c *conn) startTLS() error {
+	if c.in.at < len(c.in.buf) { // it could have been put there by anyone on the way
+		return violation("received unencrypted data after SSL request")
+	}
+	c.out = append(c.out, 'S')
+	if err := c.flush(); err != nil {
+		return err
+	}
+	secure := tls.Server(c.socket, c.server.config.TLS)
+	c.stream, c.encrypted = secure, true
+	err := secure.Handshake()
+	if err != nil {
+		c.server.log.Warn().Stringer("client", c.socket.RemoteAddr()).Err(err).Msg("TLS handshake failed")
+	}
+	return err
+}
+
+// certificateBinding returns the channel binding of a configuration that always presents the same certificate.
+func certificateBinding(cfg *tls.Config) (none scram.ChannelBinding) {
+	if cfg == nil || len(cfg.Certificates) != 1 || len(cfg.Certificates[0].Certificate) == 0 || cfg.GetCertificate != nil || cfg.GetConfigForClient != nil {
+		return none
+	}
+	leaf, err := x509.ParseCertificate(cfg.Certificates[0].Certificate[0])
+	if err != nil {
+		return none
+	}
+	binding, _ := scram.NewTLSServerEndpointBinding(&tls.ConnectionState{PeerCertificates: []*x509.Certificate{leaf}}) // Ed25519 has none
+	return binding
+}
+
+// verifier returns what a user's password is checked with, and whether it must be.
+func (s *Server) verifier(user string) (access.Verifier, bool) {
+	if user == schema.Superuser && s.password != nil {
+		return *s.password, true
+	} else if own, ok := s.db.Verifier(user); ok {
+		return own, true
+	}
+	return access.Decoy(user), s.password != nil
+}
+
+func (c *conn) authenticate(user string) error {
+	if c.server.config.RequireTLS && !c.encrypted {
+		return sqlerr.New(sqlerr.InvalidAuthorizationSpecification, "this server requires TLS").WithHint("Connect with sslmode=require, or a stricter mode.")
+	}
+	verifier, needed := c.server.verifier(user)
+	if !needed {
+		return nil
+	}
+	checker, err := scram.SHA256.NewServer(func(string) (scram.StoredCredentials, error) { return verifier.StoredCredentials, nil })
+	if err != nil {
+		return err
+	}
+	talk, offer := checker.NewConversation(), &pgproto3.AuthenticationSASL{AuthMechanisms: []string{scramPlain}}
+	if c.encrypted && c.server.binding.IsSupported() {
+		talk, offer.AuthMechanisms = checker.NewConversationWithChannelBinding(c.server.binding), []string{scramBound, scramPlain}
+	}
+	body, err := c.ask(offer)
+	if err != nil {
+		return err
+	}
+	f := fields{rest: body}
+	mechanism, first := string(f.cstring()), string(f.bytes(f.int32()))
+	challenge, err := talk.Step(first)
+	if f.end() != nil || err != nil || mechanism != scramPlain && mechanism != scramBound || (mechanism == scramBound) != (first[0] == 'p') {
+		return violation("malformed SCRAM message")
+	}
+	if body, err = c.ask(&pgproto3.AuthenticationSASLContinue{Data: []byte(challenge)}); err != nil {
+		return err
+	}
+	proof, err := talk.Step(string(body))
+	if err != nil || !talk.Valid() {
+		return sqlerr.New(sqlerr.InvalidPassword, `password authentication failed for user "%s"`, user)
+	}
+	c.send(&pgproto3.AuthenticationSASLFinal{Data: []byte(proof)})
+	return nil
+}
+
+// ask sends a step of the exchange, and returns the client's answer.
+func (c *conn) ask(step pgproto3.BackendMessage) ([]byte, error) {
+	c.send(step)
+	if err := c.flush(); err != nil {
+		return nil, err
+	}
+	kind, body, err := c.in.message()
+	if kind == 'X' { // how a client says that it has no password
+		return nil, errGoodbye
+	} else if err == nil && kind != 'p' {
+		err = violation("expected SASL response, got message type %d", kind)
+	}
+	return body, err
+}
