@@ -77,12 +77,20 @@ func (c *conn) serve() {
 		err = cause
 	}
 	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
-		if e.Code != sqlerr.AdminShutdown {
-			c.server.log.Warn().Stringer("client", c.socket.RemoteAddr()).Str("code", string(e.Code)).Str("reason", access.Redact(e.Message)).Msg("connection ended")
-		}
+		c.logEnd(e)
 		_ = c.socket.SetWriteDeadline(time.Now().Add(farewell))
 		c.sendError("FATAL", e)
 		_ = c.flush() // the client may be gone
+	}
+}
+
+func (c *conn) logEnd(e *sqlerr.Error) {
+	reason := e.Message
+	if e.Code != sqlerr.InvalidPassword { // that one has the word, and quotes only the user's name
+		reason = access.Redact(reason)
+	}
+	if e.Code != sqlerr.AdminShutdown {
+		c.server.log.Warn().Stringer("client", c.socket.RemoteAddr()).Str("code", string(e.Code)).Str("reason", reason).Msg("connection ended")
 	}
 }
 
