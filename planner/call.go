@@ -20,7 +20,7 @@ func (b *binder) call(n *pg.FuncCall) expr.Expr {
 	b.refuse(n.AggWithinGroup, n.Location, "WITHIN GROUP")
 	b.refuse(n.FuncVariadic, n.Location, "VARIADIC")
 	name, free := systemName(n.Funcname), len(b.free)
-	args := b.exprs(b.positional(name, n))
+	args := b.arguments(name, n)
 	f, err := builtin.Resolve(name, typesOf(args), b.Functions(name))
 	if t, isType := value.Lookup(name); err != nil && isType && len(args) == 1 {
 		if cast := b.convert(args[0], t, value.NoMod, builtin.Explicit); cast != nil {
@@ -46,6 +46,16 @@ func (b *binder) call(n *pg.FuncCall) expr.Expr {
 
 func callSyntax(name string) expr.Syntax {
 	return expr.Syntax{Open: value.QuoteIdent(name) + "(", Between: ", ", Close: ")"}
+}
+
+// arguments binds those of a call. To count a table's whole rows is to count their ids.
+func (b *binder) arguments(function string, n *pg.FuncCall) []expr.Expr {
+	if function == "count" && len(n.Args) == 1 && !n.AggDistinct {
+		if r := b.wholeRow(n.Args[0].GetColumnRef()); r != nil && r.stored() {
+			return []expr.Expr{b.reference(r.rowID)}
+		}
+	}
+	return b.exprs(b.positional(function, n))
 }
 
 // positional puts named arguments in their places, with zero for those left out.
@@ -98,6 +108,9 @@ func (b *binder) aggregate(n *pg.FuncCall, call plan.Call, readsOuter bool) expr
 	for _, item := range n.AggOrder {
 		key := b.sortKey(item.GetSortBy(), b.typed(b.expr(item.GetSortBy().Node)))
 		call.Order, inputs = append(call.Order, key), append(inputs, key.Expr)
+	}
+	if call.Distinct && len(identities(inputs)) > len(identities(call.Args)) {
+		b.failf(n.Location, sqlerr.InvalidColumnReference, "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list")
 	}
 	if call.Distinct && len(call.Order) == 0 && call.Collects() { // PostgreSQL's DISTINCT sorts
 		for _, arg := range call.Args {

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"math"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -42,9 +43,7 @@ func (b *binder) boolean(n *pg.Node, construct string) expr.Expr {
 }
 
 func (b *binder) expr(node *pg.Node) expr.Expr {
-	if b.budget--; b.budget < 0 {
-		b.failf(nowhere, sqlerr.StatementTooComplex, "statement is too complex")
-	}
+	b.spend(1)
 	switch n := node.Node.(type) {
 	case *pg.Node_AConst:
 		return b.constant(n.AConst)
@@ -59,7 +58,7 @@ func (b *binder) expr(node *pg.Node) expr.Expr {
 	case *pg.Node_BoolExpr:
 		return b.logic(n.BoolExpr)
 	case *pg.Node_NullTest:
-		return &expr.IsNull{Arg: b.nullTested(n.NullTest.Arg), Not: n.NullTest.Nulltesttype == pg.NullTestType_IS_NOT_NULL}
+		return b.nullTest(n.NullTest.Arg, n.NullTest.Nulltesttype == pg.NullTestType_IS_NOT_NULL)
 	case *pg.Node_BooleanTest:
 		return b.truthTest(n.BooleanTest)
 	case *pg.Node_FuncCall:
@@ -67,10 +66,11 @@ func (b *binder) expr(node *pg.Node) expr.Expr {
 	case *pg.Node_SqlvalueFunction:
 		return b.valueFunction(n.SqlvalueFunction)
 	case *pg.Node_CaseExpr:
-		return b.caseExpr(n.CaseExpr)
+		return b.lazy("CASE", n.CaseExpr.Location, b.caseExpr(n.CaseExpr))
 	case *pg.Node_CoalesceExpr:
 		args := b.exprs(n.CoalesceExpr.Args)
-		return &expr.Coalesce{Typed: expr.Typed{T: b.unify(args, "COALESCE", n.CoalesceExpr.Location)}, Args: args}
+		t := b.unify(args, "COALESCE", n.CoalesceExpr.Location)
+		return b.lazy("COALESCE", n.CoalesceExpr.Location, &expr.Coalesce{Typed: expr.Typed{T: t}, Args: args})
 	case *pg.Node_MinMaxExpr:
 		args := b.exprs(n.MinMaxExpr.Args)
 		b.unify(args, "GREATEST/LEAST", n.MinMaxExpr.Location)
@@ -82,8 +82,7 @@ func (b *binder) expr(node *pg.Node) expr.Expr {
 	case *pg.Node_SubLink:
 		return b.sublink(n.SubLink)
 	case *pg.Node_CollateClause:
-		b.check(n.CollateClause.Location, Collation(n.CollateClause.Collname))
-		return b.expr(n.CollateClause.Arg)
+		return b.collate(n.CollateClause)
 	case *pg.Node_SetToDefault:
 		b.failf(n.SetToDefault.Location, sqlerr.SyntaxError, "DEFAULT is not allowed in this context")
 	}
@@ -91,13 +90,41 @@ func (b *binder) expr(node *pg.Node) expr.Expr {
 	return nil
 }
 
-// nullTested leaves a parameter without a type, for a later use to give it one.
-func (b *binder) nullTested(n *pg.Node) expr.Expr {
-	e := b.expr(n)
-	if u, ok := e.(*untyped); ok {
-		return u.Expr
+// lazy checks a construct that may leave operands unevaluated, which a set never is.
+func (b *binder) lazy(construct string, at int32, e expr.Expr) expr.Expr {
+	if len(b.scope.sets) > 0 && holds(e, b.scope.sets) {
+		b.failf(at, sqlerr.FeatureNotSupported, "set-returning functions are not allowed in %s", construct)
 	}
 	return e
+}
+
+func (b *binder) collate(n *pg.CollateClause) expr.Expr {
+	b.check(n.Location, Collation(n.Collname))
+	e := b.expr(n.Arg)
+	if t := cmp.Or(e.Type().Elem(), e.Type()); t.Category() != 'S' && t != value.Unknown {
+		b.failf(n.Location, sqlerr.DatatypeMismatch, "collations are not supported by type %s", e.Type())
+	}
+	return e
+}
+
+// nullTest of a row holds if it holds of each field.
+func (b *binder) nullTest(n *pg.Node, not bool) expr.Expr {
+	var tests []expr.Expr
+	for _, e := range b.exprs(fields(n)) {
+		if u, ok := e.(*untyped); ok { // a later use may still give a parameter its type
+			e = u.Expr
+		}
+		tests = append(tests, &expr.IsNull{Arg: e, Not: not})
+	}
+	return expr.NewLogic(false, tests...)
+}
+
+// fields returns those of a row constructor, or else n itself.
+func fields(n *pg.Node) []*pg.Node {
+	if args := n.GetRowExpr().GetArgs(); len(args) > 0 {
+		return args
+	}
+	return []*pg.Node{n}
 }
 
 func (b *binder) logic(n *pg.BoolExpr) expr.Expr {

@@ -6,7 +6,6 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/dilidb/dilidb/internal/builtin"
 	"github.com/dilidb/dilidb/internal/expr"
 	"github.com/dilidb/dilidb/internal/plan"
 	"github.com/dilidb/dilidb/internal/schema"
@@ -22,13 +21,22 @@ type group struct {
 	conds []expr.Expr
 }
 
-// part is a relation; or, on the right of a left join, possibly a group.
+// part is a relation or a full join; or, on the right of a left join, possibly a group.
 type part struct {
 	rel   *relation
+	full  *[2]part // each side, as the right one of a left join
 	group *group
 	rels  relSet
 	outer bool
 	on    []expr.Expr // of a left join
+}
+
+// needs returns the relations that a lateral part reads.
+func (p part) needs() relSet {
+	if p.rel == nil {
+		return 0
+	}
+	return p.rel.needs
 }
 
 func single(r *relation) *group { return &group{parts: []part{{rel: r, rels: r.set}}} }
@@ -220,79 +228,3 @@ func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
 }
 
 func oneRow(width int) plan.Node { return &plan.Values{Width: width, Rows: [][]expr.Expr{nil}} }
-
-func (b *binder) join(n *pg.JoinExpr) (*group, names) {
-	b.refuse(n.Jointype == pg.JoinType_JOIN_FULL, nowhere, "FULL JOIN")
-	b.refuse(n.Alias != nil || n.JoinUsingAlias != nil, nowhere, "an alias for a join")
-	left, leftNames := b.fromItem(n.Larg)
-	var right *group
-	var rightNames names
-	visible := b.scope.names
-	if n.Jointype != pg.JoinType_JOIN_RIGHT {
-		visible = b.merge(visible, leftNames)
-	}
-	b.seeing(visible, func() { right, rightNames = b.fromItem(n.Rarg) })
-
-	both := b.merge(leftNames, rightNames)
-	var on []expr.Expr
-	if n.Quals != nil {
-		b.seeing(both, func() { on = expr.Conjuncts(b.predicate(clause{name: "JOIN/ON", lifts: true}, n.Quals)) })
-	} else {
-		on, both.columns = b.using(n, leftNames, rightNames)
-	}
-	switch n.Jointype {
-	case pg.JoinType_JOIN_INNER:
-		left.add(right)
-		left.conds = append(left.conds, on...)
-		return left, both
-	case pg.JoinType_JOIN_RIGHT:
-		left, right, rightNames = right, left, leftNames
-	}
-	left.parts = append(left.parts, b.outerPart(right, rightNames, on))
-	return left, both
-}
-
-func (b *binder) outerPart(g *group, n names, on []expr.Expr) part {
-	p := part{outer: true, on: on}
-	var needs relSet
-	for _, r := range n.relations {
-		r.nullable, p.rels, needs = true, p.rels|r.set, needs|r.needs
-	}
-	if len(g.parts) == 1 {
-		p.rel = g.parts[0].rel
-		return p
-	}
-	b.refuse(!needs.within(p.rels), nowhere, "a lateral reference out of a nested join")
-	p.group = g
-	return p
-}
-
-// using returns the conditions and the columns of a join by USING or NATURAL.
-func (b *binder) using(n *pg.JoinExpr, left, right names) (on []expr.Expr, columns []*column) {
-	shared := sqltext.Strings(n.UsingClause)
-	for _, c := range left.columns {
-		if n.IsNatural && slices.ContainsFunc(right.columns, func(other *column) bool { return other.name == c.name }) {
-			shared = append(shared, c.name)
-		}
-	}
-	rest := slices.Concat(left.columns, right.columns)
-	for _, name := range shared {
-		l, r := b.pick(names{columns: left.columns}, name, nowhere), b.pick(names{columns: right.columns}, name, nowhere)
-		if l == nil || r == nil {
-			b.failf(nowhere, sqlerr.UndefinedColumn, `column "%s" specified in USING clause does not exist in both tables`, name)
-		}
-		on = append(on, b.operator("=", b.reference(l), b.reference(r), nowhere))
-		merged := &column{name: name, merged: l}
-		if n.Jointype == pg.JoinType_JOIN_RIGHT {
-			merged.merged = r
-		}
-		if t, ok := builtin.Common([]value.Type{l.typ, r.typ}); ok {
-			merged.typ = t
-		} else {
-			merged.typ = merged.merged.typ
-		}
-		columns = append(columns, merged)
-		rest = slices.DeleteFunc(rest, func(c *column) bool { return c == l || c == r })
-	}
-	return on, append(columns, rest...)
-}

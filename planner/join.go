@@ -10,6 +10,9 @@ import (
 // maxStarts is how many parts of a FROM clause are tried as the first.
 const maxStarts = 8
 
+// joinCost is charged to the budget for each join tried, since nested joins multiply the tries.
+const joinCost = 10
+
 // planGroup joins a group's parts, from whichever start looks cheapest.
 func (b *binder) planGroup(g *group, w wish) rows {
 	if len(g.parts) == 0 {
@@ -21,7 +24,7 @@ func (b *binder) planGroup(g *group, w wish) rows {
 	}
 	var best rows
 	for i, p := range g.parts[:min(len(g.parts), maxStarts)] {
-		if p.outer || p.rel.needs != 0 {
+		if p.outer || p.needs() != 0 {
 			continue
 		}
 		r := b.joinFrom(p, slices.Delete(slices.Clone(g.parts), i, i+1), conds, w)
@@ -71,7 +74,7 @@ func ready(conds []conjunct, rels relSet, last bool) (now []expr.Expr, later []c
 
 func (b *binder) joinFrom(first part, rest []part, conds []conjunct, w wish) rows {
 	now, conds := ready(conds, first.rels, len(rest) == 0)
-	left := b.planRelation(first.rel, now, w)
+	left := b.planPart(first, now, w)
 	for len(rest) > 0 {
 		i := b.nextPart(left.rels, rest, conds)
 		p := rest[i]
@@ -90,10 +93,7 @@ func (b *binder) joinFrom(first part, rest []part, conds []conjunct, w wish) row
 // join on; or, if none has, the first that can be joined.
 func (b *binder) nextPart(joined relSet, parts []part, conds []conjunct) int {
 	possible := func(p part) bool {
-		needs := relSet(0)
-		if p.rel != nil {
-			needs = p.rel.needs
-		}
+		needs := p.needs()
 		for _, e := range p.on {
 			needs |= b.scope.uses(e)
 		}
@@ -114,6 +114,7 @@ func (b *binder) nextPart(joined relSet, parts []part, conds []conjunct) int {
 const fanout = 10
 
 func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
+	b.spend(joinCost)
 	l := b.scope.level
 	join := &plan.Join{Left: left.node, Outer: p.outer, Frame: l.frame, RightSlots: l.slotsOf(p.rels)}
 	ofLeft := func(e expr.Expr) bool { return l.uses(e).within(left.rels) }
@@ -126,14 +127,14 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 			across = append(across, e)
 		}
 	}
-	right := b.planPart(p, local)
+	right := b.planPart(p, local, wish{})
 	out := rows{node: join, rels: left.rels | p.rels, sorted: left.sorted}
 	join.Right, join.Cond = right.node, expr.And(across...)
 	partners, work := right.count*selectivity(across), right.count
 
 	probe, canProbe := b.probePath(p.rel, conds, left.rels)
 	switch {
-	case p.rel != nil && p.rel.needs != 0:
+	case p.needs() != 0:
 		join.Method, work = plan.LateralJoin, right.cost
 	case !(canProbe && probe.equality()) && hashKeys(join, across, ofLeft, ofRight):
 		partners, work, out.cost = min(right.count, fanout), 1, right.cost+2*right.count
@@ -150,11 +151,23 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 	return out
 }
 
-func (b *binder) planPart(p part, conds []expr.Expr) rows {
-	if p.group != nil {
-		return b.planGroup(&group{p.group.parts, slices.Concat(p.group.conds, conds)}, wish{})
+func (b *binder) planPart(p part, conds []expr.Expr, w wish) rows {
+	switch {
+	case p.group != nil:
+		return b.planGroup(&group{p.group.parts, slices.Concat(p.group.conds, conds)}, w)
+	case p.full != nil:
+		return b.planFull(p.full[0], p.full[1], conds)
 	}
-	return b.planRelation(p.rel, conds, wish{})
+	return b.planRelation(p.rel, conds, w)
+}
+
+// planFull is a left join, and then the right rows that have no partner.
+func (b *binder) planFull(left, right part, conds []expr.Expr) rows {
+	out := b.joinPart(b.planPart(left, nil, wish{}), right, right.on)
+	rest := b.joinPart(b.planPart(right, nil, wish{}), left, left.on)
+	rest.node.(*plan.Join).Anti = true
+	out.node, out.cost = filter(&plan.Append{Nodes: []plan.Node{out.node, rest.node}}, conds...), out.cost+rest.cost
+	return out
 }
 
 // probePath returns the best index of r whose bounds come from the left rows.

@@ -17,10 +17,9 @@ func (b *binder) operation(n *pg.A_Expr) expr.Expr {
 	case pg.A_Expr_Kind_AEXPR_OP_ANY, pg.A_Expr_Kind_AEXPR_OP_ALL:
 		return b.quantified(name, b.expr(n.Lexpr), b.expr(n.Rexpr), n.Kind == pg.A_Expr_Kind_AEXPR_OP_ALL, at)
 	case pg.A_Expr_Kind_AEXPR_DISTINCT, pg.A_Expr_Kind_AEXPR_NOT_DISTINCT:
-		distinct := expr.NewDistinct(b.comparands(name, b.expr(n.Lexpr), b.expr(n.Rexpr), at))
-		return negateIf(n.Kind == pg.A_Expr_Kind_AEXPR_NOT_DISTINCT, distinct)
+		return negateIf(n.Kind == pg.A_Expr_Kind_AEXPR_NOT_DISTINCT, b.distinctFrom(fields(n.Lexpr), fields(n.Rexpr), at))
 	case pg.A_Expr_Kind_AEXPR_NULLIF:
-		return expr.NewNullIf(b.comparands(name, b.expr(n.Lexpr), b.expr(n.Rexpr), at))
+		return b.nullIf(b.expr(n.Lexpr), b.expr(n.Rexpr), at)
 	case pg.A_Expr_Kind_AEXPR_IN:
 		return b.in(name, n.Lexpr, n.Rexpr.GetList().Items, at)
 	case pg.A_Expr_Kind_AEXPR_BETWEEN, pg.A_Expr_Kind_AEXPR_NOT_BETWEEN,
@@ -36,12 +35,34 @@ func (b *binder) operation(n *pg.A_Expr) expr.Expr {
 	return b.binary(name, n.Lexpr, n.Rexpr, at)
 }
 
+func (b *binder) distinctFrom(left, right []*pg.Node, at int32) expr.Expr {
+	b.checkRows(left, right, at)
+	tests := make([]expr.Expr, len(left))
+	for i := range tests {
+		tests[i] = expr.NewDistinct(b.comparands("=", b.expr(left[i]), b.expr(right[i]), at))
+	}
+	return expr.NewLogic(true, tests...)
+}
+
+// nullIf keeps its left type where PostgreSQL has an operator for the two types as they are.
+func (b *binder) nullIf(left, right expr.Expr, at int32) expr.Expr {
+	e := expr.NewNullIf(b.comparands("=", left, right, at))
+	if t := left.Type(); t == value.Float4 || t == value.Name || t.Category() == 'D' {
+		return b.coerce(e, t)
+	}
+	return e
+}
+
+func (b *binder) checkRows(left, right []*pg.Node, at int32) {
+	if len(left) != len(right) || len(left) == 0 {
+		b.failf(at, sqlerr.SyntaxError, "unequal number of entries in row expressions")
+	}
+	b.refuse(len(left) > maxRowFields, at, "comparing rows of so many fields")
+}
+
 func (b *binder) binary(name string, left, right *pg.Node, at int32) expr.Expr {
 	if l, r := left.GetRowExpr(), right.GetRowExpr(); l != nil && r != nil && expr.ParseOp(name) != 0 {
-		if len(l.Args) != len(r.Args) || len(l.Args) == 0 {
-			b.failf(at, sqlerr.SyntaxError, "unequal number of entries in row expressions")
-		}
-		b.refuse(len(l.Args) > maxRowFields, at, "comparing rows of so many fields")
+		b.checkRows(l.Args, r.Args, at)
 		return b.compareRows(expr.ParseOp(name), l.Args, r.Args, at)
 	}
 	if sub := right.GetSubLink(); left.GetRowExpr() != nil && sub.GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {

@@ -81,6 +81,8 @@ type binder struct {
 	budget int
 	// volatile counts the volatile calls and locking clauses so far; replans, the subqueries planned anew.
 	volatile, replans int
+	// nesting counts the expressions' subqueries that are open.
+	nesting int
 }
 
 // failure carries an error from deep in the binder up to bind, which spares
@@ -114,6 +116,12 @@ func (b *binder) check(at int32, err error) {
 
 func (b *binder) failf(at int32, code sqlerr.Code, format string, args ...any) {
 	b.check(at, sqlerr.New(code, format, args...))
+}
+
+func (b *binder) spend(work int) {
+	if b.budget -= work; b.budget < 0 {
+		b.failf(nowhere, sqlerr.StatementTooComplex, "statement is too complex")
+	}
 }
 
 // refuse fails if a feature that dilidb lacks is used.

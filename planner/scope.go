@@ -89,8 +89,8 @@ type column struct {
 	// index is its position in the table or in the node's rows.
 	index int
 	ref   *expr.Column // once it has a slot
-	// merged is set for a column of USING: it is that one, as typ.
-	merged *column
+	// merged is set for a column of USING: it is the first of those that is not NULL, as typ.
+	merged []*column
 }
 
 func (c *column) slot() *expr.Column {
@@ -177,8 +177,14 @@ func (b *binder) newRelation(alias string) *relation {
 
 // reference returns a column as an expression of the present level.
 func (b *binder) reference(c *column) expr.Expr {
-	if c.merged != nil {
-		return b.coerce(b.reference(c.merged), c.typ)
+	var merged []expr.Expr
+	for _, side := range c.merged {
+		merged = append(merged, b.coerce(b.reference(side), c.typ))
+	}
+	if len(merged) == 1 {
+		return merged[0]
+	} else if merged != nil {
+		return &expr.Coalesce{Typed: expr.Typed{T: c.typ}, Args: merged}
 	}
 	if c.rel.level == b.scope.level {
 		return c.slot()
@@ -227,20 +233,35 @@ func (b *binder) findRelation(alias string) *relation {
 func (b *binder) resolve(ref *pg.ColumnRef) *column {
 	words := sqltext.Strings(ref.Fields)
 	name := words[len(words)-1]
-	b.refuse(isStar(ref), ref.Location, "a whole row as a value")
+	b.refuse(b.wholeRow(ref) != nil, ref.Location, "a whole row as a value")
 	if len(words) > 1 {
 		if c := b.pick(b.qualifier(ref).names(), name, ref.Location); c != nil {
 			return c
 		}
 		b.failf(ref.Location, sqlerr.UndefinedColumn, "column %s does not exist", strings.Join(words, "."))
 	}
-	for s := b.scope; s != nil; s = s.parent {
-		if c := b.pick(s.names, name, ref.Location); c != nil {
-			return c
-		}
+	c := b.findColumn(name, ref.Location)
+	if c == nil {
+		b.failf(ref.Location, sqlerr.UndefinedColumn, `column "%s" does not exist`, name)
 	}
-	b.refuse(b.findRelation(name) != nil, ref.Location, "a whole row as a value")
-	b.failf(ref.Location, sqlerr.UndefinedColumn, `column "%s" does not exist`, name)
+	return c
+}
+
+func (b *binder) findColumn(name string, at int32) (c *column) {
+	for s := b.scope; s != nil && c == nil; s = s.parent {
+		c = b.pick(s.names, name, at)
+	}
+	return c
+}
+
+// wholeRow returns the relation that ref names, if it names no column. ref may be nil.
+func (b *binder) wholeRow(ref *pg.ColumnRef) *relation {
+	switch words := sqltext.Strings(ref.GetFields()); {
+	case isStar(ref):
+		return b.qualifier(ref)
+	case len(words) == 1 && b.findColumn(words[0], ref.Location) == nil:
+		return b.findRelation(words[0])
+	}
 	return nil
 }
 

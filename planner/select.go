@@ -79,6 +79,7 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 	b.distinct(s, n.DistinctClause)
 	b.limit(s, n)
 	b.checkGrouping(s)
+	b.checkRecursion(s)
 	b.forUpdate(s, n)
 	q := b.project(b.planSelection(s), s.targets)
 	q.selection, q.volatile = s, b.volatile > volatile

@@ -2,7 +2,6 @@ package planner
 
 import (
 	"fmt"
-	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -14,9 +13,12 @@ import (
 // subquery makes an expression of the query that bindQuery returns.
 func (b *binder) subquery(kind expr.SubqueryKind, at int32, bindQuery func() *query) *expr.Subquery {
 	b.refuse(b.scope.clause.stored, at, "a subquery in "+b.scope.clause.name)
-	e := &expr.Subquery{Frame: b.scope.frame, Kind: kind}
+	e := &expr.Subquery{Frame: b.scope.frame, Kind: kind, Mod: value.NoMod}
 	var q *query
-	for _, ref := range b.freeIn(func() { q = bindQuery() }) {
+	b.nesting++
+	free := b.freeIn(func() { q = bindQuery() })
+	b.nesting--
+	for _, ref := range free {
 		if e.Correlated = true; ref.frame == e.Frame {
 			e.Uses = append(e.Uses, ref.column)
 		}
@@ -28,7 +30,7 @@ func (b *binder) subquery(kind expr.SubqueryKind, at int32, bindQuery func() *qu
 	case len(q.columns) != 1:
 		b.failf(at, sqlerr.SyntaxError, "subquery must return only one column")
 	case kind == expr.ScalarSubquery:
-		e.T = q.columns[0].Type
+		e.T, e.Mod = q.columns[0].Type, q.columns[0].Mod
 	default:
 		e.T = b.arrayOf(q.columns[0].Type, at)
 	}
@@ -82,16 +84,16 @@ func (b *binder) rowSubquery(kind expr.SubqueryKind, op string, row *pg.Node, n 
 	return b.subquery(kind, n.Location, func() *query {
 		s := b.enter()
 		defer b.leave()
-		r, fields := b.derived(&pg.Alias{Aliasname: "*SELECT*"}, false, b.selectIn(n.Subselect)), &pg.RowExpr{}
+		r, columns := b.derived(&pg.Alias{Aliasname: "*SELECT*"}, false, b.selectIn(n.Subselect)), &pg.RowExpr{}
 		for i, c := range r.columns {
 			c.name = fmt.Sprintf("*%d*", i+1) // so as to hide none of the row's names
-			fields.Args = append(fields.Args, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(c.name)}, n.Location))
+			columns.Args = append(columns.Args, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(c.name)}, n.Location))
 		}
 		s.names, s.clause = r.names(), clause{name: "a row compared with a subquery", lifts: s.parent.clause.lifts}
-		g, test := single(r), b.binary(op, row, &pg.Node{Node: &pg.Node_RowExpr{RowExpr: fields}}, n.Location)
+		g, test := single(r), b.binary(op, row, &pg.Node{Node: &pg.Node_RowExpr{RowExpr: columns}}, n.Location)
 		b.refuse(expr.Volatile(test), n.Location, "a volatile function in "+s.clause.name)
 		if kind == expr.ExistsSubquery {
-			g.conds = slices.Clone(expr.Conjuncts(test))
+			g.conds = expr.Conjuncts(test)
 		}
 		return b.project(b.planGroup(g, wish{}).node, []target{{expr: test}})
 	})

@@ -23,9 +23,9 @@ type cte struct {
 	// to each, a chain of WITH queries would multiply.
 	inline *query
 	// These serve its reference to itself, once its first half is bound.
-	recursion    *plan.Recursive
-	frame        int
-	readByItself bool
+	recursion      *plan.Recursive
+	frame, nesting int
+	readByItself   bool
 }
 
 // with brings the queries of a WITH clause into sight, until the function that it returns is called.
@@ -81,7 +81,7 @@ func (b *binder) name(c *cte, q *query) {
 
 func (c *cte) startRecursion(b *binder, start *query) {
 	b.name(c, start)
-	c.recursion, c.frame = &plan.Recursive{}, b.newFrame()
+	c.recursion, c.frame, c.nesting = &plan.Recursive{}, b.newFrame(), b.nesting
 }
 
 // cteRelation returns the WITH query that n names, or nil.
@@ -109,7 +109,19 @@ func (b *binder) read(c *cte, at int32) plan.Node {
 	if c.recursion == nil || c.readByItself {
 		b.failf(at, sqlerr.InvalidRecursion, `recursive query "%s" must have the form "start UNION step", and only the step may read it, once`, c.name)
 	}
+	if b.nesting > c.nesting {
+		b.failf(at, sqlerr.InvalidRecursion, `recursive reference to query "%s" must not appear within a subquery`, c.name)
+	}
 	// The rows differ from round to round, like a column of an enclosing query.
 	c.readByItself, b.free = true, append(b.free, freeRef{frame: c.frame})
 	return &plan.WorkScan{Of: c.recursion}
+}
+
+// checkRecursion refuses what would give a step the wrong idea of a round's few rows.
+func (b *binder) checkRecursion(s *selection) {
+	for _, r := range s.level.relations {
+		if _, recurs := r.node.(*plan.WorkScan); recurs && (r.nullable || len(s.aggregates) > 0) {
+			b.failf(nowhere, sqlerr.InvalidRecursion, `recursive reference to query "%s" must not appear within an aggregate or an outer join`, r.alias)
+		}
+	}
 }

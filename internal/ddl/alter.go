@@ -2,12 +2,14 @@ package ddl
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/internal/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/table"
 )
 
@@ -19,7 +21,7 @@ func (r *Runner) alterTable(n *pg.AlterTableStmt) error {
 	if err := r.guardAlter(o); err != nil {
 		return err
 	}
-	for _, item := range n.Cmds {
+	for _, item := range slices.SortedStableFunc(slices.Values(n.Cmds), func(a, b *pg.Node) int { return pass(a) - pass(b) }) {
 		cmd := item.GetAlterTableCmd()
 		switch {
 		case cmd.Subtype == pg.AlterTableType_AT_ChangeOwner:
@@ -39,6 +41,23 @@ func (r *Runner) alterTable(n *pg.AlterTableStmt) error {
 		}
 	}
 	return nil
+}
+
+// pass orders the parts of an ALTER TABLE as PostgreSQL does, whatever order they are written in.
+func pass(n *pg.Node) int {
+	switch cmd := n.GetAlterTableCmd(); cmd.Subtype {
+	case pg.AlterTableType_AT_DropColumn, pg.AlterTableType_AT_DropConstraint, pg.AlterTableType_AT_DropNotNull, pg.AlterTableType_AT_DropIdentity:
+		return 0
+	case pg.AlterTableType_AT_ColumnDefault:
+		if cmd.Def == nil {
+			return 0
+		}
+	case pg.AlterTableType_AT_AlterColumnType:
+		return 1
+	case pg.AlterTableType_AT_AddColumn:
+		return 2
+	}
+	return 3
 }
 
 func (r *Runner) guardAlter(o schema.Object) error {
@@ -81,7 +100,7 @@ func (e *edit) alter(cmd *pg.AlterTableCmd) error {
 	}
 	alter := columnCommands[cmd.Subtype]
 	if alter == nil {
-		return sqlerr.Unsupported("ALTER TABLE ... " + strings.TrimPrefix(cmd.Subtype.String(), "AT_"))
+		return sqlerr.Unsupported("ALTER TABLE ... " + sqltext.Keywords(strings.TrimPrefix(cmd.Subtype.String(), "AT_")))
 	}
 	i, err := e.column(cmd.Name)
 	if err != nil {
@@ -100,6 +119,8 @@ var columnCommands = map[pg.AlterTableType]func(e *edit, column int, cmd *pg.Alt
 	pg.AlterTableType_AT_AlterColumnType: func(e *edit, i int, cmd *pg.AlterTableCmd) error {
 		return e.changeType(i, cmd.Def.GetColumnDef())
 	},
+	pg.AlterTableType_AT_SetIdentity:  func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.setIdentity(i, cmd.Def.GetList().Items) },
+	pg.AlterTableType_AT_DropIdentity: func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.dropIdentity(i, cmd.MissingOk) },
 	pg.AlterTableType_AT_AddIdentity: func(e *edit, i int, cmd *pg.AlterTableCmd) error {
 		return cmp.Or(e.setNotNull(i, true), e.addIdentity(i, cmd.Def.GetConstraint()))
 	},

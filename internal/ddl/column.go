@@ -49,7 +49,9 @@ func (e *edit) appendColumn(c schema.Column) error {
 }
 
 func (e *edit) columnType(def *pg.ColumnDef) (value.Type, int32, error) {
-	if def.CollClause != nil {
+	if def.Compression != "" || def.StorageName != "" {
+		return 0, 0, sqlerr.Unsupported("a column's COMPRESSION or STORAGE")
+	} else if def.CollClause != nil {
 		if err := planner.Collation(def.CollClause.Collname); err != nil {
 			return 0, 0, err
 		}
@@ -74,12 +76,15 @@ func (e *edit) addColumn(def *pg.ColumnDef) (later []*pg.Constraint, err error) 
 	if err = e.appendColumn(c); err == nil && serial {
 		err = e.attachSequence(i, nil)
 	}
+	nullable := false
 	for _, item := range def.Constraints {
 		if err != nil {
 			return nil, err
 		}
 		switch con := item.GetConstraint(); con.Contype {
-		case pg.ConstrType_CONSTR_NULL, pg.ConstrType_CONSTR_ATTR_NOT_DEFERRABLE, pg.ConstrType_CONSTR_ATTR_IMMEDIATE:
+		case pg.ConstrType_CONSTR_ATTR_NOT_DEFERRABLE, pg.ConstrType_CONSTR_ATTR_IMMEDIATE:
+		case pg.ConstrType_CONSTR_NULL:
+			nullable = true
 		case pg.ConstrType_CONSTR_NOTNULL:
 			e.t.Columns[i].NotNull = true
 		case pg.ConstrType_CONSTR_DEFAULT:
@@ -93,6 +98,8 @@ func (e *edit) addColumn(def *pg.ColumnDef) (later []*pg.Constraint, err error) 
 	}
 	if err != nil {
 		return nil, err
+	} else if nullable && e.t.Columns[i].NotNull {
+		return nil, sqlerr.New(sqlerr.SyntaxError, `conflicting NULL/NOT NULL declarations for column "%s" of table "%s"`, c.Name, e.t.Name)
 	}
 	return later, e.fillColumn(i)
 }
@@ -119,18 +126,6 @@ func (e *edit) setDefault(i int, n *pg.Node) error {
 		c.Default = e.print(written)
 	}
 	return err
-}
-
-func (e *edit) addIdentity(i int, con *pg.Constraint) error {
-	c := &e.t.Columns[i]
-	if !c.Type.IsInteger() {
-		return sqlerr.New(sqlerr.InvalidParameterValue, "identity column type must be smallint, integer, or bigint")
-	}
-	if err := e.checkNoDefault(i); err != nil {
-		return err
-	}
-	c.Identity = con.GeneratedWhen
-	return e.attachSequence(i, con.Options)
 }
 
 // fillColumn gives the rows that the table has a value in a new column. Unless
@@ -220,12 +215,30 @@ func (e *edit) changeType(i int, def *pg.ColumnDef) (err error) {
 	if err != nil {
 		return err
 	}
-	err = features{"a column of type " + changed.Type.String(): !storable(changed.Type), "changing the type of an identity column": changed.Identity != ""}.refuse()
+	stale := expr.Contains(converted, func(x expr.Expr) bool { // PostgreSQL would read its old value
+		c, ok := x.(*expr.Column)
+		return ok && slices.Contains(e.retyped, c.Slot)
+	})
+	err = features{
+		"a column of type " + changed.Type.String():         !storable(changed.Type),
+		"reading a column that the same statement converts": stale,
+	}.refuse()
+	if err == nil && changed.Identity != "" {
+		as := pg.MakeSimpleDefElemNode("as", &pg.Node{Node: &pg.Node_TypeName{TypeName: def.TypeName}}, -1)
+		err = e.setIdentity(i, []*pg.Node{as})
+	}
 	if err != nil {
 		return err
 	}
 	changed.Missing = nil
-	e.t.Columns[i] = changed
+	e.t.Columns[i], e.retyped = changed, append(e.retyped, i)
+	for _, ix := range e.t.Indexes {
+		if ix.Method == schema.Dili && !e.t.IntegerKey(ix) {
+			ix = e.replace(ix)
+			ix.Method, ix.Options = schema.BTree, nil
+			e.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, `index "%s" now uses btree`, ix.Name))
+		}
+	}
 	if _, err := e.Planner.Default(&changed); err != nil {
 		return err
 	}

@@ -77,9 +77,7 @@ func (e *edit) claimConstraint(name string) error {
 func (e *edit) addKey(con *pg.Constraint) error {
 	ix := &schema.Index{Name: con.Conname, Unique: true, Constraint: schema.UniqueKey, Options: options(con.Options)}
 	if con.Contype == pg.ConstrType_CONSTR_PRIMARY {
-		if ix.Constraint = schema.PrimaryKey; e.t.PrimaryKey() != nil {
-			return sqlerr.New(sqlerr.InvalidTableDefinition, `multiple primary keys for table "%s" are not allowed`, e.t.Name)
-		}
+		ix.Constraint = schema.PrimaryKey
 	}
 	for _, name := range sqltext.Strings(con.Keys) {
 		i := e.t.Column(name)

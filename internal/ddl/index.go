@@ -90,6 +90,8 @@ func (e *edit) addIndex(ix *schema.Index) (err error) {
 	switch columns := strings.Join(e.columnNames(ix), "_"); {
 	case len(ix.Columns) > maxIndexColumns:
 		err = sqlerr.New(sqlerr.TooManyColumns, "cannot use more than %d columns in an index", maxIndexColumns)
+	case ix.Constraint == schema.PrimaryKey && e.t.PrimaryKey() != nil:
+		err = sqlerr.New(sqlerr.InvalidTableDefinition, `multiple primary keys for table "%s" are not allowed`, e.t.Name)
 	case ix.Name != "":
 		err = claim(ix.Name)
 	case ix.Constraint == schema.PrimaryKey:

@@ -167,6 +167,9 @@ func (r *Runner) setOwner(s *schema.Sequence, n *pg.Node) error {
 	if n == nil {
 		return nil
 	}
+	if err := r.checkDetachable(s); err != nil {
+		return err
+	}
 	words := sqltext.Strings(n.GetList().Items)
 	if s.OwnerTable, s.OwnerColumn = 0, 0; slices.Equal(words, []string{"none"}) {
 		return nil

@@ -69,8 +69,10 @@ func (r *Runner) createTable(n *pg.CreateStmt) error {
 			}
 		case *pg.Node_Constraint:
 			constraints = append(constraints, element.Constraint)
-		default:
-			return sqlerr.Unsupported(sqltext.Describe(&pg.Node{Node: element}))
+		case *pg.Node_TableLikeClause:
+			if err := e.addLike(element.TableLikeClause); err != nil {
+				return err
+			}
 		}
 	}
 	if err := e.addConstraints(constraints); err != nil {
@@ -85,6 +87,8 @@ func (r *Runner) createTable(n *pg.CreateStmt) error {
 func (r *Runner) CreateTableAs(into *pg.IntoClause, columns []plan.Column, ifNotExists bool) (bool, error) {
 	if len(into.ColNames) > len(columns) {
 		return false, sqlerr.New(sqlerr.SyntaxError, "too many column names were specified")
+	} else if into.OnCommit > pg.OnCommitAction_ONCOMMIT_NOOP {
+		return false, sqlerr.Unsupported("ON COMMIT")
 	}
 	e, err := r.newTable(into.Rel, into.Options, into.AccessMethod, into.TableSpaceName)
 	if err != nil {

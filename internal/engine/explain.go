@@ -104,7 +104,7 @@ func (o explainOptions) writeText(out *rowList, step *exec.Step, indent int, arr
 
 func (o explainOptions) figures(step *exec.Step) (text string) {
 	if o.costs {
-		text = fmt.Sprintf("  (cost=0.00..%.2f rows=%.0f width=%d)", step.Cost, step.Rows, step.Width)
+		text = fmt.Sprintf("  (cost=%.2f..%.2f rows=%.0f width=%d)", step.Startup, step.Cost, step.Rows, step.Width)
 	}
 	switch a := step.Actual.PerLoop(); {
 	case step.Actual == nil:
@@ -154,6 +154,7 @@ func (o explainOptions) stepJSON(step *exec.Step) string {
 		j.addText(d.Name, d.Value)
 	}
 	if o.costs {
+		j.addNumber("Startup Cost", step.Startup)
 		j.addNumber("Total Cost", step.Cost)
 		j.addNumber("Plan Rows", step.Rows)
 	}

@@ -231,37 +231,6 @@ func (s *Session) lock(text *sqltext.Statement, n *pg.LockStmt) error {
 	return nil
 }
 
-// vacuum reclaims in all tables, whichever are named: its options change no answer.
-func (s *Session) vacuum(text *sqltext.Statement, n *pg.VacuumStmt) (tag string, err error) {
-	if tag = "ANALYZE"; n.IsVacuumcmd {
-		tag, err = "VACUUM", s.refuseInBlock("VACUUM")
-	}
-	var tables []*table.Table
-	for i := 0; i < len(n.Rels) && err == nil; i++ {
-		o, failed := s.definer(text).Open(n.Rels[i].GetVacuumRelation().Relation, table.AccessShare)
-		if err = cmp.Or(failed, o.Expect("table")); err == nil {
-			tables = append(tables, o.Table.Heap)
-		}
-	}
-	if err != nil {
-		return tag, err
-	}
-	for _, o := range s.catalog.Objects() {
-		if len(n.Rels) == 0 && o.Kind() == "table" && s.tx.Lock(o.Name(), table.AccessShare, false) == nil {
-			tables = append(tables, o.Table.Heap)
-		}
-	}
-	if n.IsVacuumcmd {
-		s.db.store.Vacuum(true)
-	}
-	snapshot := s.tx.Snapshot()
-	defer snapshot.Release()
-	for _, t := range tables {
-		t.Analyze(snapshot)
-	}
-	return tag, nil
-}
-
 func (s *Session) discard(what pg.DiscardMode) (tag string, err error) {
 	switch what {
 	case pg.DiscardMode_DISCARD_PLANS:

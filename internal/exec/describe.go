@@ -42,7 +42,7 @@ func (e *explainer) step(node plan.Node) *Step {
 	for i, input := range node.Inputs() {
 		in := e.step(input)
 		if s.Inputs, s.Cost, s.Width = append(s.Inputs, in), s.Cost+in.Cost, s.Width+in.Width; i == 0 {
-			s.Rows = in.Rows
+			s.Rows, s.Startup = in.Rows, in.Startup
 		}
 	}
 	// As in PostgreSQL, projections and filters are parts of the step below.
@@ -57,6 +57,11 @@ func (e *explainer) step(node plan.Node) *Step {
 		e.scan(s, n)
 	case *plan.Join:
 		e.join(s, n)
+	case *plan.Limit:
+		e.limit(s, n)
+	case *plan.Sort, *plan.Aggregate, *plan.Modify:
+		e.describe(s, node)
+		s.Startup, s.Cost = s.Cost, s.Cost+s.Rows
 	default:
 		e.describe(s, node)
 		s.Cost += s.Rows
@@ -112,16 +117,21 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 		s.detail("Sort Key", strings.Join(keys, ", "))
 	case *plan.Distinct:
 		s.named("Unique", "")
-	case *plan.Limit:
-		if s.named("Limit", ""); n.Count != nil && evaluable(n.Count) {
-			if v, err := n.Count.Eval(&e.q.env, nil); err == nil && !v.Null {
-				s.Rows = max(1, min(s.Rows, float64(v.N)))
-			}
-		}
 	case *plan.Lock:
 		s.named("LockRows", "")
 	case *plan.Modify:
 		s.Kind, s.Title = "ModifyTable", n.Command[:1]+strings.ToLower(n.Command[1:])+on(&n.Target)
+	}
+}
+
+// limit pays for the share of its input's rows that it reads.
+func (e *explainer) limit(s *Step, n *plan.Limit) {
+	if s.named("Limit", ""); !evaluable(n.Count) || !evaluable(n.Offset) {
+		return
+	}
+	if offset, count, err := e.q.bounds(n); err == nil {
+		read := min(s.Rows, float64(offset)+float64(count))
+		s.Cost, s.Rows = s.Startup+(s.Cost-s.Startup)*read/max(1, s.Rows), max(1, read-float64(offset))
 	}
 }
 
@@ -145,7 +155,7 @@ func on(s *plan.Source) string {
 
 // evaluable reports whether the bounds in e are known without running anything.
 func evaluable(e expr.Expr) bool {
-	return !expr.Volatile(e) && !expr.Contains(e, func(e expr.Expr) bool {
+	return e == nil || !expr.Volatile(e) && !expr.Contains(e, func(e expr.Expr) bool {
 		switch e.(type) {
 		case *expr.Outer, *expr.Subquery:
 			return true
@@ -215,12 +225,14 @@ func (e *explainer) join(s *Step, n *plan.Join) {
 	}
 	if len(equalities) > 0 {
 		s.Kind, s.Title, s.Cost = "Hash Join", "Hash Join", s.Cost+left.Rows+right.Rows
-		s.Rows = max(left.Rows, right.Rows)
+		s.Rows, s.Startup = max(left.Rows, right.Rows), s.Startup+right.Cost
 	} else {
 		s.named("Nested Loop", "")
 		s.Cost, s.Rows = left.Cost+left.Rows*right.Cost, left.Rows*right.Rows
 	}
-	if n.Outer {
+	if n.Anti {
+		s.Title = strings.TrimSuffix(s.Title, " Join") + " Anti Join"
+	} else if n.Outer {
 		s.Title = strings.TrimSuffix(s.Title, " Join") + " Left Join"
 	}
 	s.detail("Hash Cond", e.print(expr.And(equalities...)))

@@ -18,7 +18,9 @@ type Step struct {
 	Details []Detail
 	// Cost counts rows touched, with those of the inputs. It and Rows are estimates.
 	Cost, Rows float64
-	Width      int
+	// Startup is the part of Cost that comes before the first row.
+	Startup float64
+	Width   int
 	// Actual is nil unless the step was run, or was to be.
 	Actual *Actual
 	Inputs []*Step

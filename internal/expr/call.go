@@ -121,6 +121,24 @@ func Mod(e Expr) int32 {
 		return e.Mod
 	case *Cast:
 		return e.Mod
+	case *Subquery:
+		return e.Mod
+	case *Coalesce:
+		return commonMod(e.Args)
+	case *Case:
+		results := []Expr{e.Args[len(e.Args)-1]}
+		for i := 1; i < len(e.Args); i += 2 {
+			results = append(results, e.Args[i])
+		}
+		return commonMod(results)
 	}
 	return value.NoMod
+}
+
+func commonMod(exprs []Expr) int32 {
+	mod := Mod(exprs[0])
+	if slices.ContainsFunc(exprs[1:], func(e Expr) bool { return Mod(e) != mod }) {
+		return value.NoMod
+	}
+	return mod
 }

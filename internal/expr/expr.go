@@ -117,6 +117,7 @@ const (
 type Subquery struct {
 	Typed
 	Kind SubqueryKind
+	Mod  int32
 	// ID is its place among the statement's subqueries.
 	ID int
 	// Frame is the level that it stands in, and Uses the columns of that level that it reads.

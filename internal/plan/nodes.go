@@ -22,11 +22,12 @@ const (
 	LateralJoin
 )
 
-// Join is an inner join, or a left join if Outer is set.
+// Join is an inner join, or a left join if Outer is set. With Anti too, it
+// yields only the left rows that have no partner.
 type Join struct {
 	Left, Right         Node
 	Method              JoinMethod
-	Outer               bool
+	Outer, Anti         bool
 	LeftKeys, RightKeys []expr.Expr
 	Cond                expr.Expr
 	// RightSlots are the slots that Right fills.

@@ -68,8 +68,13 @@ func Describe(n *pg.Node) string {
 	if name, ok := featureNames[kind]; ok {
 		return name
 	}
+	return Keywords(strings.TrimSuffix(kind, "Stmt"))
+}
+
+// Keywords turns one of the parser's names into SQL's words: SetStorage is SET STORAGE.
+func Keywords(name string) string {
 	var words strings.Builder
-	for i, r := range strings.TrimSuffix(kind, "Stmt") {
+	for i, r := range name {
 		if i > 0 && unicode.IsUpper(r) {
 			words.WriteByte(' ')
 		}
@@ -85,7 +90,7 @@ var featureNames = map[string]string{
 	"CompositeTypeStmt": "CREATE TYPE", "DefineStmt": "CREATE TYPE, AGGREGATE or OPERATOR",
 	"GrantStmt": "GRANT or REVOKE on an object", "RowExpr": "a row constructor in this place",
 	"NamedArgExpr": "a named argument", "GroupingSet": "GROUPING SETS, ROLLUP or CUBE",
-	"CurrentOfExpr": "WHERE CURRENT OF", "RangeTableSample": "TABLESAMPLE", "TableLikeClause": "CREATE TABLE ... LIKE",
+	"CurrentOfExpr": "WHERE CURRENT OF", "RangeTableSample": "TABLESAMPLE",
 }
 
 // Location returns a node's offset in its statement, or -1.
