@@ -19,7 +19,7 @@ func copyFormats(binary bool, columns int) (overall byte, each []uint16) {
 func (c *conn) CopyIn(binary bool, columns int) io.Reader {
 	overall, each := copyFormats(binary, columns)
 	c.send(&pgproto3.CopyInResponse{OverallFormat: overall, ColumnFormatCodes: each})
-	return &copyIn{in: &c.in, err: c.flush()}
+	return &copyIn{in: &c.in, widest: largeMessage, err: c.flush()}
 }
 
 func (c *conn) CopyOut(binary bool, columns int) {
@@ -41,9 +41,14 @@ type copyIn struct {
 	in   *reader
 	rest []byte
 	err  error
+	// widest is the largest buffer so far. The reader's doubles while a row does not end.
+	widest int
 }
 
 func (r *copyIn) Read(b []byte) (int, error) {
+	if len(b) > r.widest && r.err == nil {
+		r.widest, r.err = len(b), r.in.need(8*len(b))
+	}
 	for len(r.rest) == 0 && r.err == nil {
 		r.rest, r.err = r.next()
 	}

@@ -23,7 +23,7 @@ type Login struct {
 	// Settings are named in any case.
 	Settings map[string]string
 	Address  net.Addr
-	// Hangup has the session's owner terminate and close it. Any goroutine may call it.
+	// Hangup, if set, has the session's owner terminate and close it. Any goroutine may call it.
 	Hangup func(cause error)
 }
 
@@ -71,6 +71,9 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 			WithHint(`dilidb has one database, named "%s".`, schema.Database)
 	}
 	s := &Session{db: db, client: client, login: login, connected: time.Now(), user: login.User, tx: db.store.NewTx()}
+	if login.Hangup == nil {
+		s.login.Hangup = s.Terminate
+	}
 	s.catalog = db.catalog.View(s.tx)
 	s.catalog.User, s.Context.Names = login.User, s.catalog
 	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}
