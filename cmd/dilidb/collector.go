@@ -32,7 +32,7 @@ func tuneCollector(ctx context.Context, maxMemory int64) {
 	collected := make(chan struct{}, 1)
 	notify := func() { runtime.AddCleanup(new(*int), func(struct{}) { collected <- struct{}{} }, struct{}{}) }
 	var calmed <-chan time.Time
-	percent := growthPercent(0)
+	percent := growthPercent(0, 0)
 	debug.SetGCPercent(percent)
 	for notify(); ; notify() {
 		select {
@@ -45,15 +45,16 @@ func tuneCollector(ctx context.Context, maxMemory int64) {
 			debug.FreeOSMemory()
 			<-collected
 		}
-		if next := growthPercent(memory.Live()); next != percent {
+		if next := growthPercent(memory.Live(), memory.Scanned()); next != percent {
 			percent = next
 			debug.SetGCPercent(percent)
 		}
 	}
 }
 
-// growthPercent is GOGC for a live heap of some bytes.
-func growthPercent(live int64) int {
+// growthPercent is GOGC for a live heap of some bytes. The part with pointers, such as a
+// large sort's rows, is costly to collect, and so gets the room that Go would give it.
+func growthPercent(live, scanned int64) int {
 	const runtimeMinimum = 4 << 20 // the runtime treats a smaller heap as one of this size
-	return max(leastGrowthPercent, int(100*leastGrowth/max(live, runtimeMinimum)))
+	return max(leastGrowthPercent, int(100*max(leastGrowth, min(scanned, live))/max(live, runtimeMinimum)))
 }

@@ -94,7 +94,8 @@ func (l *Limit) findRoom(s *share, n int) error {
 	if room < 0 && int64(n) < s.size && time.Since(l.collected) > l.pause {
 		start := time.Now()
 		runtime.GC()
-		if room = left(); room < 0 {
+		// With next to no room, collections would follow each other without end.
+		if room = left() - l.max/100; room < 0 {
 			l.collected, l.pause = time.Now(), 4*time.Since(start)
 		}
 	}
@@ -140,6 +141,9 @@ func (l *Limit) Runaway(then, now int64, frees bool) error {
 
 // Heap returns the bytes of Go objects, both live and not yet collected.
 func Heap() int64 { return read("/memory/classes/heap/objects:bytes") }
+
+// Scanned returns the bytes of the heap that hold pointers, which is what a collection costs.
+func Scanned() int64 { return read("/gc/scan/heap:bytes") }
 
 // Live returns the bytes that the last collection found in use.
 func Live() int64 { return read("/gc/heap/live:bytes") }
