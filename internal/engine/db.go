@@ -18,6 +18,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/dilidb/dilidb/catalog"
+	"github.com/dilidb/dilidb/internal/follow"
 	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/schema"
 	"github.com/dilidb/dilidb/internal/vfs"
@@ -57,7 +58,7 @@ type DB struct {
 	ctx        context.Context // ends at Close
 	stop       context.CancelFunc
 	background sync.WaitGroup
-	followers  followers
+	followers  *follow.Followers
 
 	mu       sync.Mutex // guards the rest
 	sessions map[int32]*Session

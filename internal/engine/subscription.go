@@ -1,32 +1,35 @@
 package engine
 
 import (
-	"time"
+	"cmp"
+	"context"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/dilidb/dilidb/internal/follow"
 	"github.com/dilidb/dilidb/internal/schema"
-	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
 )
 
-type followers struct{}
+// Subscriptions returns the status of each subscription.
+func (db *DB) Subscriptions() []follow.Status { return db.followers.Statuses() }
 
-// SubscriptionStatus is what the metrics show of a subscription.
-type SubscriptionStatus struct {
-	Name, State string
-	Lag         time.Duration
+func (db *DB) startFollowers() {
+	db.followers = follow.Start(follow.Host{
+		Store: db.store, Catalog: db.catalog, Memory: db.memory, Log: db.config.Log,
+		Go: func(work func(context.Context)) { db.background.Go(func() { work(db.ctx) }) },
+	})
 }
 
-// Subscriptions returns the status of each subscription.
-func (db *DB) Subscriptions() []SubscriptionStatus { return nil }
+func (s *Session) defineSubscriptionViews() { s.db.followers.DefineViews(s.catalog, s.superuser()) }
 
-func (db *DB) startFollowers() {}
-
-func (s *Session) defineSubscriptionViews() {}
-
-func (s *Session) guardFollowed(*schema.Table, string) error { return nil }
+func (s *Session) guardFollowed(t *schema.Table, command string) error {
+	return s.db.followers.Guard(s.catalog, t, command)
+}
 
 func (s *Session) subscriptionCommand(tree *pg.Node) (tag string, err error) {
-	return "", sqlerr.Unsupported(sqltext.Describe(tree))
+	tag, run := follow.Find(tree)
+	if err := cmp.Or(s.requireSuperuser(tag), s.checkWritable(tag)); err != nil {
+		return "", err
+	}
+	return tag, run(&follow.Statement{Runner: s.definer(nil), Followers: s.db.followers, RefuseInBlock: s.refuseInBlock})
 }

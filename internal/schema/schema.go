@@ -43,6 +43,7 @@ type Table struct {
 	Indexes []*Index `json:"indexes,omitempty"`
 	// Options are storage hints, which change nothing.
 	Options []Option `json:"options,omitempty"`
+	Source  *Source  `json:"source,omitempty"`
 	// HeapID is Heap's name on disk.
 	HeapID uint64       `json:"heap"`
 	Heap   *table.Table `json:"-"`
@@ -160,6 +161,12 @@ type Subscription struct {
 	Publications []string `json:"publications"`
 	Slot         string   `json:"slot,omitempty"`
 	Enabled      bool     `json:"enabled,omitempty"`
-	// Tables are the OIDs of the local tables that only the subscription may write.
-	Tables []uint32 `json:"tables,omitempty"`
+}
+
+// Source marks a table that only a subscription may write.
+type Source struct {
+	Subscription string `json:"subscription"`
+	// Shape is a digest of the published and the local definition that the rows
+	// were copied under, or empty before that. Any other digest calls for a new copy.
+	Shape string `json:"shape,omitempty"`
 }

@@ -1,0 +1,83 @@
+package follow
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/table"
+)
+
+// finder finds a row by the values of some columns, which under REPLICA IDENTITY
+// FULL are all of them. Every index on those columns has the row, and so has the
+// heap. It reads them by turns, so the cost is that of the best, without statistics.
+type finder struct {
+	table   *schema.Table
+	columns []int
+	paths   []path
+	// last is where the heap is read from: a statement changes rows in the order that they were copied in.
+	last int64
+}
+
+type path struct {
+	index  *schema.Index // nil for the heap
+	key    []int
+	cursor table.Cursor
+	ranges [2]expr.Range
+}
+
+func newFinder(t *schema.Table, columns []int) *finder {
+	f := &finder{table: t, columns: columns, paths: []path{{}}}
+	for _, ix := range t.Indexes {
+		p := path{index: ix, key: ix.Positions()}
+		if slices.ContainsFunc(p.key, func(i int) bool { return !slices.Contains(columns, i) }) {
+			continue
+		} else if ix.Unique {
+			f.paths = slices.Insert(f.paths, 0, p)
+		} else {
+			f.paths = append(f.paths, p)
+		}
+	}
+	return f
+}
+
+// find returns one of the rows that have the very values of want in the columns, or the zero Row.
+func (f *finder) find(s table.Snapshot, want expr.Row) (table.Row, error) {
+	layout := f.table.Heap.Layout()
+	for turn := 0; ; turn++ {
+		p := &f.paths[turn%len(f.paths)]
+		if turn < len(f.paths) {
+			f.open(s, p, want)
+		}
+		rows, err := p.cursor.Next(min(1+turn, 64))
+		if len(rows) == 0 {
+			return table.Row{}, err
+		}
+		for _, row := range rows {
+			if !slices.ContainsFunc(f.columns, func(i int) bool { return layout.Get(row.Tuple, i) != want[i] }) {
+				f.last = int64(row.ID)
+				return row, nil
+			}
+		}
+	}
+}
+
+func (f *finder) open(s table.Snapshot, p *path, want expr.Row) {
+	if p.index == nil {
+		p.ranges = [2]expr.Range{expr.IntRange(f.last+1, math.MaxInt64), expr.IntRange(0, f.last)}
+		p.cursor.Open(s, f.table.Heap, nil, p.ranges[:], false)
+		return
+	}
+	key := want[p.key[0]]
+	if !f.table.IntegerKey(p.index) {
+		var encoded []byte
+		for _, i := range p.key {
+			encoded = expr.AppendKey(encoded, f.table.Columns[i].Type, want[i])
+		}
+		key = value.OfText(string(encoded) + expr.KeyEnd)
+	}
+	p.ranges[0] = expr.Range{Lo: key, Hi: key}
+	p.cursor.Open(s, f.table.Heap, p.index.Tree, p.ranges[:1], false)
+}

@@ -1,0 +1,233 @@
+package follow
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/ddl"
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/table"
+)
+
+// Statement runs one SUBSCRIPTION statement in a connection's transaction.
+type Statement struct {
+	*ddl.Runner
+	Followers *Followers
+	// RefuseInBlock returns an error if the transaction is more than this statement.
+	RefuseInBlock func(command string) error
+}
+
+// Find returns the command tag of a SUBSCRIPTION statement, and what runs it.
+func Find(tree *pg.Node) (tag string, run func(*Statement) error) {
+	switch n := tree.Node.(type) {
+	case *pg.Node_CreateSubscriptionStmt:
+		return "CREATE SUBSCRIPTION", func(s *Statement) error { return s.create(n.CreateSubscriptionStmt) }
+	case *pg.Node_AlterSubscriptionStmt:
+		return "ALTER SUBSCRIPTION", func(s *Statement) error { return s.alter(n.AlterSubscriptionStmt) }
+	}
+	return "DROP SUBSCRIPTION", func(s *Statement) error { return s.drop(tree.GetDropSubscriptionStmt()) }
+}
+
+// lock returns a copy of a subscription, or nil.
+func (s *Statement) lock(name string) (*schema.Subscription, error) {
+	if err := s.Tx.Lock(lockName(name), table.AccessExclusive, true); err != nil {
+		return nil, err
+	} else if sub := s.Catalog.Subscription(name); sub != nil {
+		return new(*sub), nil
+	}
+	return nil, nil
+}
+
+func undefined(name string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.UndefinedObject, `subscription "%s" does not exist`, name)
+}
+
+func (s *Statement) notice(format string, args ...any) {
+	s.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, format, args...))
+}
+
+// atSource does work over a connection to the source, until the statement is canceled.
+func (s *Statement) atSource(sub *schema.Subscription, work func(context.Context, *source) error) error {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	go func() {
+		defer cancel()
+		for pause(ctx, 20*time.Millisecond) && s.Tx.Err() == nil {
+		}
+	}()
+	src, err := dial(ctx, sub, true)
+	if err == nil {
+		defer src.close()
+		err = work(ctx, src)
+	}
+	if err != nil {
+		return explain(cmp.Or(s.Tx.Err(), err))
+	}
+	return nil
+}
+
+// readTables makes the local tables those that are published.
+func (s *Statement) readTables(ctx context.Context, src *source) error {
+	tables, err := src.describe(ctx)
+	if err != nil {
+		return err
+	} else if err := release(s.Runner, src.sub.Name, tables); err != nil {
+		return err
+	}
+	return prepare(s.Runner, src.sub.Name, tables)
+}
+
+func (s *Statement) create(n *pg.CreateSubscriptionStmt) error {
+	o, err := parseOptions(n.Options, createOptions)
+	if err != nil {
+		return err
+	}
+	connect := o.flag("connect", true)
+	createSlot := o.flag("create_slot", connect)
+	sub := &schema.Subscription{Name: n.Subname, Connection: n.Conninfo, Slot: *cmp.Or(o.slot, &n.Subname), Enabled: o.flag("enabled", connect)}
+	if (!connect || sub.Slot == "") && (createSlot || sub.Enabled) {
+		return sqlerr.New(sqlerr.SyntaxError, "connect = false and slot_name = NONE go only with enabled = false and create_slot = false")
+	} else if sub.Publications, err = addPublications(nil, n.Publication); err != nil {
+		return err
+	} else if _, err := parseConfig(sub.Connection); err != nil {
+		return err
+	} else if err := checkSlotName(sub.Slot); err != nil && o.slot == nil {
+		return err
+	} else if err := s.RefuseInBlock("CREATE SUBSCRIPTION ... WITH (create_slot = true)"); err != nil && createSlot {
+		return err
+	}
+	if old, err := s.lock(sub.Name); err != nil {
+		return err
+	} else if old != nil {
+		return sqlerr.New(sqlerr.DuplicateObject, `subscription "%s" already exists`, sub.Name)
+	}
+	sub.OID = s.Catalog.NewOID()
+	s.Catalog.Put(schema.Object{Subscription: sub})
+	s.Followers.restart(sub.Name)
+	if !connect {
+		s.notice("tables were not subscribed; ALTER SUBSCRIPTION ... REFRESH PUBLICATION creates them and the slot")
+		return nil
+	}
+	return s.atSource(sub, func(ctx context.Context, src *source) error {
+		if err := s.readTables(ctx, src); err != nil || !createSlot {
+			return err
+		}
+		return s.createSlot(ctx, src)
+	})
+}
+
+// createSlot comes last in a statement, since no rollback undoes it.
+func (s *Statement) createSlot(ctx context.Context, src *source) error {
+	err := src.createSlot(ctx)
+	if err == nil {
+		s.notice(`created replication slot "%s" on publisher`, src.sub.Slot)
+	}
+	return err
+}
+
+func (s *Statement) alter(n *pg.AlterSubscriptionStmt) error {
+	sub, err := s.lock(n.Subname)
+	if err != nil {
+		return err
+	} else if sub == nil {
+		return undefined(n.Subname)
+	}
+	refresh, err := change(sub, n)
+	if err != nil {
+		return err
+	} else if sub.Slot == "" && (sub.Enabled || refresh) {
+		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "a subscription without a slot name can be neither enabled nor refreshed")
+	}
+	s.Followers.restart(sub.Name)
+	if s.Catalog.Put(schema.Object{Subscription: sub}); !refresh {
+		return nil
+	} else if err := s.RefuseInBlock("ALTER SUBSCRIPTION with refresh"); err != nil {
+		return err
+	}
+	return s.atSource(sub, s.refresh)
+}
+
+// change edits sub as the statement says, and reports whether that calls for a refresh.
+func change(sub *schema.Subscription, n *pg.AlterSubscriptionStmt) (refresh bool, err error) {
+	switch n.Kind {
+	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_ENABLED:
+		o, err := parseOptions(n.Options, createOptions)
+		sub.Enabled = o.flags["enabled"]
+		return false, err
+	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_OPTIONS:
+		o, err := parseOptions(n.Options, setOptions)
+		sub.Slot = *cmp.Or(o.slot, &sub.Slot)
+		return false, err
+	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_CONNECTION:
+		sub.Connection = n.Conninfo
+		_, err := parseConfig(n.Conninfo)
+		return false, err
+	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_SET_PUBLICATION:
+		sub.Publications, err = addPublications(nil, n.Publication)
+	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_ADD_PUBLICATION:
+		sub.Publications, err = addPublications(sub.Publications, n.Publication)
+	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_DROP_PUBLICATION:
+		sub.Publications, err = dropPublications(sub.Publications, n.Publication)
+	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_REFRESH:
+	default:
+		return false, sqlerr.Unsupported("ALTER SUBSCRIPTION ... SKIP")
+	}
+	_, refused := parseOptions(n.Options, publishOptions)
+	return true, cmp.Or(err, refused)
+}
+
+// refresh also starts over, if the slot cannot go on from the position.
+func (s *Statement) refresh(ctx context.Context, src *source) error {
+	if err := s.readTables(ctx, src); err != nil {
+		return err
+	}
+	end, err := src.identify(ctx)
+	if err != nil {
+		return err
+	} else if err := src.checkSlot(ctx, loadPosition(s.Store, src.sub.Name), end); !isLocal(err) {
+		return err
+	}
+	forgetPosition(s.Tx, src.sub.Name)
+	if _, err := src.dropSlot(ctx); err != nil {
+		return err
+	}
+	return s.createSlot(ctx, src)
+}
+
+func (s *Statement) drop(n *pg.DropSubscriptionStmt) error {
+	sub, err := s.lock(n.Subname)
+	switch {
+	case err != nil:
+		return err
+	case sub == nil && n.MissingOk:
+		s.notice("%v, skipping", undefined(n.Subname))
+		return nil
+	case sub == nil:
+		return undefined(n.Subname)
+	}
+	if err := s.RefuseInBlock("DROP SUBSCRIPTION"); err != nil && sub.Slot != "" {
+		return err
+	}
+	s.Followers.restart(sub.Name)
+	s.Catalog.Remove(schema.Object{Subscription: sub})
+	forgetPosition(s.Tx, sub.Name)
+	if err := release(s.Runner, sub.Name, nil); err != nil || sub.Slot == "" {
+		return err
+	}
+	err = s.atSource(sub, func(ctx context.Context, src *source) error {
+		dropped, err := src.dropSlot(ctx)
+		if dropped && err == nil {
+			s.notice(`dropped replication slot "%s" on publisher`, sub.Slot)
+		}
+		return err
+	})
+	if err != nil {
+		return explain(err).WithHint("To leave the slot behind, run ALTER SUBSCRIPTION %s DISABLE and ALTER SUBSCRIPTION %[1]s SET (slot_name = NONE) first.", value.QuoteIdent(sub.Name))
+	}
+	return nil
+}

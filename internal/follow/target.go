@@ -1,0 +1,129 @@
+package follow
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/ddl"
+	"github.com/dilidb/dilidb/internal/exec"
+	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/table"
+)
+
+// target writes the rows of a published table to one definition of its local table.
+type target struct {
+	*schema.Table
+	r    *ddl.Runner
+	from *published
+	// columns has the local position of each published column.
+	columns []int
+	checks  []expr.Expr
+	env     *expr.Env
+	row     expr.Row // the one being written
+}
+
+func newTarget(r *ddl.Runner, p *published, local *schema.Table) (*target, error) {
+	t := &target{Table: local, r: r, from: p, env: r.Env(), row: slices.Repeat(expr.Row{value.Null}, len(local.Columns))}
+	for _, c := range p.Columns {
+		t.columns = append(t.columns, local.Column(c.Name))
+	}
+	for _, check := range local.Checks {
+		cond, err := r.Planner.Stored(local, check.Expr)
+		if t.checks = append(t.checks, cond); err != nil {
+			return nil, err
+		}
+	}
+	return t, p.fit(local)
+}
+
+// set reads the text of published column i into the row. Nil is NULL.
+func (t *target) set(i int, field []byte) (err error) {
+	at, text := t.columns[i], string(field)
+	if t.row[at] = value.Null; field == nil {
+		return nil
+	}
+	if err = value.ValidText(text); err == nil {
+		t.row[at], err = value.Parse(t.Columns[at].Type, text, t.r.Context)
+	}
+	if err == nil {
+		return nil
+	}
+	name := t.Columns[at].Name
+	return sqlerr.New(sqlerr.From(err).Code, `column "%s" of %s has a value that cannot be stored here: %v`, name, t.from, err).
+		WithHint("To follow it as text, run ALTER TABLE %s ALTER COLUMN %s TYPE text.", t.from.local(), value.QuoteIdent(name))
+}
+
+func (t *target) wrongWidth(columns int) error {
+	return sqlerr.New(sqlerr.ProtocolViolation, "the source sent %d columns of %s, not %d", columns, t.from, len(t.columns))
+}
+
+// admit checks the row against the local constraints, and finds memory for it.
+func (t *target) admit() error {
+	for _, i := range t.columns {
+		if c := &t.Columns[i]; c.NotNull && t.row[i].Null {
+			return sqlerr.New(sqlerr.NotNullViolation, `column "%s" of %s has a NULL, and is NOT NULL here`, c.Name, t.from).
+				WithHint("Run ALTER TABLE %s ALTER COLUMN %s DROP NOT NULL.", t.from.local(), value.QuoteIdent(c.Name))
+		}
+	}
+	for i, check := range t.checks {
+		if v, err := check.Eval(t.env, t.row); err != nil || !v.Null && !v.True() {
+			return sqlerr.New(sqlerr.CheckViolation, `a row of %s violates the local constraint "%s"`, t.from, t.Checks[i].Name).
+				WithHint("Run ALTER TABLE %s DROP CONSTRAINT %s.", t.from.local(), value.QuoteIdent(t.Checks[i].Name))
+		}
+	}
+	return t.r.Memory.Grow(exec.SizeOf(t.row))
+}
+
+func (t *target) insert(s table.Snapshot) error {
+	err := t.admit()
+	if err == nil {
+		_, err = t.Heap.Insert(s, t.row)
+	}
+	return t.explainConflict(err, nil)
+}
+
+// explainConflict names the index, which is ix if that is being built.
+func (t *target) explainConflict(err error, ix *schema.Index) error {
+	conflict, ok := errors.AsType[*table.Conflict](err)
+	if !ok {
+		return err
+	} else if ix == nil {
+		ix = t.Indexes[slices.IndexFunc(t.Indexes, func(ix *schema.Index) bool { return ix.Tree == conflict.Index })]
+	}
+	e := sqlerr.New(sqlerr.UniqueViolation, `%s has the key %s twice, which the local index "%s" forbids`, t.from, t.DescribeKey(ix, conflict.Tuple, t.r.Context), ix.Name)
+	if ix.Constraint == "" {
+		return e.WithHint("Run DROP INDEX %s.", value.QuoteIdent(ix.Name))
+	}
+	return e.WithHint("Run ALTER TABLE %s DROP CONSTRAINT %s.", t.from.local(), value.QuoteIdent(ix.Name))
+}
+
+// refill moves the table to a new heap with the rows that fill inserts, and
+// bulk-loads its indexes. Readers have the old heap until the commit, which must
+// hold the name exclusively.
+func (t *target) refill(fill func() error) error {
+	tx := t.r.Tx
+	t.Heap.Drop(tx)
+	t.Table = t.Clone()
+	t.Heap = tx.CreateTable(t.Storage())
+	t.HeapID = t.Heap.ID()
+	if err := fill(); err != nil {
+		return err
+	}
+	for i, old := range t.Indexes {
+		ix := *old
+		if err := t.r.Memory.Grow(buildBytes * t.Heap.Rows()); err != nil {
+			return err
+		} else if err := t.Build(tx, &ix); err != nil {
+			return t.explainConflict(err, &ix)
+		}
+		t.Indexes[i] = &ix
+	}
+	setSource(t.r, t.Table, &schema.Source{Subscription: t.Source.Subscription, Shape: t.from.shape(t.Table)})
+	return nil
+}
+
+// buildBytes is about what a row takes while an index is built.
+const buildBytes = 80
