@@ -16,6 +16,11 @@ var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.H
 //go:noescape
 func get(t *tree, key int64) (value uint64, ok bool)
 
+// search is searchGo with prefetches, so that it computes while it waits.
+//
+//go:noescape
+func search(b *batch, root *node, keys []int64, values []uint64, found []bool) (left int)
+
 // quickInsert adds a pair to a locally optimized leaf if the key is absent and its slot has
 // room, and returns the slot's depth. Otherwise it changes nothing and returns 0.
 //
@@ -28,10 +33,10 @@ func quickInsert(n *node, key int64, value uint64) (depth int)
 //go:noescape
 func quickRemove(n *node, key int64) (old uint64, depth int)
 
-// occupancy is occupancyGo with one comparison a slot.
+// copyRun is copyRunGo with vector moves. It leaves descending scans to copyRunGo.
 //
 //go:noescape
-func occupancy(slots []slot) uint64
+func copyRun(s *scanner, slots []slot, i int) int
 
 // prefetch starts loading slots into the cache.
 //

@@ -8,46 +8,70 @@
 	SUBQ    base, DX \
 	CMOVQLT R10, DX
 
+// CELL moves R8 to an internal node's child, from a distance in DX and its fanout in BX.
+#define CELL \
+	MOVQ    (node_model+model_slope)(R8), AX \
+	SHRXQ   AX, DX, DX                       \
+	DECQ    BX                               \
+	CMPQ    DX, BX                           \
+	CMOVQHI BX, DX                           \
+	MOVQ    node_cells(R8), AX               \
+	MOVQ    (AX)(DX*8), R8
+
 // POSITION sets SI to model.at, from a distance in DX and a last position in BX.
 #define POSITION(slope) \
 	MULXQ   slope, SI, SI \
 	CMPQ    SI, BX        \
 	CMOVQHI BX, SI
 
+// MODEL and PIVOTS set SI to the number of the key's slot in the child leaf of link SI, from
+// its distance from the link's base in DX.
+#define MODEL \
+	MOVL 12(SI), BX          \
+	ANDL $const_lastMask, BX \
+	POSITION(24(SI))
+
+#define PIVOTS \
+	MOVQ         24(SI), BX         \
+	SHRXQ        BX, DX, DX         \
+	MOVL         $const_maxCode, BX \
+	CMPQ         DX, BX             \
+	CMOVQHI      BX, DX             \
+	VMOVD        DX, X1             \
+	VPBROADCASTW X1, Y1             \
+	VPCMPGTW     32(SI), Y1, Y1     \
+	VPMOVMSKB    Y1, BX             \
+	POPCNTL      BX, SI             \
+	SHRL         $1, SI
+
 // WALK is node.seek, from leaf R8 and a distance in DX. It ends with SI at the key's slot
 // and AX its second word, or jumps to decline. ON_LINK runs before a link is followed.
 #define WALK(ON_LINK) \
-	CMPQ         CX, $-1                    /* overflows only for noKey */ \
-	JOS          decline                    \
-	MOVQ         (node_slots+8)(R8), BX     \
-	SUBQ         $1, BX                     \
-	JCS          decline                    /* a dense leaf */ \
-	POSITION((node_model+model_slope)(R8))  \
-	MOVQ         node_slots(R8), DI         \
-	VPBROADCASTQ key+8(FP), Y0              \
-	JMP          slot                       \
-model:                                      \
-	DISTANCE(16(SI))                        \
-	MOVL         12(SI), BX                 \
-	ANDL         $const_lastMask, BX        /* the header's last */ \
-	POSITION(24(SI))                        \
-	JMP          child                      \
-link:                                       \
-	TESTQ        AX, AX                     /* the header's sign is hasModel */ \
-	JMI          model                      \
-	VPCMPGTQ     16(SI), Y0, Y1             /* count the six pivots below the key */ \
-	VPCMPGTQ     48(SI), X0, X2             \
-	VPBLENDD     $0x55, Y1, Y2, Y1          \
-	VMOVMSKPS    Y1, BX                     \
-	POPCNTL      BX, SI                     \
-child:                                      \
-	ADDL         AX, SI                     /* the header's first */ \
-	ON_LINK                                 \
-slot:                                       \
-	SHLQ         $6, SI                     \
-	ADDQ         DI, SI                     \
-	MOVQ         8(SI), AX                  \
-	CMPQ         (SI), AX                   \
+	CMPQ         CX, $-1                   /* overflows only for noKey */ \
+	JOS          decline                   \
+	MOVQ         (node_slots+8)(R8), BX    \
+	SUBQ         $1, BX                    \
+	JCS          decline                   /* a dense leaf */ \
+	POSITION((node_model+model_slope)(R8)) \
+	MOVQ         node_slots(R8), DI        \
+	VPBROADCASTQ key+8(FP), Y0             \
+	JMP          slot                      \
+model:                                     \
+	MODEL                                  \
+	JMP          child                     \
+link:                                      \
+	DISTANCE(16(SI))                       \
+	TESTQ        AX, AX                    /* the header's sign is hasModel */ \
+	JMI          model                     \
+	PIVOTS                                 \
+child:                                     \
+	ADDL         AX, SI                    /* the header's first */ \
+	ON_LINK                                \
+slot:                                      \
+	SHLQ         $6, SI                    \
+	ADDQ         DI, SI                    \
+	MOVQ         8(SI), AX                 \
+	CMPQ         (SI), AX                  \
 	JGT          link
 
 // FIND sets BX to the key's position in slot SI, or else sets the carry flag.

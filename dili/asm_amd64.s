@@ -22,13 +22,7 @@ portable:
 	JMP ·getGo(SB)
 
 internal:
-	MOVQ    (node_model+model_slope)(R8), AX
-	SHRXQ   AX, DX, DX
-	DECQ    BX
-	CMPQ    DX, BX
-	CMOVQHI BX, DX
-	MOVQ    node_cells(R8), AX
-	MOVQ    (AX)(DX*8), R8
+	CELL
 
 node:
 	DISTANCE((node_model+model_base)(R8))
@@ -112,33 +106,51 @@ portable:
 	MOVQ $0, depth+24(FP)
 	RET
 
-// func occupancy(slots []slot) uint64
-TEXT ·occupancy(SB), NOSPLIT, $0-32
+// func copyRun(s *scanner, slots []slot, i int) int
+TEXT ·copyRun(SB), NOSPLIT, $0-48
 	CMPB     ·hasAVX2(SB), $0
 	JEQ      portable
-	MOVQ     slots_base+0(FP), SI
-	MOVQ     slots_len+8(FP), CX
-	SHLQ     $6, CX
+	MOVQ     s+0(FP), R8
+	CMPQ     scanner_dir(R8), $const_up
+	JNE      portable
+	MOVQ     i+32(FP), CX
+	MOVQ     CX, SI
+	SHLQ     $6, SI
+	ADDQ     slots_base+8(FP), SI
+	MOVQ     scanner_count(R8), DX
 	VPCMPEQQ Y0, Y0, Y0
 	VPSRLQ   $1, Y0, Y0 // noKey in each lane
-	XORL     AX, AX
 	JMP      next
 
 loop:
-	VPCMPGTQ  (SI)(CX*1), Y0, Y1
-	VMOVMSKPD Y1, BX
-	SHLQ      $const_slotPairs, AX
-	ORQ       BX, AX
+	VMOVDQU   (SI), Y1
+	VMOVDQU   32(SI), Y2
+	VMOVDQU   Y1, scanner_keys(R8)(DX*8)
+	VMOVDQU   Y2, scanner_values(R8)(DX*8)
+	VPCMPGTQ  Y1, Y0, Y1
+	VMOVMSKPD Y1, AX
+	POPCNTL   AX, AX
+	ADDQ      AX, DX
+	ADDQ      $64, SI
+	INCQ      CX
 
 next:
-	SUBQ $64, CX
-	JGE  loop
+	CMPQ CX, slots_len+16(FP)
+	JCC  done
+	CMPQ DX, scanner_want(R8)
+	JGE  done
+	MOVQ (SI), AX
+	CMPQ AX, 8(SI)
+	JLE  loop
+
+done:
 	VZEROUPPER
-	MOVQ AX, ret+24(FP)
+	MOVQ DX, scanner_count(R8)
+	MOVQ CX, ret+40(FP)
 	RET
 
 portable:
-	JMP ·occupancyGo(SB)
+	JMP ·copyRunGo(SB)
 
 // func prefetch(slots []slot)
 TEXT ·prefetch(SB), NOSPLIT, $0-24

@@ -19,9 +19,9 @@ func (t *tree) GetBatch(keys []int64, values []uint64, found []bool) {
 	var b batch
 	for len(keys) > 0 {
 		n := min(len(keys), batchSize)
-		b.findLeaves(t.top(), keys[:n])
-		b.findSlots(keys[:n])
-		b.finish(t, keys[:n], values, found)
+		for _, i := range b.todo[:search(&b, t.top(), keys[:n], values, found)] {
+			values[i], found[i] = t.Get(keys[i])
+		}
 		keys, values, found = keys[n:], values[n:], found[n:]
 	}
 }
@@ -36,6 +36,14 @@ type batch struct {
 	nodes    [batchSize]*node
 	versions [batchSize]int64
 	todo     [batchSize]uint8 // the lookups that have further to go
+}
+
+// searchGo does from 1 to batchSize lookups. It lists in todo those that it leaves to Get,
+// because of a writer, a dense leaf or noKey, and returns their number.
+func searchGo(b *batch, root *node, keys []int64, values []uint64, found []bool) (left int) {
+	b.findLeaves(root, keys)
+	b.findSlots(keys)
+	return b.finish(keys, values, found)
 }
 
 // giveUp leaves lookup i to Get: no version is negative.
@@ -100,7 +108,7 @@ func (b *batch) links(todo []uint8) []uint8 {
 	return b.todo[:count]
 }
 
-func (b *batch) finish(t *tree, keys []int64, values []uint64, found []bool) {
+func (b *batch) finish(keys []int64, values []uint64, found []bool) (left int) {
 	values, found = values[:len(keys)], found[:len(keys)]
 	for j, key := range keys {
 		s := b.slots[uint8(j)]
@@ -108,7 +116,9 @@ func (b *batch) finish(t *tree, keys []int64, values []uint64, found []bool) {
 		ok := s.key(i) == key
 		values[j], found[j] = s.value(i)&-uint64(btoi(ok)), ok
 		if !b.nodes[uint8(j)].unchanged(b.versions[uint8(j)]) {
-			values[j], found[j] = t.Get(key)
+			b.todo[uint8(left)] = uint8(j)
+			left++
 		}
 	}
+	return left
 }

@@ -12,6 +12,7 @@ import (
 // (Algorithm 4).
 type loader struct {
 	cfg   *config
+	whole bool    // whether the pairs are the whole of a new index
 	total int     // keys in the whole index
 	spare float64 // room to leave for inserts, as a share of each leaf
 	alpha uint8   // adjustments that the pairs' leaf has had
@@ -34,7 +35,7 @@ const maxAlpha = 20
 const crowdedCell = 4
 
 func (t *tree) bulkLoad(p pairs) *node {
-	return loader{cfg: t.config(), total: p.len()}.load(p, math.MinInt64, math.MaxInt64)
+	return loader{cfg: t.config(), whole: true, total: p.len()}.load(p, math.MinInt64, math.MaxInt64)
 }
 
 // load returns a subtree that holds p and takes the keys from lo to hi.
@@ -50,7 +51,12 @@ func (l loader) load(p pairs, lo, hi int64) *node {
 		l.alpha = 0
 		root = l.internal(lo, hi, 0, p.len(), len(l.bu)-1)
 	}
-	inParallel(len(l.leaves), 256, func(s *scratch, i int) { l.fill(l.leaves[i], s) })
+	inParallel(len(l.leaves), 256, func(s *scratch, i int) {
+		l.fill(l.leaves[i], s)
+		if page, ok := hugePageIn(l.leaves[i].leaf.block()); ok && l.whole {
+			collapse(page)
+		}
+	})
 	return root
 }
 

@@ -56,7 +56,7 @@ func buLeaves(keys []int64, total int, cfg *config) []int {
 		stride = sampleStride
 	}
 	costs := costModel{cfg: cfg, total: max(total, len(keys))}
-	chunks := make([][]int, (len(keys)+chunkKeys-1)/chunkKeys)
+	chunks := make([][]int, ceilDiv(len(keys), chunkKeys))
 	inParallel(len(chunks), 1, func(s *scratch, c int) {
 		from := c * chunkKeys
 		chunks[c], _ = s.merger.merge(keys[from:min(from+chunkKeys, len(keys))], stride, costs)

@@ -193,6 +193,14 @@ func readStable(t *testing.T, ix index, stable []int64, ascending bool) {
 	}
 }
 
+// The race detector would see a statistic that reads kept.
+func TestManyReadersOfAnIndex(t *testing.T) {
+	r := newRand(t)
+	keys := sorted(draw(r, 3000, shapes[7].key))
+	ix := variants[0].build(t, keys)
+	together(r, 4, func(id int, _ *rand.Rand) { readStable(t, ix, keys, id%2 == 0) })
+}
+
 func TestUpdateIsAtomic(t *testing.T) {
 	const goroutines, keys = 4, 500
 	var ix dili.Concurrent

@@ -1,9 +1,12 @@
 package dili
 
+import "math"
+
 // A dense leaf keeps its pairs side by side, and is searched exponentially from the
 // model's prediction (Algorithm 1). Every leaf of DILI-LO is dense. Otherwise a dense
 // leaf is an empty one, the one that holds noKey, or one that is taking a run of
-// neighbouring inserts, which no model of earlier keys could place.
+// neighbouring inserts, which no model of earlier keys could place. It stays dense until it is
+// full or the writes scatter.
 //
 // The pairs form a ring with all the free room in one gap, which follows the writes. A
 // write beside the last one moves nothing, and the largest key is beside the smallest:
@@ -68,7 +71,7 @@ func (n *node) keyAt(pos int) int64 {
 // pack makes n a dense leaf of p with room for spare more pairs.
 func (n *node) pack(p pairs, spare int) {
 	n.model, _ = fit(p.keys, 1)
-	n.slots = newBlock(nil, (p.len()+spare+slotPairs-1)/slotPairs)
+	n.slots = newBlock(nil, ceilDiv(p.len()+spare, slotPairs))
 	for pos, key := range p.keys {
 		s, i := n.pairAt(pos)
 		s.put(exclusive, i, key, p.values[pos])
@@ -122,22 +125,31 @@ func (n *node) gapRank(r ring, key int64) (rank int, ok bool) {
 }
 
 // moveGap moves the gap past the given number of pairs. The caller sets the new turn.
+// The leaf's cost counts the moves beyond freeMoves a write.
 func (n *node) moveGap(a access, r ring, steps int) ring {
-	for ; steps > 0; steps-- {
-		n.movePair(a, r.head, wrap(r.head+r.count, r.size))
-		r.head = wrap(r.head+1, r.size)
+	count, step, from, to := steps, 1, r.head, wrap(r.head+r.count, r.size)
+	if steps < 0 {
+		count, step, from, to = -steps, -1, wrap(to-1, r.size), wrap(from-1, r.size)
 	}
-	for ; steps < 0; steps++ {
-		r.head = wrap(r.head-1, r.size)
-		n.movePair(a, wrap(r.head+r.count, r.size), r.head)
+	n.cost = min(max(n.cost+int32(count)-freeMoves, 0), math.MaxInt32/2)
+	block := n.block()
+	for range count {
+		src, i := &block[uint(from)/slotPairs], from&(slotPairs-1)
+		block[uint(to)/slotPairs].put(a, to&(slotPairs-1), src.key(i), src.value(i))
+		from, to = wrap(from+step, r.size), wrap(to+step, r.size)
 	}
+	r.head = wrap(r.head+steps, r.size)
 	return r
 }
 
-func (n *node) movePair(a access, from, to int) {
-	src, i := n.pairAt(from)
-	dst, j := n.pairAt(to)
-	dst.put(a, j, src.key(i), src.value(i))
+const (
+	freeMoves   = 32 // pairs that a write may move and still be about as cheap as one to a slot
+	rebuildCost = 8  // moves that take as long as rebuilding does, for each key
+)
+
+// scattered reports whether moving the gap has cost more than it would to optimize a dense leaf.
+func (n *node) scattered(cfg *config) bool {
+	return n.isDense() && n.cost > rebuildCost*n.keys && cfg.localOpt
 }
 
 // insertDense adds a pair of the given rank to a dense leaf that is not full.

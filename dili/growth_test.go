@@ -58,6 +58,7 @@ func TestGrowth(t *testing.T) {
 		for loadName, loaded := range loads {
 			for orderName, order := range map[string][]int64{"sorted": keys, "reversed": reversed, "shuffled": mixed, "as drawn": drawn} {
 				t.Run(fmt.Sprintf("%s/%s/%s", shape.name, loadName, orderName), func(t *testing.T) {
+					t.Parallel()
 					ix, _ := dili.Build(loaded, valuesOf(loaded))
 					setAll(ix, order)
 					checkShape(t, ix, keys, 2.5)
@@ -150,6 +151,26 @@ func TestManyLeaves(t *testing.T) {
 			t.Fatalf("only %d leaves", st.Leaves)
 		}
 		checkShape(t, ix, keys, 2, dili.WithOmega(16))
+	}
+}
+
+// A write that rebuilt much of the index would allocate as much, so this needs no clock.
+func TestNoWriteRebuildsTheIndex(t *testing.T) {
+	r := newRand(t)
+	keys := sorted(draw(r, scaled(800_000), shapes[2].key))
+	for name, order := range map[string][]int64{"sorted": keys, "shuffled": shuffled(r, keys)} {
+		ix, _ := dili.New(dili.WithOmega(256))
+		var before, after runtime.MemStats
+		var most uint64
+		for some := range slices.Chunk(order, 500) {
+			runtime.ReadMemStats(&before)
+			setAll(ix, some)
+			runtime.ReadMemStats(&after)
+			most = max(most, after.TotalAlloc-before.TotalAlloc)
+		}
+		if most > 3<<20 {
+			t.Errorf("%s: 500 writes allocated %d bytes in an index of %d", name, most, ix.Stats().Bytes)
+		}
 	}
 }
 

@@ -129,25 +129,39 @@ func TestBUTreeGrowsLevels(t *testing.T) {
 	}
 }
 
-// The quick writes are compared with the general ones by the twin tests, with and without purego.
-func TestAssemblyAgreesWithGo(t *testing.T) {
-	keys := clustered(50_000, 0.8)
-	ix := buildOf(keys)
-	for _, key := range keys {
-		ix.Set(key, uint64(key))
-	}
-	for _, key := range append(keys, math.MinInt64, noKey) {
-		for _, key := range []int64{key - 1, key} {
-			value, ok := get(&ix.tree, key)
-			if wantValue, wantOK := getGo(&ix.tree, key); value != wantValue || ok != wantOK {
-				t.Fatalf("get(%d) = %d, %v; getGo gives %d, %v", key, value, ok, wantValue, wantOK)
-			}
+// A dense leaf suits only a run, and noKey must not keep its neighbours in one.
+func TestScatteredWritesEndDenseLeaves(t *testing.T) {
+	for _, extra := range []int64{-1, noKey} {
+		var ix Index
+		ix.Set(extra, 0)
+		for key := range int64(1000) {
+			ix.Set(key<<50, 0)
+		}
+		if !ix.top().leaf(900 << 50).isDense() {
+			t.Fatal("a run is not in a dense leaf")
+		}
+		for _, i := range rand.New(rand.NewPCG(1, 1)).Perm(1000) {
+			ix.Delete(int64(i) << 50)
+			ix.Set(int64(i)<<50, 0)
+		}
+		if err := ix.Check(); err != nil || ix.top().leaf(900<<50).isDense() {
+			t.Errorf("with key %d, the leaf is still dense, or broken: %v", extra, err)
 		}
 	}
-	block := ix.top().leaf(keys[0]).block()
-	for i := range block {
-		if part := block[i:min(i+i%(maskSlots+1), len(block))]; occupancy(part) != occupancyGo(part) {
-			t.Fatalf("occupancy is %x; occupancyGo gives %x", occupancy(part), occupancyGo(part))
+}
+
+// Pivots cannot part keys that share a code. Each level must then narrow the range instead.
+func TestConflictDepthIsBounded(t *testing.T) {
+	for _, ratio := range []int{1, 5, 15, 16, 20} {
+		var keys []int64
+		for shift := 0; shift < 58; shift += ratio {
+			for i := range int64(9) {
+				keys = append(keys, (i+1)<<shift, -(i+1)<<shift)
+			}
+		}
+		ix := buildOf(slices.Compact(slices.Sorted(slices.Values(keys))))
+		if err := ix.Check(); err != nil || ix.Stats().MaxHeight > maxDepth {
+			t.Errorf("clusters %d bits apart: %v, %+v", ratio, err, ix.Stats())
 		}
 	}
 }

@@ -53,12 +53,13 @@ func (n *node) insert(a access, at spot, key int64, value uint64) {
 // the spare slots until the link is stored.
 func (n *node) split(a access, s *slot, key int64, value uint64) {
 	first := int(n.used)
-	link := pivotLink(newHeader(first, splitSlots))
-	link[2] = s[1]
-	n.block()[first] = slot{s[0], s[1], noKey, noKey, s[4], s[5]}
-	n.block()[first+1] = slot{s[2], s[3], noKey, noKey, s[6], s[7]}
-	half := &n.block()[link.child(key)]
+	link := pivotLink(s[1], s[1])
+	link.setHeader(newHeader(first, splitSlots))
+	link.setPivot(0, s[1])
+	halves := [splitSlots]slot{{s[0], s[1], noKey, noKey, s[4], s[5]}, {s[2], s[3], noKey, noKey, s[6], s[7]}}
+	half := &halves[btoi(key > s[1])]
 	half.insert(exclusive, half.place(key), key, value)
+	*(*[splitSlots]slot)(n.block()[first:]) = halves // a store need not wait for memory, as a load would
 
 	s.assign(a, link)
 	n.used += splitSlots

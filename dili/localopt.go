@@ -90,32 +90,53 @@ func (pl *placer) spread(p pairs, m model, size int) int {
 	return first
 }
 
-// childLeaf places the pairs of a conflict and returns the link to them. Either kind of
-// child leaf at least halves a conflict, which bounds the depth whatever the keys are.
+// childLeaf places the pairs of a conflict and returns the link to them. Each slot of the child
+// gets at most about half of the keys, or keys that share a code and so have a far narrower
+// range. That bounds the depth whatever the keys are.
 func (pl *placer) childLeaf(p pairs) slot {
 	if p.len() > pivotKeys {
 		if m, size := fitSlots(p.keys, pl.eta); halves(m, size, p.keys) {
 			return modelLink(newHeader(pl.spread(p, m, size), size), m)
 		}
 	}
-	size := min((p.len()+pivotFill-1)/pivotFill, maxPivots+1)
-	first := pl.reserve(size)
+	link := pivotLink(p.keys[0], p.keys[p.len()-1])
+	ends := make([]int, 0, maxPivots+1)
+	for end, left := 0, min(ceilDiv(p.len(), pivotFill), cap(ends)); end < p.len(); left-- {
+		end += link.cut(p.keys[end:], ceilDiv(p.len()-end, left))
+		ends = append(ends, end)
+	}
+	first, from := pl.reserve(len(ends)), 0
+	link.setHeader(newHeader(first, len(ends)))
 	pl.cost += p.len()
-	link := pivotLink(newHeader(first, size))
-	for i, from := 0, 0; i < size; i++ {
-		to := from + (p.len()-from)/(size-i)
-		if i < size-1 {
-			link[2+i] = p.keys[to-1]
+	for i, end := range ends {
+		if end < p.len() {
+			link.setPivot(i, p.keys[end-1])
 		}
-		var s slot
-		if to-from <= slotPairs {
-			s = packed(p.slice(from, to))
+		if end-from <= slotPairs {
+			pl.slots[first+i].fill(p.slice(from, end))
 		} else {
-			s = pl.childLeaf(p.slice(from, to))
+			child := pl.childLeaf(p.slice(from, end)) // may move pl.slots
+			pl.slots[first+i] = child
 		}
-		pl.slots[first+i], from = s, to
+		from = end
 	}
 	return link
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// cut returns a number of keys, share or fewer if it can, after which a pivot link's code changes.
+func (s *slot) cut(keys []int64, share int) int {
+	ends := func(n int) bool { return n == len(keys) || s.code(keys[n-1]) < s.code(keys[n]) }
+	for n := share; n > 0; n-- {
+		if ends(n) {
+			return n
+		}
+	}
+	for !ends(share) {
+		share++
+	}
+	return share
 }
 
 // halves reports whether m puts at most about half of the keys in any one slot.

@@ -61,7 +61,7 @@ func (m *merger) merge(items []int64, stride int, costs costModel) (starts []int
 	m.costs, m.stride = costs, stride
 	m.start(items)
 	n, search := float64(len(items)), 0.0
-	count, fewest := len(m.segments), (len(items)+costs.cfg.omega-1)/costs.cfg.omega
+	count, fewest := len(m.segments), ceilDiv(len(items), costs.cfg.omega)
 	cost, bestStep := costs.ofLevel(max(n/float64(count), 2), search/n), 0
 	for step := 1; count > fewest; step++ {
 		i, ok := m.queue.min()
@@ -85,7 +85,7 @@ func (m *merger) merge(items []int64, stride int, costs costModel) (starts []int
 // start makes a segment of every two points, which a line fits exactly.
 func (m *merger) start(items []int64) {
 	width := 2 * m.stride
-	count := (len(items) + width - 1) / width
+	count := ceilDiv(len(items), width)
 	m.segments = slices.Grow(m.segments[:0], count)[:count]
 	for i := range m.segments {
 		s := segment{moments: moments{first: items[i*width], n: 1}, size: min(width, len(items)-i*width), prev: i - 1, next: i + 1}

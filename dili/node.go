@@ -23,7 +23,7 @@ type node struct {
 	ring    int64      // a dense leaf's packed ring
 	keys    int32      // the paper's Ω: keys in the leaf and its child leaves
 	built   int32      // keys when the model was fitted
-	cost    int32      // the paper's Δ: slots read in looking up each key once
+	cost    int32      // the paper's Δ: slots read in looking up each key once; if dense, see moveGap
 	kappa   float32    // the paper's κ: cost per key when the model was fitted
 	used    int32      // slots of the block before the spare room, counting trimmed child leaves
 	falling bool       // a dense leaf's gap last moved backwards, so new pairs go after it

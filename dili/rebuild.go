@@ -15,16 +15,16 @@ const (
 	cramped         // it has no spare slots for another child leaf, but its model will do
 	crowded         // the same, and it has half as many keys again as its model was fitted to
 	degraded        // its mean search cost has grown lambda times (Algorithm 7, line 20)
-	outgrown        // it cannot hold the key, or has too many slots for its keys
+	outgrown        // it cannot hold the key, has too many slots for its keys, or should not be dense
 	inRun           // it is taking a run of neighbouring inserts
-	shrunk          // it has lost most of its keys
+	shrunk          // it has lost most of its keys, or a delete shows that it should not be dense
 )
 
 const (
 	spareShare = 0.25 // room for growth in a leaf rebuilt for an insert
 	smallLeaf  = 32   // neighbours with fewer keys than this are merged
 	runLeaf    = 2048 // the most pairs in the dense leaf that takes a run
-	runMargin  = 256  // the most keys on each side of a run that are moved to its dense leaf
+	runMargin  = 128  // the most keys on each side of a run that are moved to its dense leaf
 )
 
 // scratch is the working memory of a rebuild or of one worker in a bulk load.
@@ -76,7 +76,7 @@ func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
 	if why == inRun {
 		pieces = l.loadAround(s.pairs, lo, hi, key)
 	} else {
-		pieces = l.load(s.pairs, lo, hi).leaves(nil)
+		pieces = l.pieces(s.pairs, lo, hi)
 	}
 	t.publish(old, pieces, why == degraded || why == crowded)
 }
@@ -111,6 +111,17 @@ func (n *node) enlarged(key int64, value uint64) *node {
 	return c
 }
 
+// pieces returns the leaves of a bulk load. It gives noKey a leaf of its own, so that its
+// neighbours need not be dense.
+func (l loader) pieces(p pairs, lo, hi int64) []piece {
+	last := p.len() - 1
+	if last < smallLeaf || p.keys[last] != noKey {
+		return l.load(p, lo, hi).leaves(nil)
+	}
+	cut := roundest(p.keys[last-1], noKey)
+	return l.load(p.slice(last, last+1), cut, hi).leaves(l.pieces(p.slice(0, last), lo, cut-1))
+}
+
 // loadAround gives the pairs near key a dense leaf with room for a run to go on, and bulk
 // loads those on either side. So a key that is appended is placed once, and as well as
 // Build would place it.
@@ -120,12 +131,12 @@ func (l loader) loadAround(p pairs, lo, hi, key int64) []piece {
 	if at >= runMargin*3/2 {
 		cut := roundest(p.keys[at-runMargin], p.keys[at-runSteps])
 		from = p.rank(cut)
-		before, lo = l.load(p.slice(0, from), lo, cut-1).leaves(nil), cut
+		before, lo = l.pieces(p.slice(0, from), lo, cut-1), cut
 	}
 	if p.len()-at > runMargin*3/2 {
 		cut := roundest(p.keys[at+runSteps], p.keys[at+runMargin])
 		to = p.rank(cut)
-		after, hi = l.load(p.slice(to, p.len()), cut, hi).leaves(nil), cut-1
+		after, hi = l.pieces(p.slice(to, p.len()), cut, hi), cut-1
 	}
 	n := newLeaf(lo, hi, to-from)
 	n.pack(p.slice(from, to), min(2*p.len(), runLeaf)-(to-from))
@@ -143,6 +154,11 @@ func roundest(a, b int64) int64 {
 // publish puts pieces in the place of the adjacent, locked leaves old, whose range they
 // tile. The old leaves are retired first, so no one reads one after its successor is written.
 func (t *tree) publish(old []*node, pieces []piece, adjusted bool) {
+	for _, p := range pieces {
+		if page, ok := hugePageIn(p.node.block()); ok {
+			go collapse(page) // the kernel may take longer than a write should
+		}
+	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.adjustments += btoi(adjusted)

@@ -227,6 +227,7 @@ var shapes = []struct {
 	}},
 	{"fractal", func(r *rand.Rand, _ int) int64 { return int64(r.Uint64() & 0x8303_0303_0303_0f0f) }},
 	{"streams", func(r *rand.Rand, i int) int64 { return int64(r.IntN(50))<<40 | int64(i) }},
+	{"late arrivals", func(r *rand.Rand, i int) int64 { return 1000*int64(i) - r.Int64N(500_000) }},
 }
 
 // draw returns n keys in the order drawn, perhaps with repeats.
@@ -252,6 +253,7 @@ func TestAgainstSortedSlice(t *testing.T) {
 	for _, v := range variants {
 		for _, shape := range shapes {
 			t.Run(v.name+"/"+shape.name, func(t *testing.T) {
+				t.Parallel()
 				r := newRand(t)
 				pool := append(draw(r, scaled(12000), shape.key), specialKeys...)
 				for _, loaded := range []int{0, 1, 2, 5, 33, len(pool)} {

@@ -66,6 +66,9 @@ func (t *tree) setAny(a access, n *node, key int64, value uint64) (old uint64, r
 func (t *tree) obstacle(n *node, at spot, rank int, key int64) reason {
 	if n.isDense() {
 		r := n.loadRing()
+		if n.scattered(t.config()) {
+			return outgrown
+		}
 		if r.count < r.size {
 			return none
 		}
@@ -104,7 +107,7 @@ func (t *tree) delete(a access, n *node, key int64) (old uint64, deleted bool) {
 	}
 	n.keys--
 	a.add(&t.length, -1)
-	if 5*n.keys < 2*n.built {
+	if 5*n.keys < 2*n.built || n.scattered(t.config()) {
 		t.rebuild(n, shrunk, 0, 0)
 	}
 	return old, true
