@@ -27,26 +27,30 @@ type experiment struct {
 var experiments = []experiment{
 	{"operations", "targets", "each operation, build time and size, against the B-tree", (*lab).operations},
 	{"grid", "targets", "inserts in every order into an index loaded in every way", (*lab).grid},
+	{"patterns", "targets", "orders of writes that are hard for a learned index", (*lab).patterns},
 	{"concurrent", "targets", "Concurrent against Index, and on two cores", (*lab).concurrent},
 	{"scaling", "targets", "build and lookup time from a tenth of --size to ten times it", (*lab).scaling},
 	{"lookups", "paper", "lookups, beside every peer", (*lab).lookups},
 	{"ranges", "paper", "short range scans", (*lab).ranges},
-	{"build", "paper", "build time and memory", (*lab).build},
+	{"build", "paper", "build time, memory and shape", (*lab).build},
 	{"mixes", "paper", "lookups mixed with inserts or deletes", (*lab).mixes},
 	{"shift", "paper", "inserts from another distribution, and into a narrow range", (*lab).shift},
 	{"variants", "paper", "DILI-LO, DILI-AD, sampling and the parameters", (*lab).variants},
 	{"layout", "paper", "the BU-tree's leaves against leaves of a fixed size", (*lab).layout},
 }
 
-// minKeys is the smallest key set of which 1% can be loaded.
-const minKeys = 100
+const (
+	minKeys   = 100 // the smallest key set of which 1% can be loaded
+	maxDegree = 1 << 16
+)
 
 // A lab is one run of experiments on the index.
 type lab struct {
 	sets     []keyset.Set
 	size     int // keys in a generated set
 	gridSize int
-	ops      int // operations in a measurement that could go on for ever
+	degrees  []int // of the B-trees
+	ops      int   // operations in a measurement that could go on for ever
 	seed     uint64
 	rand     *rand.Rand
 	progress func(step string)
@@ -73,8 +77,9 @@ func newIndexCommand() *cobra.Command {
 	flags.StringSliceVar(&specs, "keys", []string{"lognormal", "uniform", "clustered"},
 		"key sets: SOSD files, or any of "+strings.Join(keyset.Generators, ", "))
 	flags.IntVar(&l.size, "size", 10_000_000, "keys in a generated set")
-	flags.IntVar(&l.gridSize, "grid-size", 1_000_000, "the most keys of a set that the grid uses")
+	flags.IntVar(&l.gridSize, "grid-size", 1_000_000, "the most keys of a set that the grid uses, and the writes of a pattern")
 	flags.IntVar(&l.ops, "ops", 1_000_000, "lookups in a measurement, and the fewest writes")
+	flags.IntSliceVar(&l.degrees, "degrees", []int{32, 64, 128, 256}, "degrees of tidwall/btree to try; the best counts")
 	flags.Uint64Var(&l.seed, "seed", 1, "seed of the keys and the operations")
 	flags.StringVar(&out, "out", "", "directory for JSON files and SVG charts (default: write none)")
 	return cmd
@@ -109,6 +114,9 @@ func chooseExperiments(names []string) (chosen []experiment, err error) {
 func (l *lab) run(chosen []experiment, specs []string, out string, stdout, stderr io.Writer) error {
 	if len(specs) == 0 || min(l.size, l.gridSize, l.ops) < minKeys {
 		return fmt.Errorf("--keys must name a set, and --size, --grid-size and --ops be at least %d", minKeys)
+	}
+	if len(l.degrees) == 0 || slices.Min(l.degrees) < 2 || slices.Max(l.degrees) > maxDegree {
+		return fmt.Errorf("--degrees must be from 2 to %d", maxDegree)
 	}
 	if out != "" {
 		if err := os.MkdirAll(out, 0o755); err != nil {

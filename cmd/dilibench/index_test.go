@@ -23,7 +23,7 @@ func runIndex(args ...string) (string, error) {
 
 func TestEveryIndexExperiment(t *testing.T) {
 	dir := t.TempDir()
-	out, err := runIndex("all", "--keys", "clustered", "--size", "2000", "--ops", "1000", "--out", dir)
+	out, err := runIndex("all", "--keys", "clustered", "--size", "2000", "--grid-size", "2000", "--ops", "1000", "--out", dir)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,6 +43,7 @@ func TestIndexArguments(t *testing.T) {
 	for want, args := range map[string][]string{
 		`no experiment "speed"`: {"speed"},
 		"nor an SOSD file":      {"--keys", "zipf"},
+		"from 2 to":             {"--degrees", "1"},
 		"at least 100":          {"--size", "-1"},
 	} {
 		if _, err := runIndex(args...); err == nil || !strings.Contains(err.Error(), want) {

@@ -33,31 +33,59 @@ func loadAll(cs []contender, keys []int64) []store {
 	return stores
 }
 
-// race times run on each store, and checks that all give the same answers.
-func race[T any](l *lab, stores []store, work []T, run func(store, []T) uint64) timings {
-	runtime.GC()
+// lap times run on each store, and checks that all give the same answers. Each store first
+// runs warmUp, untimed.
+func lap[T any](l *lab, stores []store, warmUp, part []T, run func(store, []T) uint64) timings {
 	times := make(timings, len(stores))
-	for part := range slices.Chunk(work, len(work)/rounds+1) {
-		var want uint64
-		for i, s := range stores {
-			start := time.Now()
-			sum := run(s, part)
-			times[i] += float64(time.Since(start)) / float64(len(work))
-			if i == 0 {
-				want = sum
-			} else if sum != want {
-				l.fail(fmt.Errorf("%w: %T and %T disagree", errWrongAnswer, stores[0], s))
-			}
+	var want uint64
+	for i, s := range stores {
+		run(s, warmUp)
+		start := time.Now()
+		sum := run(s, part)
+		times[i] = float64(time.Since(start))
+		if i == 0 {
+			want = sum
+		} else if sum != want {
+			l.fail(fmt.Errorf("%w: %T and %T disagree", errWrongAnswer, stores[0], s))
 		}
 	}
 	return times
 }
 
+// race returns the stores' mean timings over work.
+func race[T any](l *lab, stores []store, work []T, run func(store, []T) uint64) timings {
+	runtime.GC()
+	times := make(timings, len(stores))
+	for part := range slices.Chunk(work, len(work)/rounds+1) {
+		for i, t := range lap(l, stores, nil, part, run) {
+			times[i] += t / float64(len(work))
+		}
+	}
+	return times
+}
+
+// raceReads is race for n reads from random keys. Reads all cost the same, so the median round
+// counts. Other reads come before each, so that a store is timed with the cache to itself.
+func (l *lab) raceReads(stores []store, keys []int64, n int, run func(store, []int64) uint64) timings {
+	runtime.GC()
+	size, laps := n/rounds+1, make([]timings, len(stores))
+	for range rounds {
+		for i, t := range lap(l, stores, pick(l.rand, keys, size), pick(l.rand, keys, size), run) {
+			laps[i] = append(laps[i], t/float64(size))
+		}
+	}
+	var medians timings
+	for _, times := range laps {
+		slices.Sort(times)
+		medians = append(medians, (times[(rounds-1)/2]+times[rounds/2])/2)
+	}
+	return medians
+}
+
 // timeLookups times random lookups among keys, all of which the stores must hold.
 func (l *lab) timeLookups(stores []store, keys []int64) timings {
-	probes := pick(l.rand, keys, l.ops)
-	l.verify(stores[0], probes[:len(probes)/rounds])
-	return race(l, stores, probes, store.get)
+	l.verify(stores[0], pick(l.rand, keys, l.ops/rounds))
+	return l.raceReads(stores, keys, l.ops, store.get)
 }
 
 // verify checks that a store has the right values for keys.
@@ -72,7 +100,7 @@ func (l *lab) verify(s store, keys []int64) {
 }
 
 func (l *lab) timeScans(stores []store, keys []int64) timings {
-	return race(l, stores, pick(l.rand, keys, l.ops/10), func(s store, starts []int64) uint64 {
+	return l.raceReads(stores, keys, l.ops/10, func(s store, starts []int64) uint64 {
 		return s.(orderedStore).scan(starts)
 	})
 }

@@ -29,7 +29,7 @@ func (l *lab) ranges() []*report.Table {
 func (l *lab) compareReads(t *report.Table, cs []contender, measure func([]store, []int64) timings) []*report.Table {
 	for _, set := range l.sets {
 		l.progress(set.Name)
-		stores := loadAll(slices.Concat(cs, readingBTrees), set.Keys)
+		stores := loadAll(slices.Concat(cs, l.bTrees()), set.Keys)
 		t.Add(set.Name, measure(stores, set.Keys).withBest(len(cs))...)
 	}
 	return []*report.Table{t}
@@ -39,18 +39,27 @@ func (l *lab) build() []*report.Table {
 	cs := []contender{plainDili, denseDili, goMap, googleBTree}
 	times := peerTable("build", "Nanoseconds a key to load sorted keys", "ns, lower is better", cs)
 	sizes := peerTable("memory", "Heap bytes a key after loading", "bytes, lower is better", cs)
+	shapes := &report.Table{
+		Name: "shape", Title: "The shape that Build gives", Corner: "keys",
+		Columns: []string{"least height", "mean height", "greatest height", "conflicts in 1000 keys", "keys a leaf"},
+	}
 	for _, set := range l.sets {
 		l.progress(set.Name)
-		var nanos, bytes []float64
-		for _, c := range slices.Concat(cs, bTrees(128)) {
+		var nanos, bytes timings
+		for _, c := range slices.Concat(cs, l.bTrees()) {
 			s, n, b := timeLoad(c, set.Keys)
 			l.verify(s, pick(l.rand, set.Keys, l.ops/rounds))
 			nanos, bytes = append(nanos, n), append(bytes, b)
+			if c.name == plainDili.name {
+				st := s.(diliStore).Stats()
+				shapes.Add(set.Name, float64(st.MinHeight), st.MeanHeight, float64(st.MaxHeight),
+					1000*float64(st.Conflicts)/float64(st.Keys), float64(st.Keys/st.Leaves))
+			}
 		}
-		times.Add(set.Name, nanos...)
-		sizes.Add(set.Name, bytes...)
+		times.Add(set.Name, nanos.withBest(len(cs))...)
+		sizes.Add(set.Name, bytes.withBest(len(cs))...)
 	}
-	return []*report.Table{times, sizes}
+	return []*report.Table{times, sizes, shapes}
 }
 
 var writers = []contender{plainDili, denseDili, goMap, googleBTree}
@@ -58,7 +67,7 @@ var writers = []contender{plainDili, denseDili, goMap, googleBTree}
 // addThroughput adds a row of the writers' millions of operations a second.
 func (l *lab) addThroughput(t *report.Table, label string, loaded []int64, ops []op) {
 	l.progress(label)
-	times, _ := l.timeWrites(slices.Concat(writers, writingBTrees), loaded, ops)
+	times, _ := l.timeWrites(slices.Concat(writers, l.bTrees()), loaded, ops)
 	var rates []float64
 	for _, nanos := range times[0].withBest(len(writers)) {
 		rates = append(rates, 1000/nanos)

@@ -132,9 +132,9 @@ func (s concurrentStore) get(keys []int64) (sum uint64) {
 	return sum
 }
 
-// bTrees returns tidwall/btree, the baseline, at each degree.
-func bTrees(degrees ...int) (cs []contender) {
-	for _, degree := range degrees {
+// bTrees returns tidwall/btree, the baseline, at each degree. Its figure is the best of them.
+func (l *lab) bTrees() (cs []contender) {
+	for _, degree := range l.degrees {
 		cs = append(cs, contender{fmt.Sprint("tidwall/btree ", degree), func(keys []int64, values []uint64) store {
 			m := tidwall.NewMap[int64, uint64](degree)
 			for i, key := range keys {
@@ -145,12 +145,6 @@ func bTrees(degrees ...int) (cs []contender) {
 	}
 	return cs
 }
-
-// The B-tree's figure is the best of these. Writes are slower to measure, so they try fewer.
-var (
-	readingBTrees = bTrees(32, 64, 128, 256)
-	writingBTrees = bTrees(32, 128)
-)
 
 type tidwallStore struct{ *tidwall.Map[int64, uint64] }
 

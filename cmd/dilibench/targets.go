@@ -3,17 +3,16 @@ package main
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"sync"
-	"time"
 
-	"github.com/dilidb/dilidb/dili"
 	"github.com/dilidb/dilidb/internal/bench/keyset"
 	"github.com/dilidb/dilidb/internal/bench/report"
 )
 
-// againstBTree is dili and the B-trees that its writes are compared with.
-var againstBTree = append([]contender{plainDili}, writingBTrees...)
+// againstBTree returns dili and the B-trees.
+func (l *lab) againstBTree() []contender { return append([]contender{plainDili}, l.bTrees()...) }
 
 func (l *lab) operations() []*report.Table {
 	columns := []string{"Get", "GetBatch", "random insert", "random delete", "scan of 100", "sorted insert", "Build"}
@@ -41,88 +40,22 @@ func (l *lab) operations() []*report.Table {
 func (l *lab) timeOperations(keys []int64) (ours, theirs timings, bytes float64) {
 	ix, build, bytes := timeLoad(plainDili, keys)
 	stores, builds := []store{ix}, timings{build}
-	for _, c := range readingBTrees {
+	for _, c := range l.bTrees() {
 		s, build, _ := timeLoad(c, keys)
 		stores, builds = append(stores, s), append(builds, build)
 	}
 	scans := l.timeScans(stores, keys)
-	gets := l.timeLookups(append(loadAll([]contender{batchDili}, keys), stores...), keys)
+	gets := l.timeLookups(append([]store{batchStore(ix.(diliStore))}, stores...), keys)
 	batches := append(timings{gets[0]}, gets[2:]...)
 
 	half, rest := divide(l.rand, keys, 0.5)
-	random, _ := l.timeWrites(againstBTree, half,
+	random, _ := l.timeWrites(l.againstBTree(), half,
 		opsOf(insertion, shuffled(l.rand, rest)), opsOf(deletion, shuffled(l.rand, keys)[:len(keys)/5]))
-	sorted, _ := l.timeWrites(againstBTree, nil, opsOf(insertion, keys))
+	sorted, _ := l.timeWrites(l.againstBTree(), nil, opsOf(insertion, keys))
 	for _, t := range []timings{gets[1:], batches, random[0], random[1], scans, sorted[0], builds} {
 		ours, theirs = append(ours, t[0]), append(theirs, slices.Min(t[1:]))
 	}
 	return ours, theirs, bytes
-}
-
-func (l *lab) grid() []*report.Table {
-	rates := &report.Table{
-		Name: "grid", Title: fmt.Sprintf("Insert rate as a multiple of the B-tree's, growing to at most %d keys", l.gridSize),
-		Corner: "loaded, then inserted",
-	}
-	worst := &report.Table{
-		Name: "grid-worst", Title: "The worst case anywhere in the grid", Corner: "keys",
-		Columns: []string{"insert rate, x B-tree", "lookups after, % of a fresh Build", "bytes a key", "longest write, ms"},
-	}
-	for _, set := range l.largeSets() {
-		keys := set.Thin(l.gridSize).Keys
-		fresh := loadAll([]contender{plainDili}, keys)[0]
-		rates.Columns = append(rates.Columns, set.Name)
-		rate, speed, bytes, longest, row := math.Inf(1), math.Inf(1), 0.0, time.Duration(0), 0
-		l.eachGrowth(keys, func(name string, loaded, rest []int64) {
-			l.progress(set.Name + ", " + name)
-			times, stores := l.timeWrites(againstBTree, loaded, opsOf(insertion, rest))
-			inserts, gets := times[0].withBest(1), l.timeLookups([]store{stores[0], fresh}, keys)
-			if row == len(rates.Rows) {
-				rates.Add(name)
-			}
-			rates.Rows[row].Values = append(rates.Rows[row].Values, report.Value(inserts[1]/inserts[0]))
-			row++
-			rate, speed = min(rate, inserts[1]/inserts[0]), min(speed, 100*gets[1]/gets[0])
-			bytes = max(bytes, float64(stores[0].(diliStore).Stats().Bytes)/float64(len(keys)))
-			longest = max(longest, longestWrite(loaded, rest))
-		})
-		worst.Add(set.Name, rate, speed, bytes, longest.Seconds()*1000)
-	}
-	return []*report.Table{rates, worst}
-}
-
-// eachGrowth calls f with each way in the grid to load some keys and insert the rest.
-func (l *lab) eachGrowth(keys []int64, f func(name string, loaded, rest []int64)) {
-	orders := func(name string, loaded, rest []int64) {
-		f(name+", sorted", loaded, rest)
-		reversed := slices.Clone(rest)
-		slices.Reverse(reversed)
-		f(name+", reversed", loaded, reversed)
-		f(name+", shuffled", loaded, shuffled(l.rand, rest))
-	}
-	orders("empty", nil, keys)
-	for _, percent := range []int{1, 50} {
-		prefix := len(keys) * percent / 100
-		orders(fmt.Sprint(percent, "% prefix"), keys[:prefix], keys[prefix:])
-		sample, rest := divide(l.rand, keys, float64(percent)/100)
-		orders(fmt.Sprint(percent, "% sample"), sample, rest)
-	}
-}
-
-// longestWrite returns the longest that one insert takes. Each insert counts with the shorter of
-// two runs: the index does the same work in both, while the system's pauses fall elsewhere.
-func longestWrite(loaded, rest []int64) time.Duration {
-	times := slices.Repeat([]time.Duration{math.MaxInt64}, len(rest))
-	for range 2 {
-		ix := must(dili.Build(loaded, valuesFor(loaded)))
-		start, before := time.Now(), time.Duration(0)
-		for i, key := range rest {
-			ix.Set(key, valueFor(key))
-			now := time.Since(start)
-			times[i], before = min(times[i], now-before), now
-		}
-	}
-	return slices.Max(times)
 }
 
 func (l *lab) concurrent() []*report.Table {
@@ -182,7 +115,7 @@ func (t team) toggle(ops []op) (total uint64) {
 func (l *lab) scaling() []*report.Table {
 	t := &report.Table{
 		Name: "scaling", Title: "Scaling on clustered keys, in nanoseconds for each key built or looked up", Corner: "keys",
-		Columns: []string{"dili Build", "B-tree load", "dili Get", "B-tree Get"},
+		Columns: []string{"dili Build", "on one core", "B-tree load", "dili Get", "B-tree Get"},
 	}
 	for _, size := range []int{l.size / 10, l.size, l.size * 10} {
 		l.progress(fmt.Sprint(size, " keys"))
@@ -191,9 +124,19 @@ func (l *lab) scaling() []*report.Table {
 			l.fail(err)
 			break
 		}
+		cores := runtime.GOMAXPROCS(1)
+		_, alone, _ := timeLoad(plainDili, set.Keys)
+		runtime.GOMAXPROCS(cores)
 		ours, build, _ := timeLoad(plainDili, set.Keys)
-		theirs, load, _ := timeLoad(bTrees(128)[0], set.Keys)
-		t.Add(fmt.Sprint(size), append([]float64{build, load}, l.timeLookups([]store{ours, theirs}, set.Keys)...)...)
+		load, get := math.Inf(1), timings{math.Inf(1), math.Inf(1)}
+		for _, c := range l.bTrees() { // one at a time, to spare memory
+			theirs, nanos, _ := timeLoad(c, set.Keys)
+			if times := l.timeLookups([]store{ours, theirs}, set.Keys); times[1] < get[1] {
+				get = times
+			}
+			load = min(load, nanos)
+		}
+		t.Add(fmt.Sprint(size), build, alone, load, get[0], get[1])
 	}
 	return []*report.Table{t}
 }

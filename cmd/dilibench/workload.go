@@ -74,3 +74,22 @@ func squeeze(keys, onto []int64, share float64) []int64 {
 	}
 	return slices.Compact(mapped)
 }
+
+// window follows each of inserts with a delete of the key that was inserted size before it.
+func window(inserts []op, size int) (ops []op) {
+	for i, o := range inserts {
+		if ops = append(ops, o); i >= size {
+			ops = append(ops, op{inserts[i-size].key, deletion})
+		}
+	}
+	return ops
+}
+
+// deleteMost follows inserts with deletes of all but a hundredth of their keys, in random order.
+func deleteMost(r *rand.Rand, inserts []op) []op {
+	deletes := shuffled(r, inserts)[len(inserts)/100+1:]
+	for i := range deletes {
+		deletes[i].kind = deletion
+	}
+	return slices.Concat(inserts, deletes)
+}
