@@ -2,8 +2,8 @@
 // PostgreSQL 15's rules for choosing among them.
 //
 // A Func is immutable and may be shared by any number of goroutines. None needs
-// the catalog. None builds a value larger than value.MaxSize or runs without
-// bound, whatever its arguments. Letter case is that of the C locale: ASCII.
+// the catalog. None builds a value larger than value.MaxSize, or runs for long
+// without polling its Context, whatever its arguments. Letter case is that of the C locale: ASCII.
 package builtin
 
 import (

@@ -1,10 +1,13 @@
 package builtin
 
 import (
+	"context"
+	"errors"
 	"math"
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/internal/value/recorded"
@@ -18,35 +21,51 @@ func TestOwnAnswers(t *testing.T) {
 	c := recorded.Session(t, nil, "Asia/Tokyo")
 	c.TxStart, c.StatementStart = 20*value.Hour, 21*value.Hour
 	for question, want := range map[string]string{
-		"repeat('ab', 200000000)":                              "ERROR 54000",
-		"lpad('', 2147483647, 'é')":                            "ERROR 54000",
-		"format('%999999999s', 1)":                             "ERROR 54000",
-		"replace(repeat('a', 99999), 'a', repeat('b', 99999))": "ERROR 54000",
-		"repeat('a', 9000000) ~ '(a{200}){5}b'":                "ERROR 54000",
-		"repeat('a', 5000) LIKE repeat('%a', 1000) || 'b'":     "bool 'f'",
-		"'a' ~ repeat('a{999}', 999)":                          "ERROR 2201B",
-		`'aa' ~ '(a)\1'`:                                       "ERROR 0A000",
-		"'ab' ~ 'a(?=b)'":                                      "ERROR 0A000",
-		"to_char(1, '9')":                                      "ERROR 0A000",
-		"json_agg(1)":                                          "ERROR 0A000",
-		"array_agg(ARRAY[1])":                                  "ERROR 0A000",
-		"'{{1}}'::int[]":                                       "ERROR 0A000",
-		"'[0:1]={1,2}'::int[]":                                 "ERROR 0A000",
-		"now()":                                                "timestamptz '2000-01-02 05:00:00+09'",
-		"statement_timestamp()":                                "timestamptz '2000-01-02 06:00:00+09'",
-		"clock_timestamp() > '2020-01-01'":                     "bool 't'",
-		"'tomorrow'::date":                                     "date '2000-01-03'",
-		"'now'::timestamp":                                     "timestamp '2000-01-02 05:00:00'",
-		"age('1999-01-01'::timestamp)":                         "interval '1 year 1 day'",
-		"pg_typeof(1 + 1.0)::oid":                              "oid '1700'",
-		"pg_typeof('a')::oid":                                  "oid '705'",
-		"random() = random()":                                  "bool 'f'",
-		"gen_random_uuid()::text ~ '^.{14}4.{4}[89ab]'":        "bool 't'",
+		"repeat('ab', 200000000)":                                           "ERROR 54000",
+		"lpad('', 2147483647, 'é')":                                         "ERROR 54000",
+		"format('%999999999s', 1)":                                          "ERROR 54000",
+		"replace(repeat('a', 99999), 'a', repeat('b', 99999))":              "ERROR 54000",
+		"repeat('a', 9000) ~ '(a{200}){5}$'":                                "bool 't'",
+		"length(regexp_replace(repeat('é', 9000), '(é{200}){5}', '', 'g'))": "int4 '0'",
+		"repeat('a', 5000) LIKE repeat('%a', 1000) || 'b'":                  "bool 'f'",
+		"'a' ~ repeat('a{999}', 999)":                                       "ERROR 2201B",
+		`'aa' ~ '(a)\1'`:                                                    "ERROR 0A000",
+		"'ab' ~ 'a(?=b)'":                                                   "ERROR 0A000",
+		"to_char(1, 'RN')":                                                  "ERROR 0A000",
+		"json_agg(1)":                                                       "ERROR 0A000",
+		"array_agg(ARRAY[1])":                                               "ERROR 0A000",
+		"'{{1}}'::int[]":                                                    "ERROR 0A000",
+		"'[0:1]={1,2}'::int[]":                                              "ERROR 0A000",
+		"now()":                                                             "timestamptz '2000-01-02 05:00:00+09'",
+		"statement_timestamp()":                                             "timestamptz '2000-01-02 06:00:00+09'",
+		"clock_timestamp() > '2020-01-01'":                                  "bool 't'",
+		"'tomorrow'::date":                                                  "date '2000-01-03'",
+		"'now'::timestamp":                                                  "timestamp '2000-01-02 05:00:00'",
+		"age('1999-01-01'::timestamp)":                                      "interval '1 year 1 day'",
+		"pg_typeof(1 + 1.0)::oid":                                           "oid '1700'",
+		"pg_typeof('a')::oid":                                               "oid '705'",
+		"random() = random()":                                               "bool 'f'",
+		"gen_random_uuid()::text ~ '^.{14}4.{4}[89ab]'":                     "bool 't'",
 		"count(*) FROM generate_series(1e131071, 9e131071, 9e131071)": "int8 '1'",
 	} {
 		if got := recorded.Answer(ask(c, question)); !strings.HasPrefix(got, want) {
 			t.Errorf("%s = %.100s, want %s", question, got, want)
 		}
+	}
+}
+
+// Each of these would take hours.
+func TestMatchingCanBeInterrupted(t *testing.T) {
+	for _, question := range []string{
+		"repeat('a', 90000000) LIKE '%' || repeat('a', 900000) || 'b'", "repeat('a', 90000000) ~ (repeat('a{250}', 300) || 'b')",
+		"regexp_count(repeat('a', 900000), 'a(.*b)?')", "regexp_replace(repeat('a', 900000), 'a(.*b)?', '', 'g')",
+		"regexp_split_to_array(repeat('a', 900000), 'a(.*b)?')", "count(*) FROM regexp_matches(repeat('a', 900000), 'a(.*b)?', 'g')",
+	} {
+		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+		if _, err := ask(&value.Context{Interrupted: ctx.Err}, question); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("%s: %v", question, err)
+		}
+		cancel()
 	}
 }
 
@@ -98,6 +117,7 @@ func FuzzPatterns(f *testing.F) {
 		for _, call := range []string{
 			"$s LIKE $p", "$s SIMILAR TO $p", "substring($s, $p, '#')", "regexp_replace($s, $p, $p, 'g')",
 			"regexp_split_to_array($s, $p)", "left(format($p, $s, 3), 99)", "to_char(now(), $p)",
+			"to_char(-12.5, $p)", "to_char(1e-3::float4, $p)", "to_timestamp($s, $p)",
 		} {
 			question := strings.NewReplacer("$s", value.QuoteLiteral(s), "$p", value.QuoteLiteral(pattern)).Replace(call)
 			if answer := recorded.Answer(ask(c, question)); value.ValidText(answer) != nil || strings.HasPrefix(answer, "ERROR XX") {

@@ -115,6 +115,9 @@ func randomCall(r *rand.Rand, f *Func) string {
 // isComparable leaves out the functions whose results are the clock's or chance's,
 // or may be huge, and width_bucket, where PostgreSQL 15 overflows.
 func isComparable(f *Func) bool {
+	if f.Name == "to_date" || f.Name == "to_timestamp" && len(f.Args) == 2 || f.Name == "to_char" && f.Args[0].Category() == 'N' {
+		return false // these have a test of their own
+	}
 	return len(f.Args) > 0 && (f.Name != "age" || len(f.Args) == 2) &&
 		!slices.Contains([]string{"generate_series", "repeat", "lpad", "rpad", "pg_typeof", "width_bucket"}, f.Name)
 }

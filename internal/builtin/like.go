@@ -8,20 +8,12 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// maxMatchSteps bounds one match of a pattern, whose worst case is the product
-// of the two lengths and cannot be cancelled.
-const maxMatchSteps = 1 << 30
-
-func tooCostly() error {
-	return sqlerr.New(sqlerr.ProgramLimitExceeded, "pattern is too costly to match against a string of this length")
-}
-
 // defineMatch registers a matching operator and its negation for each type.
-func defineMatch(operator string, match func(s, pattern string) (bool, error), types ...string) {
+func defineMatch(operator string, match func(c env, s, pattern string) (bool, error), types ...string) {
 	for prefix, want := range map[string]bool{"": true, "!": false} {
 		for _, args := range types {
-			define(prefix+operator+"("+args+") bool", func(_ env, a []datum) (datum, error) {
-				matched, err := match(a[0].S, a[1].S)
+			define(prefix+operator+"("+args+") bool", func(c env, a []datum) (datum, error) {
+				matched, err := match(c, a[0].S, a[1].S)
 				return value.OfBool(matched == want), err
 			})
 		}
@@ -32,9 +24,9 @@ func defineMatch(operator string, match func(s, pattern string) (bool, error), t
 var matchedTypes = []string{"text, text", "bpchar, text", "name, text"}
 
 func init() {
-	defineMatch("~~", func(s, pattern string) (bool, error) { return like(s, pattern, true) }, matchedTypes...)
-	defineMatch("~~*", func(s, pattern string) (bool, error) { return like(lower(s), lower(pattern), true) }, matchedTypes...)
-	defineMatch("~~", func(s, pattern string) (bool, error) { return like(s, pattern, false) }, "bytea, bytea")
+	defineMatch("~~", func(c env, s, pattern string) (bool, error) { return like(c, s, pattern, true) }, matchedTypes...)
+	defineMatch("~~*", func(c env, s, pattern string) (bool, error) { return like(c, lower(s), lower(pattern), true) }, matchedTypes...)
+	defineMatch("~~", func(c env, s, pattern string) (bool, error) { return like(c, s, pattern, false) }, "bytea, bytea")
 	define("like_escape(text, text) text", likeEscape)
 	define("similar_to_escape(text) text", similarToRegexp)
 	define("similar_to_escape(text, text) text", similarToRegexp)
@@ -49,7 +41,7 @@ func init() {
 
 // like needs no recursion: on a mismatch it is enough to let the latest %
 // take one more character.
-func like(s, pattern string, isText bool) (bool, error) {
+func like(c env, s, pattern string, isText bool) (bool, error) {
 	next := func(i int) int {
 		for i++; isText && i < len(s) && !utf8.RuneStart(s[i]); {
 			i++
@@ -58,7 +50,7 @@ func like(s, pattern string, isText bool) (bool, error) {
 	}
 	i, p := 0, 0
 	retryAt, retryPattern := 0, -1
-	for steps := 0; i < len(s); steps++ {
+	for i < len(s) {
 		if p < len(pattern) {
 			switch pattern[p] {
 			case '%':
@@ -80,11 +72,10 @@ func like(s, pattern string, isText bool) (bool, error) {
 				continue
 			}
 		}
-		switch {
-		case retryPattern < 0:
+		if retryPattern < 0 {
 			return false, nil
-		case steps > maxMatchSteps:
-			return false, tooCostly()
+		} else if i-retryAt > 16 && c.Err() != nil { // only long false starts make it quadratic
+			return false, c.Err()
 		}
 		retryAt = next(retryAt)
 		i, p = retryAt, retryPattern

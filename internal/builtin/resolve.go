@@ -41,7 +41,7 @@ func Resolve(name string, args []value.Type, extra []*Func) (*Func, error) {
 // or all of their forms, so that a user is told so. A star ends a prefix.
 var missing = strings.Fields(`array_dims array_fill corr covar_* cume_dist dense_rank first_value json_* jsonb_*
 	lag last_value lead make_time mode normalize nth_value ntile overlaps percent_rank percentile_* plainto_tsquery
-	rank regexp_instr regexp_substr regr_* row_number row_to_json to_char to_date to_json* to_number to_timestamp
+	rank regexp_instr regexp_substr regr_* row_number row_to_json to_char to_json* to_number
 	to_ts* ts_* xml*`)
 
 func isMissing(name string) bool {

@@ -74,6 +74,7 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 	if login.Hangup == nil {
 		s.login.Hangup = s.Terminate
 	}
+	s.Context.Interrupted = s.tx.Err
 	s.catalog = db.catalog.View(s.tx)
 	s.catalog.User, s.Context.Names = login.User, s.catalog
 	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}

@@ -54,6 +54,16 @@ type Context struct {
 	TxStart, StatementStart int64
 	// Names serves regclass and its kin.
 	Names Namer
+	// Interrupted, if set, returns the error with which to stop a long computation.
+	Interrupted func() error
+}
+
+// Err is polled by whatever may run for long.
+func (c *Context) Err() error {
+	if c == nil || c.Interrupted == nil {
+		return nil
+	}
+	return c.Interrupted()
 }
 
 // Namer translates between the OIDs and the names of catalog objects.
