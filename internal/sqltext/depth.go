@@ -17,6 +17,8 @@ func errTooDeep() error {
 type depthGauge struct {
 	groups []group
 	parens int
+	// nameNext is set after a dot or AS, where a word is a name even if it is spelled like a keyword.
+	nameNext bool
 }
 
 // group is the inside of parentheses, brackets or a CASE.
@@ -31,19 +33,21 @@ type group struct {
 
 func (g *group) depth() int { return g.chain + max(g.deepest, g.item+g.inner) }
 
-func (d *depthGauge) reset() { d.groups, d.parens = append(d.groups[:0], group{}), 0 }
+func (d *depthGauge) reset() { *d = depthGauge{groups: append(d.groups[:0], group{})} }
 
 // add takes the next token, and reports whether the depth is still within bounds.
-func (d *depthGauge) add(t, last token) bool {
+func (d *depthGauge) add(t token) bool {
 	g := &d.groups[len(d.groups)-1]
 	if t.kind != wordToken && t.kind != symbolToken {
+		d.nameNext = false
 		return true
 	}
-	var buf, lastBuf [len("intersect")]byte
+	var buf [len("intersect")]byte
 	word := fold(&buf, t.text)
-	if t.kind == wordToken && (last.text == "." || string(fold(&lastBuf, last.text)) == "as") {
-		word = nil // a name, even if it is spelled like a keyword
+	if t.kind == wordToken && d.nameNext {
+		word = nil
 	}
+	d.nameNext = string(word) == "." || string(word) == "as"
 	switch string(word) {
 	case "(", "[":
 		d.parens++

@@ -49,7 +49,7 @@ func (sp *Splitter) statement(text string, start int) (end int, err error) {
 		if t.kind == endToken || t.text == ";" && sp.depth.parens == 0 {
 			break
 		}
-		if !sp.depth.add(t, last) {
+		if !sp.depth.add(t) {
 			return 0, errTooDeep()
 		}
 		if mark, literal := classify(t); mark != 0 {
