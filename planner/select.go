@@ -88,8 +88,8 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 
 func (b *binder) planSelection(s *selection) plan.Node {
 	node, sorted := b.planRows(s)
-	if node = s.compute(node, s.beforeSort); len(s.order) > 0 && !sorted {
-		sort := &plan.Sort{From: plan.From{Input: node}, Keys: s.order}
+	if node = s.compute(node, s.beforeSort); sorted < len(s.order) {
+		sort := &plan.Sort{From: plan.From{Input: node}, Keys: s.order, Presorted: sorted > 0}
 		if node = sort; s.distinct == nil && s.lock == nil {
 			sort.Limit = s.limit
 		}
@@ -106,13 +106,22 @@ func (b *binder) planSelection(s *selection) plan.Node {
 	return node
 }
 
-// planRows plans all that comes before the sort, and reports whether that can be left out.
-func (b *binder) planRows(s *selection) (node plan.Node, sorted bool) {
+// planRows plans all that comes before the sort, and returns how many of its keys
+// are in order already. Under a LIMIT, even the first alone spares reading all rows.
+func (b *binder) planRows(s *selection) (node plan.Node, sorted int) {
 	if s.grouped {
-		return b.planAggregate(s), false
+		return b.planAggregate(s), 0
 	}
-	rows := b.planGroup(&s.from, wish{s.order, s.limit != nil && s.limit.Count != nil})
-	return s.expand(rows.node), rows.sorted
+	w := wish{s.order, s.limit != nil && s.limit.Count != nil}
+	rows := b.planGroup(&s.from, w)
+	if !rows.sorted && w.limited && len(w.order) > 1 && s.distinct == nil && s.lock == nil {
+		w.order = w.order[:1]
+		rows = b.planGroup(&s.from, w)
+	}
+	if rows.sorted {
+		sorted = len(w.order)
+	}
+	return s.expand(rows.node), sorted
 }
 
 func (s *selection) expand(node plan.Node) plan.Node {

@@ -92,7 +92,7 @@ func (a *aggregate) fill() error {
 		state, call, row := &a.states[i], a.calls[i%len(a.calls)], a.rows[i/len(a.calls)]
 		var err error
 		if state.sorter != nil {
-			for _, args := range state.sorter.sorted() {
+			for _, args := range state.sorter.sorted(a.q) {
 				if err := state.Add(args); err != nil {
 					return err
 				}
@@ -102,7 +102,7 @@ func (a *aggregate) fill() error {
 			return err
 		}
 	}
-	return nil
+	return a.q.Tx.Err()
 }
 
 func (a *aggregate) newGroup(first expr.Row) (err error) {

@@ -60,8 +60,10 @@ func (e *explainer) step(node plan.Node) *Step {
 	case *plan.Limit:
 		e.limit(s, n)
 	case *plan.Sort, *plan.Aggregate, *plan.Modify:
-		e.describe(s, node)
-		s.Startup, s.Cost = s.Cost, s.Cost+s.Rows
+		if e.describe(s, node); s.Kind != "Incremental Sort" {
+			s.Startup = s.Cost
+		}
+		s.Cost += s.Rows
 	default:
 		e.describe(s, node)
 		s.Cost += s.Rows
@@ -114,7 +116,10 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 			keys = append(keys, e.print(key.Expr)+key.Direction())
 		}
 		s.named("Sort", "")
-		s.detail("Sort Key", strings.Join(keys, ", "))
+		if s.detail("Sort Key", strings.Join(keys, ", ")); n.Presorted {
+			s.named("Incremental Sort", "")
+			s.detail("Presorted Key", keys[0])
+		}
 	case *plan.Distinct:
 		s.named("Unique", "")
 	case *plan.Lock:

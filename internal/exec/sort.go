@@ -2,6 +2,7 @@ package exec
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -55,7 +56,15 @@ func (s *sorter) add(q *Query, entry expr.Row) error {
 }
 
 func (o *ordering) order(a, b expr.Row) int {
-	for i := range o.keys {
+	if c := o.orderBy(len(o.keys), a, b); c != 0 {
+		return c
+	}
+	return cmp.Compare(a[len(o.keys)].N, b[len(o.keys)].N)
+}
+
+// orderBy compares the first n keys.
+func (o *ordering) orderBy(n int, a, b expr.Row) int {
+	for i := range n {
 		x, y, key := &a[i], &b[i], &o.keys[i]
 		switch {
 		case x.Null && y.Null:
@@ -73,13 +82,19 @@ func (o *ordering) order(a, b expr.Row) int {
 			}
 		}
 	}
-	return cmp.Compare(a[len(o.keys)].N, b[len(o.keys)].N)
+	return 0
 }
 
-// sorted returns the payloads in order, and empties the sorter.
-func (s *sorter) sorted() []expr.Row {
+// sorted returns the payloads in order, and empties the sorter. An interrupt
+// leaves them in any order, so the caller must then look for one.
+func (s *sorter) sorted(q *Query) []expr.Row {
 	rows := s.entries
-	slices.SortFunc(rows, s.order)
+	slices.SortFunc(rows, func(a, b expr.Row) int {
+		if q.Tx.Err() != nil {
+			return 0
+		}
+		return s.order(a, b)
+	})
 	for i := range rows {
 		rows[i] = rows[i][len(s.keys)+1:]
 	}
@@ -92,12 +107,12 @@ type sort struct {
 	sorter
 	q      *Query
 	input  operator
-	limit  *plan.Limit
+	plan   *plan.Sort
 	filled bool
 }
 
 func (q *Query) newSort(n *plan.Sort) *sort {
-	s := &sort{q: q, input: q.build(n.Input), limit: n.Limit, sorter: sorter{ordering: newOrdering(n.Keys)}}
+	s := &sort{q: q, input: q.build(n.Input), plan: n, sorter: sorter{ordering: newOrdering(n.Keys)}}
 	q.onClose(func() { s.rest, s.entries, s.spare = nil, nil, nil })
 	return s
 }
@@ -109,13 +124,17 @@ func (s *sort) open() error {
 
 func (s *sort) next(limit int) ([]expr.Row, error) {
 	if !s.filled {
-		if err := s.fill(); err != nil {
+		if err := s.fill(); err != nil && !errors.Is(err, errEnough) {
 			return nil, err
 		}
-		s.filled, s.rest = true, s.sorted()
+		if s.filled, s.rest = true, s.sorted(s.q); s.q.Tx.Err() != nil {
+			return nil, s.q.Tx.Err()
+		}
 	}
 	return s.list.next(limit)
 }
+
+var errEnough = errors.New("no later row can matter")
 
 // fill reads the input. Under a LIMIT it sorts and cuts whenever it has twice as
 // many rows as can matter, and from then on passes over those that come too late.
@@ -127,8 +146,13 @@ func (s *sort) fill() error {
 	var last expr.Row
 	return s.q.drain(s.input, func(row expr.Row) error {
 		entry, err := s.entry(&s.q.env, row, row)
-		if err != nil || last != nil && s.order(entry, last) > 0 {
+		switch n := len(s.entries); {
+		case err != nil:
 			return err
+		case s.plan.Presorted && n >= max(1, wanted) && s.orderBy(1, entry, s.entries[n-1]) > 0:
+			return errEnough
+		case last != nil && s.order(entry, last) > 0:
+			return nil
 		}
 		if err := s.add(s.q, entry); err != nil {
 			return err
@@ -144,9 +168,9 @@ func (s *sort) fill() error {
 
 func (s *sort) wanted() (int, error) {
 	const all = math.MaxInt / 4
-	if n := s.limit; n == nil || n.Count == nil || expr.Volatile(n.Count) || n.Offset != nil && expr.Volatile(n.Offset) {
+	if n := s.plan.Limit; n == nil || n.Count == nil || expr.Volatile(n.Count) || n.Offset != nil && expr.Volatile(n.Offset) {
 		return all, nil
 	}
-	offset, count, err := s.q.bounds(s.limit)
+	offset, count, err := s.q.bounds(s.plan.Limit)
 	return int(min(min(offset, all)+min(count, all), all)), err
 }

@@ -95,6 +95,8 @@ type Sort struct {
 	Keys []SortKey
 	// Limit, if set, is the node that reads these rows: no more need be kept than it takes.
 	Limit *Limit
+	// Presorted is set if the input is in the order of the first key.
+	Presorted bool
 }
 
 // Distinct keeps the first of the rows that have equal keys.
