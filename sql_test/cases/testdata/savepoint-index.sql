@@ -1,0 +1,28 @@
+-- A rollback to a savepoint mends a failed transaction, and undoes keys, indexes and TRUNCATE.
+CREATE TABLE peg (n int4, tag text);
+CREATE UNIQUE INDEX peg_n ON peg USING dili (n);
+BEGIN;
+INSERT INTO peg VALUES (1, 'kept'), (2, 'kept');
+SAVEPOINT a;
+UPDATE peg SET n = 3 WHERE n = 1;
+INSERT INTO peg VALUES (1, 'undone'), (2, 'clash');
+SELECT 1;
+ROLLBACK TO a;
+INSERT INTO peg VALUES (3, 'later');
+SAVEPOINT b;
+TRUNCATE peg;
+DROP INDEX peg_n;
+INSERT INTO peg VALUES (1, 'twin'), (1, 'twin');
+ROLLBACK TO b;
+COMMIT;
+SELECT n, tag FROM peg WHERE n > 0 ORDER BY n;
+INSERT INTO peg VALUES (1, 'clash');
+BEGIN;
+DROP INDEX peg_n;
+INSERT INTO peg VALUES (2, 'twin');
+DELETE FROM peg WHERE n = 2 AND tag = 'kept';
+CREATE UNIQUE INDEX peg_n ON peg USING dili (n);
+SELECT 'built inside', tag FROM peg WHERE n = 2;
+ROLLBACK;
+SELECT 'old index', tag FROM peg WHERE n = 2;
+DROP TABLE peg;

@@ -1,0 +1,21 @@
+-- A bound of a wider type than its key is not narrowed, and a float compares as a float does.
+CREATE TABLE probe (s int2, l int8);
+INSERT INTO probe VALUES (1, 9007199254740992), (-1, 9007199254740993), (32767, 9223372036854775807), (-32768, -9223372036854775808);
+CREATE INDEX ON probe USING dili (s);
+CREATE INDEX ON probe USING dili (l);
+SELECT 'wraps to 1', count(*) FROM probe WHERE s = 65537 OR s IN (4294967297, 65535);
+SELECT 'all below', count(*) FROM probe WHERE s < 40000 AND s > -5000000000;
+SELECT 'past int8', count(*) FROM probe WHERE l < 9223372036854775808 AND l > -9223372036854775809;
+SELECT 'huge', count(*) FROM probe WHERE l >= 1e40 OR l = -1e40;
+SELECT 'one float', count(*) FROM probe WHERE l = 9007199254740992::float8;
+SELECT 'one numeric', count(*) FROM probe WHERE l = 9007199254740992.0;
+SELECT 'rounds up', count(*) FROM probe WHERE l >= 9223372036854775808::float8;
+SELECT 'nan', count(*) FROM probe WHERE l < 'NaN'::float8 AND s < 'NaN'::numeric AND s > '-Infinity'::float4;
+SELECT 'joined', count(*) FROM (VALUES (65537), (1)) v (n) JOIN probe ON s = n;
+SELECT count(*) FROM probe WHERE s = '40000';
+SELECT count(*) FROM probe WHERE l::int4 = 1;
+PREPARE above (numeric) AS SELECT count(*) FROM probe WHERE s > $1;
+EXECUTE above (32766.5);
+EXECUTE above (NULL);
+EXECUTE above (-1e30);
+DROP TABLE probe;
