@@ -37,6 +37,20 @@ type aggregateState struct {
 	builtin.Aggregate
 	seen   keySet
 	sorter *sorter
+	// collected is about the size of the one buffer that a collecting aggregate fills.
+	collected int
+}
+
+// collect asks, at each megabyte, for room to copy the buffer to a larger one.
+func (s *aggregateState) collect(q *Query, args expr.Row) error {
+	before := s.collected >> 20
+	for _, v := range args {
+		s.collected += 8 + len(v.S)
+	}
+	if s.collected>>20 != before {
+		return q.Memory.Borrow(s.collected * 3 / 2)
+	}
+	return q.hold(SizeOf(args))
 }
 
 func (q *Query) newAggregate(n *plan.Aggregate) *aggregate {
@@ -153,7 +167,7 @@ func (c *aggregateCall) add(q *Query, state *aggregateState, row expr.Row) error
 		ok, err = state.seen.add(q, c.distinct.encode(c.args))
 	}
 	if ok && err == nil && c.collects {
-		err = q.hold(SizeOf(c.args))
+		err = state.collect(q, c.args)
 	}
 	if !ok || err != nil {
 		return err
