@@ -146,8 +146,9 @@ func arrayToString(c env, t value.Type, a []datum) (datum, error) {
 	var out []byte
 	null, gap := optional(a, 2, value.Null), ""
 	for _, v := range value.Elems(t, a[0]) {
-		switch {
-		case len(out) > value.MaxSize:
+		switch err := c.Need(int64(len(out))); {
+		case err != nil:
+			return datum{}, err
 		case !v.Null:
 			out, gap = value.AppendText(append(out, gap...), t, v, c), a[1].S
 		case !null.Null:

@@ -77,7 +77,9 @@ func concat(c env, separator string, types []value.Type, a []datum) (datum, erro
 	var out []byte
 	gap := ""
 	for i, v := range a {
-		if !v.Null && len(out) <= value.MaxSize {
+		if err := c.Need(int64(len(out) + len(v.S))); err != nil {
+			return datum{}, err
+		} else if !v.Null {
 			out, gap = value.AppendText(append(out, gap...), types[i], v, c), separator
 		}
 	}
@@ -95,7 +97,10 @@ type formatter struct {
 }
 
 func (f *formatter) run() (datum, error) {
-	for len(f.out) <= value.MaxSize {
+	for {
+		if err := f.c.Need(int64(len(f.out))); err != nil {
+			return datum{}, err
+		}
 		literal, rest, found := strings.Cut(f.rest, "%")
 		f.out, f.rest = append(f.out, literal...), rest
 		if !found {
@@ -193,7 +198,7 @@ func (f *formatter) specifier() error {
 	if err != nil {
 		return err
 	}
-	fill, err := repeat(" ", max(width, -width)-int64(characters.length(v.S)))
+	fill, err := repeat(f.c, " ", max(width, -width)-int64(characters.length(v.S)))
 	if width < 0 {
 		v, fill = fill, v
 	}

@@ -120,7 +120,7 @@ func regexpReplace(c env, a []datum) (datum, error) {
 	var out []byte
 	end := 0
 	for match := range re.matches(s, strings.Contains(flags, "g")) {
-		if err := value.CheckSize(int64(len(out))); err != nil {
+		if err := c.Need(int64(len(out))); err != nil {
 			return datum{}, err
 		}
 		out, end = appendReplacement(append(out, s[end:match[0]]...), a[2].S, s, match), match[1]

@@ -47,7 +47,7 @@ func init() {
 		define("lpad(text, int4"+args+") text", padding(func(s, fill string) string { return fill + s }))
 		define("rpad(text, int4"+args+") text", padding(func(s, fill string) string { return s + fill }))
 	}
-	define("repeat(text, int4) text", func(_ env, a []datum) (datum, error) { return repeat(a[0].S, a[1].N) })
+	define("repeat(text, int4) text", func(c env, a []datum) (datum, error) { return repeat(c, a[0].S, a[1].N) })
 	define("replace(text, text, text) text", replace)
 	define("translate(text, text, text) text", translate)
 	define("split_part(text, text, int4) text", splitPart)
@@ -210,21 +210,21 @@ func translate(_ env, a []datum) (datum, error) {
 	}, a[0].S))
 }
 
-func repeat(s string, n int64) (datum, error) {
-	if err := value.CheckSize(n * int64(len(s))); err != nil {
+func repeat(c env, s string, n int64) (datum, error) {
+	if err := c.Need(n * int64(len(s))); err != nil {
 		return datum{}, err
 	}
 	return ofText(strings.Repeat(s, int(max(n, 0))))
 }
 
 func padding(attach func(s, fill string) string) scalar {
-	return func(_ env, a []datum) (datum, error) {
+	return func(c env, a []datum) (datum, error) {
 		s, fill := a[0].S[:characters.offset(a[0].S, a[1].N)], optional(a, 2, value.OfText(" ")).S
 		lacking, each := a[1].N-int64(characters.length(s)), int64(characters.length(fill))
 		if lacking <= 0 || each == 0 {
 			return ofText(s)
 		}
-		whole, err := repeat(fill, lacking/each)
+		whole, err := repeat(c, fill, lacking/each)
 		if err != nil {
 			return datum{}, err
 		}
@@ -232,12 +232,12 @@ func padding(attach func(s, fill string) string) scalar {
 	}
 }
 
-func replace(_ env, a []datum) (datum, error) {
+func replace(c env, a []datum) (datum, error) {
 	s, from, to := a[0].S, a[1].S, a[2].S
 	if from == "" {
 		return a[0], nil
 	}
-	if err := value.CheckSize(int64(len(s)) + int64(strings.Count(s, from))*int64(len(to)-len(from))); err != nil {
+	if err := c.Need(int64(len(s)) + int64(strings.Count(s, from))*int64(len(to)-len(from))); err != nil {
 		return datum{}, err
 	}
 	return ofText(strings.ReplaceAll(s, from, to))

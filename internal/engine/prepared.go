@@ -79,7 +79,7 @@ func (s *Session) describeUtility(p *prepared) (err error) {
 // Parse prepares a statement. A type of 0 is to be inferred.
 func (s *Session) Parse(name, sql string, types []uint32) error {
 	s.enter()
-	if name == "" {
+	if s.announce(sql); name == "" {
 		delete(s.prepared, name)
 	}
 	statements, err := s.splitter.Split(sql)
@@ -105,6 +105,11 @@ func (s *Session) Parse(name, sql string, types []uint32) error {
 }
 
 func (s *Session) addPrepared(name string, p *prepared) error {
+	if name != "" {
+		if err := s.roomFor("prepared statements", len(s.prepared), maxPrepared); err != nil {
+			return err
+		}
+	}
 	if err := s.describe(p); err != nil {
 		return err
 	} else if s.prepared[name] != nil {

@@ -77,6 +77,7 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 	s.Context.Interrupted = s.tx.Err
 	s.catalog = db.catalog.View(s.tx)
 	s.catalog.User, s.Context.Names = login.User, s.catalog
+	s.Context.Memory, s.splitter.Memory = s.need, db.memory
 	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}
 	s.prepared, s.portals = map[string]*prepared{}, map[string]*portal{}
 	s.defineViews()

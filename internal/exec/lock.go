@@ -11,6 +11,10 @@ func rowID(s *plan.Source, row expr.Row) table.RowID { return table.RowID(row[s.
 
 // lockRows is FOR UPDATE. It reports whether the row is to be returned.
 func (q *Query) lockRows(n *plan.Lock, row expr.Row) (bool, error) {
+	const lockSize = 64 // a lock is a version of its row
+	if err := q.hold(lockSize * len(n.Targets)); err != nil {
+		return false, err
+	}
 	changed := false
 	for i := range n.Targets {
 		target := &n.Targets[i]

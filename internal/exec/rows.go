@@ -90,7 +90,7 @@ func (q *Query) hold(bytes int) error {
 	if q.held += bytes; q.held < allowance {
 		return nil
 	}
-	return q.Memory.Grow(bytes)
+	return q.Memory.Borrow(bytes)
 }
 
 // keep appends a copy of row.

@@ -76,6 +76,9 @@ func (e *Call) Eval(env *Env, row Row) (value.Value, error) {
 		return value.Null, nil
 	}
 	v, err := e.Func.Call(env.Context, e.values)
+	if v.S != "" && err == nil { // a batch of such values may be far more than fits
+		err = env.Context.Need(int64(len(v.S)))
+	}
 	if e.invariant && err == nil {
 		e.memo = memo{env.Epoch, v}
 	}

@@ -4,11 +4,15 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-// Splitter splits texts. It holds only buffers.
+// Splitter splits texts.
 type Splitter struct {
+	// Memory is asked for what long texts need, here and in the parser.
+	Memory *memory.Limit
+
 	statements []Statement
 	shapes     []byte
 	literals   []Literal
@@ -20,7 +24,7 @@ type Splitter struct {
 func (sp *Splitter) Split(text string) ([]Statement, error) {
 	const keep = 4096
 	if cap(sp.statements)+cap(sp.literals) > keep || cap(sp.shapes) > 16*keep {
-		*sp = Splitter{}
+		*sp = Splitter{Memory: sp.Memory}
 	}
 	clear(sp.statements)
 	sp.statements, sp.shapes, sp.literals = sp.statements[:0], sp.shapes[:0], sp.literals[:0]
@@ -36,7 +40,7 @@ func (sp *Splitter) Split(text string) ([]Statement, error) {
 
 // statement reads up to and including the next semicolon outside parentheses.
 func (sp *Splitter) statement(text string, start int) (end int, err error) {
-	s := Statement{before: text[:start], SQL: text[start:]}
+	s := Statement{before: text[:start], SQL: text[start:], memory: sp.Memory}
 	shapeStart, literalsStart := len(sp.shapes), len(sp.literals)
 	sp.depth.reset()
 	lex := lexer{text: s.SQL}
@@ -48,6 +52,11 @@ func (sp *Splitter) statement(text string, start int) (end int, err error) {
 		}
 		if t.kind == endToken || t.text == ";" && sp.depth.parens == 0 {
 			break
+		}
+		if s.tokens++; start+t.at > longText {
+			if err := sp.Memory.Borrow(splitBytesPerToken); err != nil {
+				return 0, err
+			}
 		}
 		if !sp.depth.add(t) {
 			return 0, errTooDeep()

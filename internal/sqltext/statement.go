@@ -14,6 +14,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 	"github.com/pganalyze/pg_query_go/v5/parser"
 
+	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
@@ -25,7 +26,17 @@ type Statement struct {
 	Literals []Literal
 	before   string // the text before SQL
 	tree     *pg.Node
+	tokens   int
+	memory   *memory.Limit
 }
+
+// What reading a text costs at its peak, as measured. One that is not long is read however short memory is.
+const (
+	longText           = 8 << 10
+	splitBytesPerToken = 200
+	parseBytesPerToken = 400
+	parseBytesPerByte  = 6
+)
 
 // Literal is a plain number or string.
 type Literal struct {
@@ -62,6 +73,13 @@ func (s *Statement) Locate(err error, offset int) error {
 func (s *Statement) Tree() (*pg.Node, error) {
 	if s.tree != nil {
 		return s.tree, nil
+	}
+	if len(s.SQL) > longText {
+		release, err := s.memory.Reserve(parseBytesPerToken*s.tokens + parseBytesPerByte*len(s.SQL))
+		if err != nil {
+			return nil, err
+		}
+		defer release()
 	}
 	result, err := pg.Parse(s.SQL)
 	if syntax, ok := errors.AsType[*parser.Error](err); ok {

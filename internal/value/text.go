@@ -12,6 +12,15 @@ import (
 // MaxSize is the most bytes that a computed value may take.
 const MaxSize = 256 << 20
 
+// Need is CheckSize, and also finds the memory for a value that is not small.
+func (c *Context) Need(n int64) error {
+	const small = 256
+	if err := CheckSize(n); err != nil || n <= small || c == nil || c.Memory == nil {
+		return err
+	}
+	return c.Memory(int(n))
+}
+
 // CheckSize returns an error if a value of n bytes would be too large.
 func CheckSize(n int64) error {
 	if n > MaxSize {

@@ -54,6 +54,8 @@ type Context struct {
 	TxStart, StatementStart int64
 	// Names serves regclass and its kin.
 	Names Namer
+	// Memory, if set, is asked for the bytes of each large value.
+	Memory func(bytes int) error
 	// Interrupted, if set, returns the error with which to stop a long computation.
 	Interrupted func() error
 }
