@@ -24,7 +24,7 @@ func (s *stream) apply(message pglogrepl.Message) error {
 	switch m := message.(type) {
 	case *pglogrepl.BeginMessage:
 		err := s.reach(m.FinalLSN)
-		s.inside = true
+		s.inside, s.xid = true, m.Xid
 		if s.copied == nil {
 			s.report.update(func(p *progress) { p.behindSince = m.CommitTime })
 		}
@@ -38,14 +38,14 @@ func (s *stream) apply(message pglogrepl.Message) error {
 		}
 		s.relations[m.RelationID] = r
 	case *pglogrepl.InsertMessage:
-		return s.change(m.RelationID, table.RowExclusive, func(r *relation, at table.Snapshot) error { return r.applyInsert(at, m) })
+		return s.change(m.RelationID, func(r *relation, at table.Snapshot) error { return r.applyInsert(at, m) })
 	case *pglogrepl.UpdateMessage:
-		return s.change(m.RelationID, table.RowExclusive, func(r *relation, at table.Snapshot) error { return r.applyUpdate(at, m) })
+		return s.change(m.RelationID, func(r *relation, at table.Snapshot) error { return r.applyUpdate(at, m) })
 	case *pglogrepl.DeleteMessage:
-		return s.change(m.RelationID, table.RowExclusive, func(r *relation, at table.Snapshot) error { return r.applyDelete(at, m) })
+		return s.change(m.RelationID, func(r *relation, at table.Snapshot) error { return r.applyDelete(at, m) })
 	case *pglogrepl.TruncateMessage:
 		for _, id := range m.RelationIDs {
-			if err := s.change(id, table.AccessExclusive, (*relation).applyTruncate); err != nil {
+			if err := s.change(id, s.applyTruncate); err != nil {
 				return err
 			}
 		}
@@ -53,27 +53,15 @@ func (s *stream) apply(message pglogrepl.Message) error {
 	return nil
 }
 
-// endTransaction commits without waiting for the disk: after a crash, the source sends what was lost again.
-func (s *stream) endTransaction(end pglogrepl.LSN) error {
-	if s.inside = false; s.copied != nil {
-		return s.reach(end)
-	}
-	s.seen = end
-	if err := s.advance(end, false); err != nil || !s.due {
-		return err
-	}
-	return s.confirm(false)
-}
-
 // change locks a relation's table and writes to it, unless a copy has the change, or will have.
-func (s *stream) change(id uint32, mode table.LockMode, write func(*relation, table.Snapshot) error) error {
+func (s *stream) change(id uint32, write func(*relation, table.Snapshot) error) error {
 	r := s.relations[id]
 	if r == nil || !s.inside {
 		return sqlerr.New(sqlerr.ProtocolViolation, "the source sent a change out of place")
 	} else if r.from == nil || s.copied[r.from] {
 		return nil
 	}
-	local, err := lockTable(s.Runner, r.from.Name, mode)
+	local, err := lockTable(s.Runner, r.from.Name, table.RowExclusive)
 	if err != nil {
 		return err
 	}
@@ -196,4 +184,7 @@ func (r *relation) written(outcome table.Outcome, err error) error {
 	return r.explainConflict(err, nil)
 }
 
-func (r *relation) applyTruncate(table.Snapshot) error { return r.refill(func() error { return nil }) }
+func (s *stream) applyTruncate(r *relation, _ table.Snapshot) error {
+	s.refilled = append(s.refilled, r.from.Name)
+	return r.refill(func() error { return nil })
+}

@@ -74,7 +74,7 @@ func parseKeywords(text string) (conninfo, bool) {
 func parseURL(text string) (conninfo, bool) {
 	u, err := url.Parse(text)
 	// An @ after the host means that a / or # has cut the password in two.
-	if err != nil || u.Fragment != "" || u.User == nil && strings.Contains(u.EscapedPath(), "@") {
+	if err != nil || u.Fragment != "" || strings.Contains(u.EscapedPath(), "@") {
 		return nil, false
 	}
 	password, _ := u.User.Password()

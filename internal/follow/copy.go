@@ -38,13 +38,13 @@ func (s *stream) copy(ctx context.Context, stale []*published) error {
 		if err := s.copyTable(ctx, src, p); err != nil {
 			return err
 		}
-		s.copied[p] = true
+		s.copied[p], s.refilled = true, append(s.refilled, p.Name)
 	}
 	if len(stale) < len(s.tables) {
 		return nil
 	}
 	s.at.system = end.system
-	return s.advance(s.copiedAt, true)
+	return s.advance(s.copiedAt)
 }
 
 // beginSnapshot starts a transaction that sees just the commits before the position returned.

@@ -39,6 +39,25 @@ func lockTable(r *ddl.Runner, name string, mode table.LockMode) (*schema.Table, 
 	return o.Table, err
 }
 
+// lockAll locks tables exclusively. Waiting for one while holding another can make a
+// reader of both fail with a deadlock, so it does that only when all else has failed.
+func lockAll(tx *table.Tx, names []string) error {
+	const politeRounds = 100
+	start := tx.Savepoint()
+	for i, round := 0, 0; i < len(names); {
+		err := tx.Lock(names[i], table.AccessExclusive, i == 0 || round > politeRounds)
+		if err == nil {
+			i++
+			continue
+		} else if i == 0 {
+			return err
+		}
+		tx.RollbackTo(start)
+		names[0], names[i], i, round = names[i], names[0], 0, round+1
+	}
+	return nil
+}
+
 func setSource(r *ddl.Runner, t *schema.Table, source *schema.Source) {
 	t = t.Clone()
 	t.Source = source

@@ -91,6 +91,16 @@ func (s *source) checkPublications(ctx context.Context, names string) error {
 	return nil
 }
 
+// awaitVisible waits until queries see the DDL of a transaction, which is streamed before that.
+func (s *source) awaitVisible(ctx context.Context, xid uint32) error {
+	for {
+		rows, err := s.query(ctx, fmt.Sprintf("SELECT FROM pg_locks WHERE transactionid = '%d' LIMIT 1", xid))
+		if len(rows) == 0 || !pause(ctx, firstRetry) {
+			return errors.Join(err, ctx.Err())
+		}
+	}
+}
+
 // errChanged makes a worker start over at once.
 var errChanged = errors.New("a definition has changed")
 

@@ -2,7 +2,6 @@ package follow
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"strconv"
 	"time"
@@ -11,36 +10,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
-	"github.com/dilidb/dilidb/table"
 )
-
-// position is a place in the log of one PostgreSQL cluster. The local tables have
-// just the transactions that committed before it. The zero position is before the first copy.
-type position struct {
-	system uint64
-	lsn    pglogrepl.LSN
-}
-
-func positionNote(subscription string) string { return "position/" + subscription }
-
-func loadPosition(store *table.Store, subscription string) position {
-	saved, _ := store.Note(positionNote(subscription))
-	if len(saved) != 16 {
-		return position{}
-	}
-	return position{binary.LittleEndian.Uint64(saved), pglogrepl.LSN(binary.LittleEndian.Uint64(saved[8:]))}
-}
-
-func (p position) save(tx *table.Tx, subscription string) {
-	var saved [16]byte
-	binary.LittleEndian.PutUint64(saved[:], p.system)
-	binary.LittleEndian.PutUint64(saved[8:], uint64(p.lsn))
-	tx.SetNote(positionNote(subscription), 0, saved[:])
-}
-
-func forgetPosition(tx *table.Tx, subscription string) {
-	tx.SetNote(positionNote(subscription), 0, nil)
-}
 
 // identify returns the end of the source's log. It needs a connection for replication.
 func (s *source) identify(ctx context.Context) (position, error) {

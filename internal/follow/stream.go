@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pglogrepl"
@@ -16,7 +17,6 @@ import (
 	"github.com/jackc/pgx/v5/pgproto3"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/table"
 )
 
 const (
@@ -37,15 +37,19 @@ type stream struct {
 	tables        []*published
 	relations     map[uint32]*relation
 
-	// at is the position of the last commit here; seen, how far the source has
-	// sent everything; and synced, how far it may forget.
-	at           position
-	seen, synced pglogrepl.LSN
+	// at is the position of the last commit here, and seen how far the source has sent everything.
+	at   position
+	seen pglogrepl.LSN
+	// unsynced takes positions that have been committed. Once one is durable, it is in synced.
+	unsynced chan pglogrepl.LSN
+	synced   atomic.Uint64
 	// backlog is where the source's log ended when the stream started.
 	backlog pglogrepl.LSN
-	// inside is set between a transaction's Begin and Commit; due, if a sync waits for that.
-	inside, due bool
-	// copied has the tables that the open transaction has refilled, as of copiedAt.
+	// inside is set between a transaction's Begin and Commit.
+	inside bool
+	// refilled names the tables that the open transaction has moved to new heaps.
+	refilled []string
+	// copied has those that it has copied, as of copiedAt.
 	// It is nil once that has committed.
 	copied   map[*published]bool
 	copiedAt pglogrepl.LSN
@@ -61,15 +65,17 @@ func (s *stream) follow(parent context.Context) (err error) {
 		return err
 	}
 	ctx, cancel := context.WithCancelCause(parent)
-	var watcher sync.WaitGroup
-	defer watcher.Wait()
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
 	defer cancel(nil)
+	s.unsynced = make(chan pglogrepl.LSN, 1)
+	helpers.Go(func() { cancel(s.sync(ctx)) })
 	// A context for each message would cost more than applying it.
 	defer context.AfterFunc(ctx, func() { s.sender.Conn().Close() })()
 	if err = s.receive(func() bool { return s.copied != nil }); err == nil {
 		s.report.enter(streaming, "")
 		s.log.Info().Stringer("position", s.at.lsn).Msg("subscription streaming")
-		watcher.Go(func() { cancel(s.watch(ctx)) })
+		helpers.Go(func() { cancel(s.watch(ctx)) })
 		err = s.receive(func() bool { return true })
 	}
 	if ctx.Err() != nil {
@@ -187,42 +193,4 @@ func (s *stream) keepalive(data []byte) error {
 		return s.confirm(false)
 	}
 	return nil
-}
-
-// reach notes that every transaction before lsn has been applied, and commits the copy if that was its wait.
-func (s *stream) reach(lsn pglogrepl.LSN) error {
-	if s.seen = max(s.seen, lsn); s.copied != nil && s.seen >= s.copiedAt {
-		return s.advance(s.seen, true)
-	}
-	return nil
-}
-
-// advance commits, with a position.
-func (s *stream) advance(lsn pglogrepl.LSN, sync bool) error {
-	for p := range s.copied {
-		if err := s.Tx.Lock(p.Name, table.AccessExclusive, true); err != nil {
-			return err
-		}
-	}
-	s.at.lsn, s.copied = lsn, nil
-	s.at.save(s.Tx, s.name)
-	if err := s.commit(sync); err != nil {
-		return err
-	} else if sync {
-		s.synced = lsn
-	}
-	return nil
-}
-
-// confirm tells the source how far its log is durable here, after a sync if one can be had now.
-func (s *stream) confirm(askReply bool) error {
-	if s.due = s.inside || s.copied != nil; !s.due && s.seen > s.synced {
-		if err := s.advance(s.seen, true); err != nil {
-			return err
-		}
-	}
-	s.report.update(func(p *progress) { p.confirmed, p.confirmedAt = max(p.confirmed, s.synced), time.Now() })
-	// The position as written stays behind too, since the source then sends a keepalive whenever it falls idle.
-	return pglogrepl.SendStandbyStatusUpdate(context.Background(), s.sender.PgConn,
-		pglogrepl.StandbyStatusUpdate{WALWritePosition: s.synced, ReplyRequested: askReply})
 }

@@ -30,6 +30,8 @@ type worker struct {
 	sub    *schema.Subscription
 	log    zerolog.Logger
 	report report
+	// xid is the source's transaction that was last begun here, or 0.
+	xid uint32
 
 	halt context.CancelFunc
 	done chan struct{}
@@ -88,16 +90,19 @@ func (w *worker) attempt(ctx context.Context) (err error) {
 			err = malformed(fmt.Errorf("%v", cause))
 		}
 	}()
+	w.Tx.Async = false
 	s := &stream{worker: w, at: loadPosition(w.Store, w.name)}
 	if s.asked, err = dial(ctx, w.sub, false); err != nil {
 		return err
 	}
 	defer s.asked.close()
-	if s.tables, err = s.asked.describe(ctx); err != nil {
+	if err := s.asked.awaitVisible(ctx, w.xid); err != nil {
+		return err
+	} else if s.tables, err = s.asked.describe(ctx); err != nil {
 		return err
 	} else if err := prepare(w.Runner, w.name, s.tables); err != nil {
 		return err
-	} else if err := w.commit(true); err != nil {
+	} else if err := w.Tx.Commit(); err != nil {
 		return err
 	}
 	stale := slices.DeleteFunc(slices.Clone(s.tables), func(p *published) bool {
@@ -114,10 +119,4 @@ func (w *worker) attempt(ctx context.Context) (err error) {
 // current reports whether t has the rows of p as of the position.
 func (w *worker) current(p *published, t *schema.Table) bool {
 	return follows(w.name, t) && t.Source.Shape == p.shape(t)
-}
-
-// commit returns once all commits so far are durable, if sync is set and this one has written anything.
-func (w *worker) commit(sync bool) error {
-	w.Tx.Async = !sync
-	return w.Tx.Commit()
 }
