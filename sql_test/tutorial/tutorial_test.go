@@ -9,10 +9,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -20,6 +18,7 @@ import (
 	"github.com/dilidb/dilidb/internal/testenv"
 	"github.com/dilidb/dilidb/internal/testserver"
 	"github.com/dilidb/dilidb/server"
+	"github.com/dilidb/dilidb/sql_test/internal/transcript"
 )
 
 type ipRange struct {
@@ -38,11 +37,8 @@ func TestTutorial(t *testing.T) {
 	}
 	cfg := server.Config{DataDir: filepath.Join(dir, "dilidb-data")}
 	srv := testserver.Start(t, cfg)
-	input, want := transcript(t)
-	psql := exec.Command(testenv.Program(t, "psql"), "-X")
-	psql.Dir, psql.Env, psql.Stdin = dir, srv.Env(), strings.NewReader(input)
-	if got, err := psql.CombinedOutput(); err != nil || tidy(string(got)) != tidy(want) {
-		t.Fatalf("psql: %v\n%s\nthe page says:\n%s", err, got, want)
+	if difference := transcript.Join(transcript.Read(t, "../../docs/tutorial.md")).Run(t, dir, srv.Env()); difference != "" {
+		t.Fatal(difference)
 	}
 
 	if err := srv.Shutdown(t.Context()); err != nil {
@@ -50,31 +46,6 @@ func TestTutorial(t *testing.T) {
 	}
 	checkLookups(t, testenv.Connect(t, testserver.Start(t, cfg).URL()), readRanges(t, data))
 }
-
-// transcript splits the page's psql blocks into what is typed and what is printed.
-func transcript(t *testing.T) (input, output string) {
-	page, err := os.ReadFile("../../docs/tutorial.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	prompt := regexp.MustCompile(`^postgres[=-]# `)
-	for _, block := range regexp.MustCompile("(?s)```psql\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
-		for line := range strings.Lines(block[1]) {
-			if prompt.MatchString(line) {
-				input += prompt.ReplaceAllString(line, "")
-			} else {
-				output += line
-			}
-		}
-	}
-	if input == "" {
-		t.Fatal("the page has no psql block")
-	}
-	return input, output
-}
-
-// tidy drops blank lines, and spaces at the ends of lines.
-func tidy(s string) string { return regexp.MustCompile(`\s*\n`).ReplaceAllString(s, "\n") }
 
 func readRanges(t *testing.T, data []byte) (ranges []ipRange) {
 	records, err := csv.NewReader(bytes.NewReader(data)).ReadAll()
