@@ -1,0 +1,2 @@
+// Package follow tests dilidb beside a real PostgreSQL: as its follower, and as its shards.
+package follow
