@@ -28,6 +28,7 @@ var functions = map[string]function{
 	"pg_get_constraintdef":   {(*View).constraintText, "oid | oid bool", value.Text},
 	"pg_get_serial_sequence": {(*View).serialSequence, "text text", value.Text},
 	"pg_get_userbyid":        {(*View).userByID, "oid", value.Name},
+	"pg_tablespace_location": {noLocation, "oid", value.Text},
 	"pg_encoding_to_char":    {encodingName, "int4", value.Name},
 
 	"to_regclass":     {lenientLookup(value.Regclass), "text", value.Regclass},
@@ -59,6 +60,7 @@ var functions = map[string]function{
 	"pg_get_function_result":             {nothing, "oid", value.Text},
 	"pg_get_function_arguments":          {nothing, "oid", value.Text},
 	"pg_get_function_identity_arguments": {nothing, "oid", value.Text},
+	"pg_statistics_obj_is_visible":       {nothing, "oid", value.Bool},
 	"pg_function_is_visible":             {nothing, "oid", value.Bool},
 	"pg_relation_is_publishable":         {ofRelation(never), "regclass", value.Bool},
 }
@@ -66,7 +68,9 @@ var functions = map[string]function{
 // Functions returns the functions of a name that read the catalog.
 func (v *View) Functions(name string) (overloads []*builtin.Func) {
 	f, ok := functions[name]
-	if !ok {
+	if name == getKeywords.Name {
+		return []*builtin.Func{getKeywords}
+	} else if !ok {
 		return nil
 	}
 	for signature := range strings.SplitSeq(f.signatures, "|") {
@@ -95,6 +99,8 @@ func ofRelation(f func(v *View, o schema.Object, rest []value.Value) value.Value
 }
 
 func nothing(*View, []value.Value) (value.Value, error) { return value.Null, nil }
+
+func noLocation(*View, []value.Value) (value.Value, error) { return text(""), nil }
 
 func never(*View, schema.Object, []value.Value) value.Value { return flag(false) }
 

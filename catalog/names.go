@@ -66,19 +66,19 @@ func (v *View) relationNamed(text string) (schema.Object, error) {
 	return schema.Object{}, name.Undefined()
 }
 
-// typeNamed has the parser read a type's name, which has many spellings.
+// typeNamed has the parser read a type's name, which has many spellings. The
+// statement around it is one in which only a type can stand there.
 func typeNamed(text string) (uint32, error) {
-	const prefix = "SELECT CAST(NULL AS "
-	_, tree, err := sqltext.Parse(prefix + text + ")")
-	if err != nil || len(tree.GetSelectStmt().GetTargetList()) != 1 {
+	_, tree, err := sqltext.Parse("COMMENT ON TYPE " + text + " IS NULL")
+	if err != nil {
 		return 0, sqlerr.New(sqlerr.SyntaxError, `invalid type name "%s"`, text)
 	}
-	n := tree.GetSelectStmt().TargetList[0].GetResTarget().Val.GetTypeCast().GetTypeName()
+	n := tree.GetCommentStmt().GetObject().GetTypeName()
 	t, ok := value.Lookup(strings.TrimPrefix(strings.Join(sqltext.Strings(n.GetNames()), "."), schema.PgCatalog+"."))
 	if len(n.GetArrayBounds()) > 0 {
 		t = t.Array()
 	}
-	if !ok || t == 0 || int(n.Location) > len(prefix)+len(text)-len(strings.TrimLeft(text, " \t\r\n")) {
+	if !ok || t == 0 {
 		return 0, sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, text)
 	}
 	return uint32(t), nil

@@ -67,6 +67,9 @@ func shorten(tokens *[]string, depth int) (string, binding) {
 		}
 		parts = append(parts, t)
 	}
+	if len(parts) == 1 && len(groups) == 1 { // the operand of a cast has two pairs
+		own = groups[0].binding
+	}
 	for _, g := range groups {
 		bare := g.binding == bindsWhole || standsBare(g.binding, own, g.at < operator)
 		if next := g.at + 1; next < len(parts) && (parts[next] == ":" || parts[next] == "[") {

@@ -55,7 +55,7 @@ func schemaOf(o schema.Object) string {
 func columnsOf(o schema.Object) (columns []schema.Column) {
 	switch {
 	case o.Sequence != nil:
-		return sequenceColumns
+		return o.Sequence.Table().Columns
 	case o.Index == nil:
 		return o.Table.Columns
 	}

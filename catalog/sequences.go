@@ -3,6 +3,7 @@ package catalog
 import (
 	"github.com/dilidb/dilidb/internal/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -15,12 +16,6 @@ var sequenceTables = []systemTable{
 		last_value int8`, sequenceValueRows},
 	{"pg_depend", 2608, `classid oid, objid oid, objsubid int4 0, refclassid oid, refobjid oid, refobjsubid int4,
 		deptype char a`, dependencyRows},
-}
-
-var sequenceColumns = []schema.Column{
-	{Name: "last_value", Type: value.Int8, Mod: value.NoMod, NotNull: true},
-	{Name: "log_cnt", Type: value.Int8, Mod: value.NoMod, NotNull: true},
-	{Name: "is_called", Type: value.Bool, Mod: value.NoMod, NotNull: true},
 }
 
 func sequenceRows(v *View, add func(fields)) {
@@ -62,17 +57,24 @@ func dependencyRows(v *View, add func(fields)) {
 
 func (v *View) servesIdentity(s *schema.Sequence) bool {
 	t := v.Find(s.OwnerTable).Table
-	return t != nil && s.OwnerColumn < len(t.Columns) && t.Columns[s.OwnerColumn].Identity != ""
+	if t == nil || s.OwnerColumn >= len(t.Columns) || t.Columns[s.OwnerColumn].Identity == "" {
+		return false
+	}
+	// The column may own others too. Its default is nextval('name'::regclass).
+	_, tree, _ := sqltext.Parse("SELECT " + t.Columns[s.OwnerColumn].Default)
+	call := tree.GetSelectStmt().TargetList[0].GetResTarget().Val.GetFuncCall()
+	words := sqltext.Names(sqltext.Text(call.Args[0].GetTypeCast().Arg), ".")
+	return words[len(words)-1] == s.Name
 }
 
-// ownedSequence returns the oldest sequence that a column owns, or nil.
-func (v *View) ownedSequence(t *schema.Table, column int) (oldest *schema.Sequence) {
+// ownedSequence returns the sequence of an identity column, or the oldest that another column owns, or nil.
+func (v *View) ownedSequence(t *schema.Table, column int) *schema.Sequence {
 	for _, s := range v.lookup().owned[t.OID] {
-		if s.OwnerColumn == column && (oldest == nil || s.OID < oldest.OID) {
-			oldest = s
+		if s.OwnerColumn == column && (t.Columns[column].Identity == "" || v.servesIdentity(s)) {
+			return s
 		}
 	}
-	return oldest
+	return nil
 }
 
 func (v *View) serialSequence(args []value.Value) (value.Value, error) {

@@ -64,7 +64,7 @@ func byOID(a, b schema.Object) int { return cmp.Compare(a.OID(), b.OID()) }
 type oidIndex struct {
 	committed *map[key]schema.Object
 	objects   map[uint32]schema.Object      // a check's OID gives its table
-	owned     map[uint32][]*schema.Sequence // by their table
+	owned     map[uint32][]*schema.Sequence // by their table, oldest first
 }
 
 func (v *View) lookup() *oidIndex {

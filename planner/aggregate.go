@@ -22,6 +22,7 @@ func (b *binder) groupBy(s *selection, n *pg.SelectStmt) {
 		if s.groups = append(s.groups, e); holds(e, s.aggregates) {
 			b.failf(sqltext.Location(items[0]), sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY")
 		}
+		b.checkNoWindow(e, sqltext.Location(items[0]), sqlerr.WindowingError, "GROUP BY")
 	}
 	s.having = b.predicate(clause{name: "HAVING", aggregates: true}, n.HavingClause)
 }
@@ -55,6 +56,9 @@ func (b *binder) checkGrouping(s *selection) {
 	}
 	for _, e := range s.beforeSort {
 		rest = append(rest, e)
+	}
+	for _, call := range s.windows {
+		rest = slices.Concat(rest, call.Args, call.OrderExprs())
 	}
 	for _, call := range s.sets {
 		if !s.groupsBySet() {
@@ -90,7 +94,7 @@ func (b *binder) planAggregate(s *selection) plan.Node {
 	}
 	input = s.compute(input, s.beforeGrouping)
 	node := filter(&plan.Aggregate{From: plan.From{Input: input}, Width: s.width(), Groups: s.groups, Calls: s.aggregates}, s.having)
-	if s.groupsBySet() {
+	if node = s.rank(node); s.groupsBySet() {
 		return node
 	}
 	return s.expand(node)

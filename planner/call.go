@@ -16,7 +16,9 @@ import (
 )
 
 func (b *binder) call(n *pg.FuncCall) expr.Expr {
-	b.refuse(n.Over != nil, n.Location, "a window function")
+	if n.Over != nil {
+		return b.window(n)
+	}
 	b.refuse(n.AggWithinGroup, n.Location, "WITHIN GROUP")
 	b.refuse(n.FuncVariadic, n.Location, "VARIADIC")
 	name, free := systemName(n.Funcname), len(b.free)
@@ -92,7 +94,11 @@ func (b *binder) setCall(n *pg.FuncCall, call plan.Call) expr.Expr {
 	}
 	nested := slices.ContainsFunc(call.Args, func(e expr.Expr) bool { return holds(e, s.sets) })
 	b.refuse(nested, n.Location, "a set-returning function within another")
-	return s.slotFor(call, &s.sets)
+	result := s.slotFor(call, &s.sets)
+	if call.Func.Fields != nil {
+		result.Mod = b.recordMod(call.Func.Fields)
+	}
+	return result
 }
 
 func (b *binder) aggregate(n *pg.FuncCall, call plan.Call, readsOuter bool) expr.Expr {
@@ -123,6 +129,7 @@ func (b *binder) aggregate(n *pg.FuncCall, call plan.Call, readsOuter bool) expr
 			b.failf(n.Location, sqlerr.GroupingError, "aggregate function calls cannot be nested")
 		}
 		b.refuse(holds(e, s.sets), n.Location, "a set-returning function within an aggregate")
+		b.checkNoWindow(e, n.Location, sqlerr.GroupingError, "aggregate function calls")
 	}
 	b.refuse(readsOuter && reads == 0, n.Location, "an aggregate of an outer query's columns alone")
 	return s.slotFor(call, &s.aggregates)

@@ -212,7 +212,10 @@ func (b *binder) arrayOf(elem value.Type, at int32) value.Type {
 func (b *binder) subscript(n *pg.A_Indirection) expr.Expr {
 	array, at := b.expr(n.Arg), sqltext.Location(n.Arg)
 	indices := n.Indirection[0].GetAIndices()
-	b.refuse(indices == nil, at, "selecting a field of a row")
+	if name := n.Indirection[0].GetString_(); name != nil && len(n.Indirection) == 1 {
+		return b.field(array, name.Sval, at)
+	}
+	b.refuse(indices == nil, at, "this way of selecting fields of a row")
 	b.refuse(len(n.Indirection) > 1, at, "an array of more than one dimension")
 	if array.Type().Elem() == 0 {
 		b.failf(at, sqlerr.DatatypeMismatch, "cannot subscript type %s because it does not support subscripting", array.Type())

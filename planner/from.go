@@ -102,7 +102,7 @@ func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
 	}
 	b.check(n.Location, err)
 	if o.Sequence != nil && mode == table.AccessShare {
-		o = schema.Object{Table: sequenceTable(o.Sequence)}
+		o = schema.Object{Table: o.Sequence.Table()} // not the catalog's, so the plan is never found current
 		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: true, Rows: -1})
 	}
 	b.check(n.Location, o.Expect("table"))
@@ -114,21 +114,6 @@ func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
 	r := b.relationOf(o.Table, n.Relname)
 	b.rename(r, n.Alias)
 	return r
-}
-
-// sequenceTable shows a sequence's state as one row. The catalog does not know
-// the table, so a plan that uses it is never found current.
-func sequenceTable(s *schema.Sequence) *schema.Table {
-	t := &schema.Table{OID: s.OID, Name: s.Name, Columns: []schema.Column{
-		{Name: "last_value", Type: value.Int8, Mod: value.NoMod},
-		{Name: "log_cnt", Type: value.Int8, Mod: value.NoMod},
-		{Name: "is_called", Type: value.Bool, Mod: value.NoMod},
-	}}
-	t.Rows = func() []expr.Row {
-		last, called := s.Counter.Get()
-		return []expr.Row{{value.OfInt(last), value.OfInt(0), value.OfBool(called)}}
-	}
-	return t
 }
 
 func (b *binder) relationOf(t *schema.Table, alias string) *relation {
@@ -215,7 +200,7 @@ func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
 			if len(calls) == 1 {
 				t.name = alias.Aliasname
 			}
-			targets = append(targets, t)
+			targets = append(targets, b.spread(t)...)
 		}
 		expand := &plan.Expand{Calls: s.sets, Ordinality: -1}
 		if n.Ordinality {

@@ -77,6 +77,8 @@ type binder struct {
 	ctes  []*cte // those in sight, innermost last
 	// free lists the references to enclosing levels, in the order they were bound.
 	free []freeRef
+	// records has the fields of each kind of record.
+	records [][]value.Field
 	// budget bounds the work on forms that bind an operand twice, such as BETWEEN.
 	budget int
 	// volatile counts the volatile calls and locking clauses so far; replans, the subqueries planned anew.

@@ -14,7 +14,7 @@ const replanCost = 100
 // open reports whether a condition on the query's result may be tested on its input.
 func (q *query) open() bool {
 	s := q.selection
-	return s != nil && !q.volatile && s.limit == nil && s.distinct == nil && len(s.sets) == 0
+	return s != nil && !q.volatile && s.limit == nil && s.distinct == nil && len(s.sets)+len(s.windows) == 0
 }
 
 // inward returns e as an expression of the subquery that r is, or nil if it reads

@@ -18,10 +18,10 @@ import (
 type level struct {
 	frame int
 	// owners has the relation of each slot, or nil if the slot is computed.
-	owners           []*relation
-	relations        []*relation
-	aggregates, sets []plan.Call
-	calls            map[string]*expr.Column // the slots of those, by identity
+	owners                    []*relation
+	relations                 []*relation
+	aggregates, windows, sets []plan.Call
+	calls                     map[string]*expr.Column // the slots of those, by identity
 }
 
 func (l *level) width() int { return len(l.owners) }

@@ -111,6 +111,8 @@ func (b *binder) planSelection(s *selection) plan.Node {
 func (b *binder) planRows(s *selection) (node plan.Node, sorted int) {
 	if s.grouped {
 		return b.planAggregate(s), 0
+	} else if len(s.windows) > 0 {
+		return s.expand(s.rank(b.planGroup(&s.from, wish{}).node)), 0
 	}
 	w := wish{s.order, s.limit != nil && s.limit.Count != nil}
 	rows := b.planGroup(&s.from, w)
@@ -148,6 +150,7 @@ func (l *level) compute(node plan.Node, slots map[int]expr.Expr) plan.Node {
 func (b *binder) sortKey(n *pg.SortBy, e expr.Expr) plan.SortKey {
 	key := plan.SortKey{Expr: e, Desc: n.SortbyDir == pg.SortByDir_SORTBY_DESC}
 	b.refuse(n.SortbyDir == pg.SortByDir_SORTBY_USING, n.Location, "ORDER BY ... USING")
+	b.refuse(e.Type().IsResultOnly(), n.Location, "sorting by type "+e.Type().String())
 	key.NullsFirst = NullsFirst(key.Desc, n.SortbyNulls)
 	return key
 }
@@ -221,8 +224,8 @@ func (b *binder) forUpdate(s *selection, n *pg.SelectStmt) {
 		return
 	}
 	b.refuse(len(n.LockingClause) > 1, nowhere, "more than one locking clause")
-	b.refuse(s.grouped || s.distinct != nil || len(s.sets) > 0 || n.Larg != nil, nowhere,
-		"FOR UPDATE with grouping, DISTINCT, a set operation or a set-returning function")
+	b.refuse(s.grouped || s.distinct != nil || len(s.sets)+len(s.windows) > 0 || n.Larg != nil, nowhere,
+		"FOR UPDATE with grouping, DISTINCT, a set operation, a window or a set-returning function")
 	clause := n.LockingClause[0].GetLockingClause()
 	b.refuse(clause.Strength < pg.LockClauseStrength_LCS_FORNOKEYUPDATE, nowhere, "FOR SHARE")
 	b.volatile++

@@ -151,6 +151,9 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 	case *pg.Node_SqlvalueFunction:
 		return valueFunctionName(n.SqlvalueFunction), true
 	case *pg.Node_AIndirection:
+		if field := n.AIndirection.Indirection[0].GetString_(); field != nil {
+			return field.Sval, true
+		}
 		return suggestName(n.AIndirection.Arg)
 	case *pg.Node_CollateClause:
 		return suggestName(n.CollateClause.Arg)

@@ -31,6 +31,8 @@ type Func struct {
 	// Args has, once resolved, the type that each argument must be cast to.
 	Args   []value.Type
 	Result value.Type
+	// Fields are those of the records that Rows gives.
+	Fields []value.Field
 	// Lax functions are called with NULL arguments too. For the others the
 	// caller gives NULL, or no rows, or skips an aggregate's row.
 	Lax        bool

@@ -82,7 +82,7 @@ func sampleOf(r *rand.Rand, name string, t value.Type) string {
 func callOf(f *Func, args []string) string {
 	switch {
 	case !isOperator(f.Name):
-		return fmt.Sprintf(`"%s"(%s)`, f.Name, strings.Join(args, ", "))
+		return fmt.Sprintf(`"%s"(%s)`, strings.ReplaceAll(f.Name, ".", `"."`), strings.Join(args, ", "))
 	case len(args) == 1:
 		return f.Name + " " + args[0]
 	}
@@ -180,7 +180,7 @@ func TestResolutionAgreesWithPostgres(t *testing.T) {
 		for _, name := range Names() {
 			// These three have more overloads in PostgreSQL, for types that we lack.
 			if !slices.Contains([]string{"age(NULL", "trunc(NULL", `array_agg(NULL::"int2vector"`}, name+"("+left) {
-				compare(`"`+name+`"(`+left+")", 1)
+				compare(callOf(&Func{Name: name}, []string{left}), 1)
 			}
 		}
 	}

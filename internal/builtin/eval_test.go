@@ -108,7 +108,7 @@ func (e *evaluator) eval(node *pg.Node) column {
 		return e.typeCast(e.eval(n.TypeCast.Arg), n.TypeCast.TypeName)
 	case *pg.Node_FuncCall:
 		args, types := e.evalAll(n.FuncCall.Args)
-		return e.apply(check(Resolve(lastName(n.FuncCall.Funcname), types, nil)), args)
+		return e.apply(check(Resolve(functionName(n.FuncCall.Funcname), types, nil)), args)
 	case *pg.Node_AExpr:
 		args, types := e.evalAll([]*pg.Node{n.AExpr.Lexpr, n.AExpr.Rexpr})
 		if len(types) == 1 {
@@ -230,3 +230,10 @@ func (e *evaluator) apply(f *Func, args []column) column {
 }
 
 func isOperator(name string) bool { return !strings.ContainsAny(name, "abcdefghijklmnopqrstuvwxyz") }
+
+func functionName(words []*pg.Node) string {
+	if first := lastName(words[:1]); len(words) > 1 && first != "pg_catalog" {
+		return first + "." + lastName(words)
+	}
+	return lastName(words)
+}

@@ -30,6 +30,7 @@ func init() {
 	register("unnest(anyarray) anyelement", Func{bind: func(f *Func) {
 		f.Rows = func(_ env, a []datum) (cursor, error) { return value.ElemCursor(f.Result, a[0]), nil }
 	}})
+	register("information_schema._pg_expandarray(anyarray) record", Func{bind: bindNumbered})
 	register("generate_subscripts(anyarray, int4) int4", Func{bind: bindSubscripts})
 	register("generate_subscripts(anyarray, int4, bool) int4", Func{bind: bindSubscripts})
 }
@@ -44,6 +45,21 @@ func unnested(split scalar) rowSource {
 			return noRows, err
 		}
 		return value.ElemCursor(value.Text, array), nil
+	}
+}
+
+// bindNumbered gives each element with its place. JDBC reads an index's columns so.
+func bindNumbered(f *Func) {
+	f.Fields = []value.Field{{Name: "x", Type: f.Args[0].Elem()}, {Name: "n", Type: value.Int4}}
+	f.Rows = func(_ env, a []datum) (cursor, error) {
+		next, n := value.ElemCursor(f.Args[0].Elem(), a[0]), int64(0)
+		return func() (datum, bool) {
+			v, ok := next()
+			if n++; !ok {
+				return noRows()
+			}
+			return value.OfRecord(f.Fields, v, value.OfInt(n)), true
+		}, nil
 	}
 }
 

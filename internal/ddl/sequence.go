@@ -52,7 +52,7 @@ func (e *edit) attachSequence(i int, options []*pg.Node) (err error) {
 	if err != nil {
 		return err
 	}
-	c.NotNull, c.Default = true, "nextval("+value.QuoteLiteral(value.QuoteIdent(s.Name))+"::regclass)"
+	c.NotNull, c.Default = true, "nextval('"+strings.ReplaceAll(value.QuoteIdent(s.Name), "'", "''")+"'::regclass)"
 	return e.newSequence(s, options)
 }
 

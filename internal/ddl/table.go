@@ -224,5 +224,5 @@ func storable(t value.Type) bool {
 		t = t.Elem()
 	}
 	// What names an object by its OID would not survive a dump.
-	return t != value.Unknown && t != value.Void && (!t.IsOID() || t == value.OID)
+	return t != value.Unknown && t != value.Void && !t.IsResultOnly() && (!t.IsOID() || t == value.OID)
 }

@@ -120,6 +120,8 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 			s.named("Incremental Sort", "")
 			s.detail("Presorted Key", keys[0])
 		}
+	case *plan.Window:
+		s.named("WindowAgg", "")
 	case *plan.Distinct:
 		s.named("Unique", "")
 	case *plan.Lock:

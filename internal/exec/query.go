@@ -156,6 +156,8 @@ func (q *Query) operator(node plan.Node) operator {
 		return &expand{Expand: n, q: q, input: q.build(n.Input), out: q.newBuffer(0)}
 	case *plan.Aggregate:
 		return q.newAggregate(n)
+	case *plan.Window:
+		return q.newWindow(n)
 	case *plan.Sort:
 		return q.newSort(n)
 	case *plan.Distinct:

@@ -54,12 +54,34 @@ type Call struct {
 // Collects reports whether an aggregate's result holds all its input, in order.
 func (c *Call) Collects() bool { return strings.HasSuffix(c.Func.Name, "_agg") }
 
+// OrderExprs returns the expressions of Order.
+func (c *Call) OrderExprs() (exprs []expr.Expr) {
+	for _, key := range c.Order {
+		exprs = append(exprs, key.Expr)
+	}
+	return exprs
+}
+
 // Expand repeats each row for each value of its calls, which advance in step.
 type Expand struct {
 	From
 	Calls []Call
 	// Ordinality is the slot that counts the values, or -1.
 	Ordinality int
+}
+
+// The ranking functions.
+const (
+	RowNumber = "row_number"
+	Rank      = "rank"
+	DenseRank = "dense_rank"
+)
+
+// Window computes a ranking function, over rows that are sorted by the call's
+// Args, which partition them, and then by its Order.
+type Window struct {
+	From
+	Call Call
 }
 
 // Aggregate yields the first row of each group, with the results of Calls in it.

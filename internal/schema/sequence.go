@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/dilidb/dilidb/internal/expr"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
@@ -25,6 +26,20 @@ type Sequence struct {
 	OwnerTable  uint32   `json:"ownerTable,omitempty"`
 	OwnerColumn int      `json:"ownerColumn,omitempty"`
 	Counter     *Counter `json:"-"`
+}
+
+// Table shows the sequence's state as a virtual table of one row.
+func (s *Sequence) Table() *Table {
+	t := &Table{OID: s.OID, Name: s.Name, Columns: []Column{
+		{Name: "last_value", Type: value.Int8, Mod: value.NoMod, NotNull: true},
+		{Name: "log_cnt", Type: value.Int8, Mod: value.NoMod, NotNull: true},
+		{Name: "is_called", Type: value.Bool, Mod: value.NoMod, NotNull: true},
+	}}
+	t.Rows = func() []expr.Row {
+		last, called := s.Counter.Get()
+		return []expr.Row{{value.OfInt(last), value.OfInt(0), value.OfBool(called)}}
+	}
+	return t
 }
 
 // Counter is the state of a sequence. It knows no transactions; each one that

@@ -19,6 +19,8 @@ type Error struct {
 	Position int
 	// Table, Column and Constraint name the object that a row violated.
 	Table, Column, Constraint string
+	// Routine names the PostgreSQL function that raises the error, where drivers go by that.
+	Routine string
 }
 
 // New returns an error with a formatted message.

@@ -18,7 +18,7 @@ import (
 var seed = flag.Uint64("seed", 1, "seed of the property tests")
 
 func storableTypes() []Type {
-	return slices.DeleteFunc(Types(), func(t Type) bool { return t == Void || t == Unknown || t.Elem().IsVector() })
+	return slices.DeleteFunc(Types(), func(t Type) bool { return t == Void || t.IsResultOnly() || t == Unknown || t.Elem().IsVector() })
 }
 
 // generator favours small values, so that equal ones and prefixes are common.

@@ -86,7 +86,7 @@ func AppendText(dst []byte, t Type, v Value, c *Context) []byte {
 	switch t {
 	case Int2, Int4, Int8, OID:
 		return strconv.AppendInt(dst, v.N, 10)
-	case Text, Varchar, Bpchar, Name, Unknown, Void:
+	case Text, Varchar, Bpchar, Name, Unknown, Void, JSON:
 		return append(dst, v.S...)
 	case Timestamp, Timestamptz, Date:
 		return appendDatetime(dst, t, v.N, c)
@@ -106,6 +106,8 @@ func AppendText(dst []byte, t Type, v Value, c *Context) []byte {
 		return appendUUID(dst, v.S)
 	case Regclass, Regtype, Regnamespace, Regproc:
 		return appendReg(dst, t, v.N, c)
+	case Record:
+		return appendRecord(dst, v, c)
 	case TID:
 		dst = strconv.AppendInt(append(dst, '('), v.N>>16, 10)
 		return append(strconv.AppendInt(append(dst, ','), v.N&0xffff, 10), ')')
@@ -138,6 +140,9 @@ func ValidText(s string) error {
 }
 
 func noSuchType(t Type) error {
+	if t.IsResultOnly() {
+		return sqlerr.Unsupported("input of type " + t.String())
+	}
 	return sqlerr.New(sqlerr.UndefinedObject, "type with OID %d does not exist", t)
 }
 

@@ -23,6 +23,7 @@ const (
 	OID          Type = 26   // N is in the range of a uint32
 	TID          Type = 27   // N is block<<16 | offset
 	OIDVector    Type = 30   // an oid array whose subscripts start at 0
+	JSON         Type = 114  // as Text; only a result
 	Float4       Type = 700  // held as the float8 of the same number
 	Float8       Type = 701  // N is the IEEE 754 bits
 	Unknown      Type = 705  // an untyped literal, as Text
@@ -35,6 +36,7 @@ const (
 	Numeric      Type = 1700 // see Decimal
 	Regclass     Type = 2205 // as OID
 	Regtype      Type = 2206 // as OID
+	Record       Type = 2249 // see OfRecord; only a result
 	Void         Type = 2278 // the zero Value
 	UUID         Type = 2950 // S is the 16 bytes
 	Regnamespace Type = 4089 // as OID
@@ -63,6 +65,7 @@ var scalars = map[Type]typeInfo{
 	OID:          {"oid", "oid", 4, 'N', 8, 1028, 0},
 	TID:          {"tid", "tid", 6, 'U', 8, 1010, 0},
 	OIDVector:    {"oidvector", "oidvector", -1, 'A', 0, 1013, OID},
+	JSON:         {"json", "json", -1, 'U', 0, 0, 0},
 	Float4:       {"float4", "real", 4, 'N', 8, 1021, 0},
 	Float8:       {"float8", "double precision", 8, 'N', 8, 1022, 0},
 	Unknown:      {"unknown", "unknown", -2, 'X', 0, 0, 0},
@@ -75,6 +78,7 @@ var scalars = map[Type]typeInfo{
 	Numeric:      {"numeric", "numeric", -1, 'N', 0, 1231, 0},
 	Regclass:     {"regclass", "regclass", 4, 'N', 8, 2210, 0},
 	Regtype:      {"regtype", "regtype", 4, 'N', 8, 2211, 0},
+	Record:       {"record", "record", -1, 'P', 0, 0, 0},
 	Void:         {"void", "void", 4, 'P', 0, 0, 0},
 	UUID:         {"uuid", "uuid", 16, 'U', 0, 2951, 0},
 	Regnamespace: {"regnamespace", "regnamespace", 4, 'N', 8, 4090, 0},
@@ -153,6 +157,9 @@ func (t Type) IsInteger() bool { return t == Int8 || t == Int4 || t == Int2 }
 func (t Type) IsOID() bool {
 	return t == OID || t == Regclass || t == Regtype || t == Regnamespace || t == Regproc
 }
+
+// IsResultOnly reports whether values of t can only be computed and sent: not read, stored or sorted.
+func (t Type) IsResultOnly() bool { return t == JSON || t == Record }
 
 // IsVector reports whether t is an array whose subscripts start at 0.
 func (t Type) IsVector() bool { return t == Int2Vector || t == OIDVector }
