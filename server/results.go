@@ -114,7 +114,7 @@ func (c *conn) errorResponse(severity string, e *sqlerr.Error) *pgproto3.ErrorRe
 	m := &pgproto3.ErrorResponse{
 		Severity: severity, SeverityUnlocalized: severity, Code: string(e.Code), Position: int32(e.Position),
 		Message: text(e.Message), Detail: text(e.Detail), Hint: text(e.Hint), Where: text(e.Where),
-		TableName: text(e.Table), ColumnName: text(e.Column), ConstraintName: text(e.Constraint),
+		TableName: text(e.Table), ColumnName: text(e.Column), ConstraintName: text(e.Constraint), Routine: e.Routine,
 	}
 	if e.Table != "" {
 		m.SchemaName = schema.Public

@@ -53,7 +53,9 @@ func (s *Session) describe(p *prepared) error {
 		p.described, p.params, p.result = true, made.plan.Params, Result{Columns: made.plan.Columns, Returns: made.plan.Returns}
 	case made != was && !slices.EqualFunc(p.result.Columns, made.plan.Columns, sameColumn):
 		p.compiled = was
-		return sqlerr.New(sqlerr.FeatureNotSupported, "cached plan must not change result type")
+		err := sqlerr.New(sqlerr.FeatureNotSupported, "cached plan must not change result type")
+		err.Routine = "RevalidateCachedQuery" // on which asyncpg and JDBC prepare the statement again
+		return err
 	}
 	return nil
 }
