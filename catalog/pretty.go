@@ -67,9 +67,6 @@ func shorten(tokens *[]string, depth int) (string, binding) {
 		}
 		parts = append(parts, t)
 	}
-	if len(parts) == 1 && len(groups) == 1 { // the operand of a cast has two pairs
-		own = groups[0].binding
-	}
 	for _, g := range groups {
 		bare := g.binding == bindsWhole || standsBare(g.binding, own, g.at < operator)
 		if next := g.at + 1; next < len(parts) && (parts[next] == ":" || parts[next] == "[") {
@@ -78,6 +75,9 @@ func shorten(tokens *[]string, depth int) (string, binding) {
 		if bare {
 			parts[g.at] = parts[g.at][1 : len(parts[g.at])-1]
 		}
+	}
+	if len(parts) == 1 && len(groups) == 1 { // the operand of a cast has two pairs
+		own = groups[0].binding
 	}
 	return strings.Join(parts, ""), own
 }
