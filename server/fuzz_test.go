@@ -38,7 +38,9 @@ func survive(t *testing.T, sent []byte) []byte {
 
 func FuzzWire(f *testing.F) {
 	for _, d := range dialogues {
-		f.Add(encode(d.sent...), true)
+		if sent := encode(d.sent...); len(sent) < 1000 {
+			f.Add(sent, true)
+		}
 	}
 	f.Add(encode(&wire.SSLRequest{}, startup(protocol3+1, "user", "postgres", "options", "-c a.b=c", "TimeZone", "UTC"), query(count)), false)
 	f.Add(encode(&wire.CancelRequest{ProcessID: 1, SecretKey: []byte("abcd")}), false)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"net"
+	"strings"
 	"testing"
 	"testing/iotest"
 
@@ -62,6 +63,10 @@ var dialogues = []struct {
 	{"nor a failed cursor", messages{
 		query("BEGIN; DECLARE c CURSOR FOR SELECT 1/(g-1) FROM generate_series(1, 3) g; SAVEPOINT s; MOVE 1 FROM c"), query("ROLLBACK TO s; MOVE 1 FROM c")},
 		"C(BEGIN) C(DECLARE CURSOR) C(SAVEPOINT) E(22012) Z(E) C(ROLLBACK) E(55000) Z(E)"},
+	{"two portals of a statement with a large value", messages{
+		parse("SELECT length($1::text)"), &wire.Bind{DestinationPortal: "p", Parameters: params("a")}, &wire.Bind{Parameters: params(strings.Repeat("x", 1<<20))},
+		&wire.Execute{Portal: "p"}, execute, &wire.Bind{Parameters: params("ab")}, execute, syncUp},
+		`1 2 2 D["1"] C(SELECT 1) D["1048576"] C(SELECT 1) 2 D["2"] C(SELECT 1) Z(I)`},
 	{"names", messages{
 		&wire.Parse{Name: "a-1", Query: "SELECT 1"}, &wire.Parse{Name: "a-1", Query: "SELECT 2"}, syncUp,
 		&wire.Bind{DestinationPortal: "p", PreparedStatement: "a-1"}, &wire.Bind{DestinationPortal: "p", PreparedStatement: "a-1"}, syncUp,

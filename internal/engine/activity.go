@@ -131,6 +131,7 @@ func (s *Session) endStatement() {
 	a.latency.add(took)
 	a.mu.Unlock()
 	s.Pause()
+	s.shedPlan()
 	if limit := s.db.config.SlowQuery; limit > 0 && took >= limit {
 		s.db.config.Log.Warn().Int32("pid", s.PID).Str("user", s.user).Str("application", a.application).
 			Dur("elapsed", took).Str("query", showable(a.query)).Msg("slow query")

@@ -3,6 +3,7 @@ package engine
 import (
 	"time"
 
+	"github.com/dilidb/dilidb/internal/plan"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
@@ -37,6 +38,19 @@ func (s *Session) need(bytes int) error {
 	}
 	return s.db.memory.Borrow(bytes)
 }
+
+// shedPlan follows a statement that had large values. A plan keeps the last that
+// it saw, so it is emptied, to be made anew if it is wanted again.
+func (s *Session) shedPlan() {
+	if s.lastPlan != nil && s.needed >= freeBytes {
+		*s.lastPlan = compiled{plan: new(plan.Plan), epoch: shedEpoch}
+		s.statements++ // so that a portal that is bound to it looks again
+	}
+	s.lastPlan = nil
+}
+
+// shedEpoch is never the cache's.
+const shedEpoch = -1
 
 // Borrow asks for memory for a large message.
 func (s *Session) Borrow(bytes int) error { return s.db.memory.Borrow(bytes) }

@@ -71,7 +71,7 @@ func (p *portal) finish() {
 	if p.command != "SELECT" {
 		p.written = p.query.Affected
 	}
-	if p.query.Close(); p.owner != nil {
+	if p.query.Close(); p.owner != nil && p.owner.epoch != shedEpoch {
 		p.owner.idle = p.query
 	}
 	p.query, p.owner = nil, nil
@@ -133,6 +133,7 @@ func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]
 		return err
 	}
 	for i, raw := range params {
+		s.needed += len(raw)
 		v, err := s.decode(prep.params[i], raw, paramFormats.Binary(i))
 		if p.params = append(p.params, v); err != nil {
 			e := sqlerr.From(err)
@@ -206,6 +207,7 @@ func (s *Session) run(p *portal, limit int64) (count int64, err error) {
 	} else if !p.result.Returns {
 		return 0, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "the portal has run already")
 	}
+	s.lastPlan = p.owner
 	for count < limit && p.source != nil {
 		rows, err := p.Next(int(min(limit-count, exec.BatchSize)))
 		if err == nil && len(rows) > 0 {

@@ -55,7 +55,7 @@ func (s *Session) checkSyntax(statements []sqltext.Statement) error {
 func (s *Session) queryOne(text *sqltext.Statement, last bool) error {
 	s.enter()
 	defer s.endStatement()
-	s.direct = prepared{text: text}
+	s.direct, s.needed = prepared{text: text}, len(text.SQL)
 	if err := s.describe(&s.direct); err != nil {
 		return err
 	}

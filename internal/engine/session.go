@@ -55,6 +55,7 @@ type Session struct {
 	sequences sequences
 	functions map[string][]*builtin.Func // made at first use
 
+	lastPlan *compiled // of the running statement
 	splitter sqltext.Splitter
 	cache    planCache
 	prepared map[string]*prepared

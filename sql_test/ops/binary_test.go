@@ -52,10 +52,13 @@ func testFlags(t *testing.T, binary string) {
 }
 
 func testMemory(t *testing.T, binary string) {
-	const limitMB = 96
+	const limitMB = 64
 	p := testserver.Run(t, binary, "--memory", "--max-memory", fmt.Sprint(limitMB, "MB"))
 	c := connect(t, p.Address)
 	c.expect("CREATE TABLE t (k serial PRIMARY KEY, v text)", "ok")
+	for i := range 12 { // plans must not keep their large values
+		c.expect(fmt.Sprintf("PREPARE p%d AS SELECT length(repeat('x', 9000000)); EXECUTE p%[1]d; EXECUTE p0", i), "9000000")
+	}
 	const endless, wide = " FROM generate_series(1, 1000000000) g", "g || repeat('x', 200)"
 	runaways := []string{
 		"SELECT " + wide + endless + " ORDER BY 1",

@@ -24,7 +24,7 @@ func TestRoleCommands(t *testing.T) {
 		{"GRANT b TO a", "42704"}, {"GRANT pg_read_all_data TO public", "42704"}, {"GRANT postgres TO a", "0A000"},
 		{"GRANT pg_write_all_data TO a WITH ADMIN OPTION", "0A000"}, {"REVOKE ADMIN OPTION FOR pg_read_all_data FROM a", "0A000"},
 		{"BEGIN READ ONLY; CREATE ROLE b", "25006"}, {"ROLLBACK; BEGIN; CREATE ROLE b; DROP ROLE a; ROLLBACK", "ok"},
-		{"SELECT rolname, rolcanlogin, pg_has_role(oid, 'pg_read_all_data', 'member') FROM pg_roles WHERE oid >= 16384", "a f t"},
+		{"SELECT rolname, rolcanlogin, pg_has_role(rolname, 'pg_read_all_data', 'member') FROM pg_roles WHERE oid >= 16384", "a f t"},
 		{"DROP ROLE postgres", "55006"}, {"DROP ROLE CURRENT_USER", "22023"}, {"DROP ROLE a, b", "42704"}, {"DROP ROLE IF EXISTS a, b", "ok"}, {"DROP ROLE a", "42704"},
 	} {
 		admin.expect(step[0], step[1])

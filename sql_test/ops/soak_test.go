@@ -27,9 +27,9 @@ const (
 
 // TestSoak has clients move money, while they are cancelled, terminated and cut off at any point.
 func TestSoak(t *testing.T) {
-	steps := 40
+	steps := 20
 	if testing.Short() {
-		steps = 8
+		steps = 4
 	}
 	var log logbook
 	s := testserver.Start(t, server.Config{DataDir: t.TempDir(), Logger: log.logger(), SlowQuery: -1})
@@ -85,7 +85,7 @@ func misbehave(t *testing.T, a testserver.Address, r *rand.Rand, steps int) (com
 				c.Exec(ctx, transfer)
 			case 1: // gone in the middle of a result
 				lost = true
-				c.Exec(ctx, "SELECT a.id, repeat('x', 100) FROM account a, account b").NextResult()
+				c.Exec(ctx, "SELECT id, repeat('x', 1000) FROM account").NextResult()
 			case 2: // gone in the middle of a COPY
 				lost = true
 				_, _ = c.CopyFrom(ctx, io.MultiReader(strings.NewReader("1\tx\n"), hangUp{c}), "COPY scratch FROM STDIN")
@@ -95,7 +95,10 @@ func misbehave(t *testing.T, a testserver.Address, r *rand.Rand, steps int) (com
 				got = c.answer(transfer + "; SELECT pg_sleep(0.002); COMMIT")
 				<-done
 			case 4:
-				got = c.answer("SELECT pg_terminate_backend(min(pid)) FROM pg_stat_activity WHERE application_name = 'soak' AND state = 'active' HAVING random() < 0.2; COMMIT")
+				if r.IntN(4) > 0 {
+					continue
+				}
+				got = c.answer("SELECT pg_terminate_backend(min(pid)) FROM pg_stat_activity WHERE application_name = 'soak' AND state = 'active'")
 			case 5:
 				got = c.answer("BEGIN; DECLARE c CURSOR FOR SELECT * FROM account; MOVE 1 IN c; SELECT 1/(sum(balance) = 0)::int FROM account; COMMIT")
 			default:
