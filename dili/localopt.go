@@ -2,13 +2,8 @@ package dili
 
 import "slices"
 
-const (
-	// pivotKeys is the most keys that one pivot link can place with no further conflict.
-	pivotKeys = (maxPivots + 1) * slotPairs
-
-	// pivotFill is how many keys a pivot link aims to put in a slot. It leaves room for an insert.
-	pivotFill = slotPairs - 1
-)
+// pivotKeys is the most keys that one pivot link can place with no further conflict.
+const pivotKeys = (maxPivots + 1) * slotPairs
 
 // A placer carries out local optimization (Algorithm 5): it puts every pair in the slot
 // that the model predicts, and gives a slot that overflows a child leaf. It works in
@@ -16,12 +11,14 @@ const (
 type placer struct {
 	slots []slot
 	eta   float64
+	fill  int // keys that a pivot link aims to put in a slot
 	cost  int
 }
 
 // optimize makes n a locally optimized leaf of p, with a share of spare slots.
 func (pl *placer) optimize(n *node, p pairs, eta, spare float64) {
 	pl.slots, pl.eta, pl.cost = pl.slots[:0], eta, 0
+	pl.fill = slotPairs - 1 - btoi(spare > 0) // room for an insert, or two if the leaf is growing
 	m, size := fitSlots(p.keys, eta)
 	pl.spread(p, m, size)
 
@@ -101,7 +98,7 @@ func (pl *placer) childLeaf(p pairs) slot {
 	}
 	link := pivotLink(p.keys[0], p.keys[p.len()-1])
 	ends := make([]int, 0, maxPivots+1)
-	for end, left := 0, min(ceilDiv(p.len(), pivotFill), cap(ends)); end < p.len(); left-- {
+	for end, left := 0, min(ceilDiv(p.len(), pl.fill), cap(ends)); end < p.len(); left-- {
 		end += link.cut(p.keys[end:], ceilDiv(p.len()-end, left))
 		ends = append(ends, end)
 	}

@@ -13,7 +13,7 @@ type reason int
 const (
 	none     reason = iota
 	cramped         // it has no spare slots for another child leaf, but its model will do
-	crowded         // the same, and it has half as many keys again as its model was fitted to
+	crowded         // the same, and it has a fifth more keys than its model was fitted to
 	degraded        // its mean search cost has grown lambda times (Algorithm 7, line 20)
 	outgrown        // it cannot hold the key, has too many slots for its keys, or should not be dense
 	inRun           // it is taking a run of neighbouring inserts

@@ -88,7 +88,7 @@ func (t *tree) obstacle(n *node, at spot, rank int, key int64) reason {
 		return none
 	case float64(n.used)*slotPairs > (cfg.eta+2)*float64(n.keys):
 		return outgrown
-	case cfg.adjust && 2*n.keys >= 3*n.built:
+	case cfg.adjust && 5*n.keys >= 6*n.built:
 		return crowded
 	}
 	return cramped
