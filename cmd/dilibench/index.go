@@ -10,9 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/dilidb/dilidb/internal/bench/keyset"
 	"github.com/dilidb/dilidb/internal/bench/report"
@@ -137,7 +135,7 @@ func (l *lab) run(chosen []experiment, specs []string, out string, stdout, stder
 		l.sets = append(l.sets, set)
 	}
 	erase()
-	fmt.Fprintln(stdout, l.describe())
+	fmt.Fprint(stdout, l.describe(), "\n\n")
 	for i, e := range chosen {
 		l.rand = rand.New(rand.NewPCG(l.seed, 1))
 		l.progress = func(step string) { show(fmt.Sprintf("[%d/%d] %s: %s", i+1, len(chosen), e.name, step)) }
@@ -145,14 +143,11 @@ func (l *lab) run(chosen []experiment, specs []string, out string, stdout, stder
 		if erase(); l.err != nil {
 			return fmt.Errorf("%s: %w", e.name, l.err)
 		}
-		for _, t := range tables {
-			fmt.Fprint(stdout, "\n", t.Markdown())
-			if out != "" {
-				l.fail(t.Save(out))
-			}
+		if err := publish(tables, stdout, out); err != nil {
+			return err
 		}
 	}
-	return l.err
+	return nil
 }
 
 func (l *lab) describe() string {
@@ -179,14 +174,4 @@ func (l *lab) fail(err error) {
 	if l.err == nil {
 		l.err = err
 	}
-}
-
-// newProgress shows each step in place on a terminal, and otherwise on a line of its own.
-// Nothing is drawn between steps, where it would disturb the timings.
-func newProgress(w io.Writer) (show func(step string), erase func()) {
-	if f, ok := w.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) {
-		return func(step string) { fmt.Fprintln(w, step) }, func() {}
-	}
-	bar := progressbar.NewOptions(-1, progressbar.OptionSetWriter(w), progressbar.OptionSetSpinnerChangeInterval(0))
-	return func(step string) { bar.Describe(step); _ = bar.Add(1) }, func() { _ = bar.Clear() }
 }

@@ -11,10 +11,11 @@ import (
 	"testing"
 )
 
-func runIndex(args ...string) (string, error) {
+// execute runs a subcommand, and returns what it printed.
+func execute(command string, args ...string) (string, error) {
 	var out bytes.Buffer
 	root := newRootCommand()
-	root.SetArgs(append([]string{"index"}, args...))
+	root.SetArgs(append([]string{command}, args...))
 	root.SetOut(&out)
 	root.SetErr(io.Discard)
 	err := root.Execute()
@@ -23,7 +24,7 @@ func runIndex(args ...string) (string, error) {
 
 func TestEveryIndexExperiment(t *testing.T) {
 	dir := t.TempDir()
-	out, err := runIndex("all", "--keys", "clustered", "--size", "2000", "--grid-size", "2000", "--ops", "1000", "--out", dir)
+	out, err := execute("index", "all", "--keys", "clustered", "--size", "2000", "--grid-size", "2000", "--ops", "1000", "--out", dir)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -46,7 +47,7 @@ func TestIndexArguments(t *testing.T) {
 		"from 2 to":             {"--degrees", "1"},
 		"at least 100":          {"--size", "-1"},
 	} {
-		if _, err := runIndex(args...); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := execute("index", args...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v gave %v, want %q", args, err, want)
 		}
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"os/signal"
@@ -139,20 +138,4 @@ func footprintTables(footprints []sqlbench.Footprint) []*report.Table {
 		times.Add(label, f.Load.Seconds(), micros(f.P99), micros(f.P99Checkpoint), f.Restart.Seconds(), f.PostgresIndex.Seconds())
 	}
 	return []*report.Table{memory, times}
-}
-
-// publish prints tables, and saves them if dir is set.
-func publish(tables []*report.Table, stdout io.Writer, dir string) error {
-	for _, t := range tables {
-		if len(t.Rows) == 0 {
-			continue
-		}
-		if fmt.Fprintln(stdout, t.Markdown()); dir == "" {
-			continue
-		}
-		if err := errors.Join(os.MkdirAll(dir, 0o755), t.Save(dir)); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -12,16 +10,6 @@ import (
 	"github.com/dilidb/dilidb/internal/testenv"
 	"github.com/dilidb/dilidb/internal/testserver"
 )
-
-func runSQL(args ...string) (string, error) {
-	var out bytes.Buffer
-	root := newRootCommand()
-	root.SetArgs(append([]string{"sql"}, args...))
-	root.SetOut(&out)
-	root.SetErr(io.Discard)
-	err := root.Execute()
-	return out.String(), err
-}
 
 // The command itself fails if the three servers answer differently.
 func TestSQLWorkloads(t *testing.T) {
@@ -37,7 +25,7 @@ func TestSQLWorkloads(t *testing.T) {
 		"sql.svg":         {"--keys", "clustered", "--rows", "5000", "--only", "^[^p]|TPC-B"},
 		"sql-memory.json": {"--scale", "5000"},
 	} {
-		out, err := runSQL(append(args, brief...)...)
+		out, err := execute("sql", append(args, brief...)...)
 		if err != nil || strings.Contains(out, " - |") {
 			t.Fatalf("%v: %v\n%s", args, err, out)
 		}
@@ -53,7 +41,7 @@ func TestSQLArguments(t *testing.T) {
 		"--only":             {"--only", "("},
 		"at least 1000 rows": {"--rows", "5"},
 	} {
-		if _, err := runSQL(args...); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := execute("sql", args...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v gave %v, want %q", args, err, want)
 		}
 	}
