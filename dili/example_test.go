@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"log"
+	"math"
 	"sync"
 
 	"github.com/dilidb/dilidb/dili"
@@ -46,6 +47,16 @@ func ExampleIndex_GetBatch() {
 	ix.GetBatch(keys, values, found)
 	fmt.Println(values, found)
 	// Output: [3 0 1] [true false true]
+}
+
+// A scan's body may write to the index.
+func ExampleIndex_Ascend() {
+	ix, _ := dili.Build([]int64{100, 200, 300, 400}, []uint64{1, 2, 3, 4})
+	for expiry := range ix.Ascend(math.MinInt64, 250) {
+		ix.Delete(expiry)
+	}
+	fmt.Println(ix.Min())
+	// Output: 300 3 true
 }
 
 func ExampleConcurrent_Update() {
