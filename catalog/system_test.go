@@ -158,6 +158,18 @@ func TestCatalogFollowsTransactions(t *testing.T) {
 	expect(t, conn, "ROLLBACK", "")
 }
 
+func TestRepeatableReadSeesOneCatalog(t *testing.T) {
+	url, conn := start(t)
+	const list = "SELECT tablename FROM pg_tables WHERE tablename IN ('t', 'u', 'v') ORDER BY 1"
+	expect(t, conn, "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1", "1")
+	other := testenv.Connect(t, url)
+	expect(t, other, "DROP TABLE t; CREATE TABLE u ()", "")
+	expect(t, other, "VACUUM", "")
+	expect(t, conn, "CREATE TABLE v (); "+list, "t v")
+	expect(t, conn, "SELECT indexname, to_regclass('t'), to_regclass('u') FROM dili_indexes", "t_pkey||u")
+	expect(t, conn, "COMMIT; "+list, "u v")
+}
+
 func TestDefaultsDoNotDependOnTheSearchPath(t *testing.T) {
 	_, conn := start(t)
 	expect(t, conn, "SET search_path = ''; CREATE TABLE public.u (n bigint DEFAULT nextval('public.t_id_seq')); RESET search_path", "")

@@ -22,20 +22,45 @@ type View struct {
 	tx      *table.Tx
 	changes map[key]schema.Object // the zero Object where one was dropped
 	byOID   *oidIndex             // nil until it is needed, and after a change
-	virtual map[schema.Name]*schema.Table
-	defined uint32 // counts the calls of Define
+	// atSnapshot is what was committed at the last REPEATABLE READ snapshot. A past view goes by that.
+	atSnapshot *map[key]schema.Object
+	past       bool
+	virtual    map[schema.Name]*schema.Table
+	defined    uint32 // counts the calls of Define
 }
 
-// View returns a view for the transactions of tx.
+// View returns the one view for the transactions of tx. Without a tx, it only reads.
 func (c *Catalog) View(tx *table.Tx) *View {
-	return &View{SearchPath: []string{schema.Public}, catalog: c, tx: tx, virtual: map[schema.Name]*schema.Table{}}
+	v := &View{SearchPath: []string{schema.Public}, catalog: c, tx: tx, virtual: map[schema.Name]*schema.Table{}}
+	if tx != nil {
+		tx.AtSnapshot = func() { v.atSnapshot = c.objects.Load() }
+	}
+	return v
+}
+
+func (v *View) committed() *map[key]schema.Object {
+	if v.past {
+		return v.atSnapshot
+	}
+	return v.catalog.objects.Load()
+}
+
+// ofRows returns the view that virtual tables show. As in PostgreSQL, they follow
+// a REPEATABLE READ snapshot, while names always mean the latest definitions.
+func (v *View) ofRows() *View {
+	if !v.tx.Repeatable || !v.tx.Started() {
+		return v
+	}
+	past := *v
+	past.past = true
+	return &past
 }
 
 func (v *View) get(k key) schema.Object {
 	if o, changed := v.changes[k]; changed {
 		return o
 	}
-	return (*v.catalog.objects.Load())[k]
+	return (*v.committed())[k]
 }
 
 // Relation returns what a name means in the public schema.
@@ -51,7 +76,7 @@ func (v *View) Subscription(name string) *schema.Subscription {
 
 // Objects returns every object but the virtual tables, oldest first.
 func (v *View) Objects() []schema.Object {
-	objects := *v.catalog.objects.Load()
+	objects := *v.committed()
 	if len(v.changes) > 0 {
 		objects = merge(objects, v.changes)
 	}
@@ -68,7 +93,7 @@ type oidIndex struct {
 }
 
 func (v *View) lookup() *oidIndex {
-	committed := v.catalog.objects.Load()
+	committed := v.committed()
 	if v.byOID != nil && v.byOID.committed == committed {
 		return v.byOID
 	}

@@ -115,7 +115,7 @@ func (v *View) addVirtual(name schema.Name, t schema.Table, rows func() []expr.R
 // virtualTable returns a virtual table, or nil.
 func (v *View) virtualTable(name schema.Name) *schema.Table {
 	if l := layouts()[name]; l != nil && v.virtual[name] == nil {
-		v.addVirtual(name, l.table, func() []expr.Row { return l.read(v) })
+		v.addVirtual(name, l.table, func() []expr.Row { return l.read(v.ofRows()) })
 	}
 	return v.virtual[name]
 }

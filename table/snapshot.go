@@ -16,7 +16,7 @@ func (tx *Tx) Snapshot() Snapshot {
 	now := tx.hold()
 	if tx.began == 0 {
 		if tx.began = now; tx.Repeatable {
-			tx.hold() // to the end of the transaction
+			tx.began = tx.freeze()
 		}
 	}
 	if tx.Repeatable {
@@ -24,6 +24,16 @@ func (tx *Tx) Snapshot() Snapshot {
 	}
 	tx.command++
 	return Snapshot{tx, now, tx.command}
+}
+
+// freeze holds a time to the end of the transaction.
+func (tx *Tx) freeze() uint64 {
+	tx.store.hookMu.RLock()
+	defer tx.store.hookMu.RUnlock()
+	if tx.AtSnapshot != nil {
+		tx.AtSnapshot()
+	}
+	return tx.hold()
 }
 
 // Started reports whether the transaction has taken a snapshot.

@@ -20,6 +20,8 @@ type Store struct {
 	clock atomic.Uint64
 	// commitMu is held from choosing a commit time to setting the clock to it.
 	commitMu sync.Mutex
+	// hookMu is held from a commit's hooks to the clock.
+	hookMu sync.RWMutex
 	// gate is shared by each commit from the log to the clock, so that a
 	// checkpoint can find a moment at which the two agree.
 	gate         sync.RWMutex

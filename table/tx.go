@@ -11,6 +11,9 @@ import (
 type Tx struct {
 	// Repeatable gives all snapshots of a transaction the time of its first.
 	Repeatable bool
+	// AtSnapshot, if set, runs as a repeatable transaction takes that snapshot. It sees
+	// the work of the OnCommit hooks of just the commits that the snapshot sees.
+	AtSnapshot func()
 	// Async lets Commit return before the log is synced.
 	Async bool
 	// LockTimeout bounds each wait for another transaction; 0 is no bound.
@@ -118,6 +121,10 @@ func (tx *Tx) logAndPublish() error {
 	tx.writes.runs = append(tx.writes.runs, locks...)
 	if err := s.Replay(tx.ops); err != nil {
 		panic(err) // SetNote and Drop wrote these bytes
+	}
+	if len(tx.hooks) > 0 {
+		s.hookMu.Lock()
+		defer s.hookMu.Unlock()
 	}
 	for _, h := range tx.hooks {
 		if h.onCommit {
