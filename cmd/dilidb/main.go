@@ -36,6 +36,7 @@ func rootCommand() *cobra.Command {
 		serveCommand(),
 		demoCommand(),
 		loadCommand(),
+		dumpCommand(),
 		checkCommand(),
 		versionCommand(),
 	)
