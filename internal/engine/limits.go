@@ -26,7 +26,7 @@ const (
 // A session gets this much however short memory is, so that small work goes on.
 const (
 	freeBytes  = 1 << 20 // for each statement
-	freeThings = 64      // of each kind that it keeps
+	freeThings = 8      // of each kind that it keeps
 )
 
 // need asks for memory for the running statement.
@@ -57,7 +57,7 @@ func (s *Session) Borrow(bytes int) error { return s.db.memory.Borrow(bytes) }
 
 // roomFor checks that the session may keep one more of some things.
 func (s *Session) roomFor(things string, have, limit int) error {
-	const roughSize = 16 << 10
+	const roughSize = freeBytes / 4 // one may keep all that its statement got for free
 	if have >= limit {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a session cannot have more than %d %s", limit, things)
 	} else if have < freeThings {

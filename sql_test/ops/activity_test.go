@@ -92,12 +92,14 @@ func TestMetrics(t *testing.T) {
 	}
 	gone := connect(t, s.Address)
 	gone.expect(`CREATE TABLE "a""b" (k int); INSERT INTO "a""b" VALUES (1), (2)`, "ok")
+	gone.expect(subscribe(s.Address), "ok")
 	gone.expect("SELECT 1/0", "22012")
 	must(t, gone.Close(t.Context()))
 	connect(t, s.Address).expect("BEGIN", "ok")
 	for _, line := range []string{
 		`dilidb_connections{state="idle"} 0`, `dilidb_connections{state="idle in transaction"} 1`, `dilidb_table_rows{table="a\"b"} 2`,
-		`dilidb_errors_total{sqlstate="22012"} 1`, "dilidb_statement_seconds_count 4",
+		`dilidb_errors_total{sqlstate="22012"} 1`, "dilidb_statement_seconds_count 5",
+		`dilidb_subscription_state{state="disabled",subscription="s"} 1`, `dilidb_subscription_lag_seconds{subscription="s"} 0`,
 	} {
 		eventually(t, line, "true", func() string { return fmt.Sprint(strings.Contains(get("/metrics").Body.String(), "\n"+line+"\n")) })
 	}

@@ -100,6 +100,11 @@ func (c client) activity(columns string) string {
 	return fmt.Sprintf("SELECT %s FROM pg_stat_activity WHERE pid = %d", columns, c.PID())
 }
 
+// subscribe is a statement for a subscription that does not connect.
+func subscribe(a testserver.Address) string {
+	return fmt.Sprintf("CREATE SUBSCRIPTION s CONNECTION '%s' PUBLICATION p WITH (connect = false)", a.URL())
+}
+
 func eventually(t testing.TB, what, want string, get func() string) {
 	t.Helper()
 	deadline := time.Now().Add(patience)

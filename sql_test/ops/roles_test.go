@@ -61,7 +61,7 @@ func TestAReaderCannotWrite(t *testing.T) {
 		"SELECT nextval('t_k_seq')", "SELECT setval('t_k_seq', 9)", "PREPARE q (int8) AS SELECT $1; EXECUTE q (nextval('t_k_seq'))",
 		"CREATE TABLE u (k int)", "CREATE TABLE u AS SELECT 1", "SELECT 1 INTO u", "CREATE INDEX ON t (v)", "CREATE SEQUENCE s", "REINDEX TABLE t",
 		"ALTER TABLE t DROP v", "ALTER TABLE t RENAME TO u", "ALTER SEQUENCE t_k_seq RESTART", "DROP TABLE t", "CHECKPOINT", "SELECT dilidb_check()",
-		"CREATE ROLE r", "DROP ROLE other", "ALTER ROLE other PASSWORD 'x'", "ALTER ROLE reader PASSWORD 'x' LOGIN", "GRANT pg_write_all_data TO reader",
+		subscribe(s.Address), "CREATE ROLE r", "DROP ROLE other", "ALTER ROLE other PASSWORD 'x'", "ALTER ROLE reader PASSWORD 'x' LOGIN", "GRANT pg_write_all_data TO reader",
 		fmt.Sprintf("SELECT pg_cancel_backend(%d)", admin.PID()), fmt.Sprintf("SELECT pg_terminate_backend(%d)", connect(t, s.Address, "user=other").PID()),
 	} {
 		reader.expect(sql, "42501")
