@@ -6,11 +6,12 @@ import (
 	"path"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // Default returns the limit for a server that is given none: most of what the
 // machine has, or of what its cgroup allows if that is less.
-func Default() int64 { return min(physical(), cgroupLimit(os.DirFS("/"))) / 10 * 9 }
+var Default = sync.OnceValue(func() int64 { return min(physical(), cgroupLimit(os.DirFS("/"))) / 10 * 9 })
 
 // cgroupLimit returns the least limit of the process's cgroups and their
 // ancestors, in either version of cgroups.
