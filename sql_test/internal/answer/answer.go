@@ -59,7 +59,7 @@ func Ask(t testing.TB, conn *pgx.Conn, mode pgx.QueryExecMode, sql string, param
 		}
 		a.Rows = append(a.Rows, strings.Join(texts, Separator))
 	}
-	if e, ok := errors.AsType[*pgconn.PgError](rows.Err()); ok && e.Code != "XX000" {
+	if e, ok := errors.AsType[*pgconn.PgError](rows.Err()); ok {
 		return Answer{Code: e.Code, Message: e.Message}
 	} else if rows.Err() != nil {
 		t.Fatalf("%s\n%v", sql, rows.Err())
