@@ -87,7 +87,7 @@ func (s *selection) groupsBySet() bool {
 func (b *binder) planAggregate(s *selection) plan.Node {
 	input := b.indexEnds(s)
 	if input == nil {
-		input = b.planGroup(&s.from, wish{}).node
+		input = b.planFrom(s, wish{}).node
 	}
 	if s.groupsBySet() {
 		input = s.expand(input)
@@ -111,7 +111,7 @@ func (b *binder) indexEnds(s *selection) plan.Node {
 		if call.Func.Name != "min" && call.Func.Name != "max" || call.Filter != nil {
 			return nil
 		}
-		rows := b.planGroup(&s.from, wish{[]plan.SortKey{{Expr: call.Args[0], Desc: call.Func.Name == "max"}}, true})
+		rows := b.planFrom(s, wish{[]plan.SortKey{{Expr: call.Args[0], Desc: call.Func.Name == "max"}}, true})
 		if !rows.sorted {
 			return nil
 		}

@@ -128,7 +128,7 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 		}
 	}
 	right := b.planPart(p, local, wish{})
-	out := rows{node: join, rels: left.rels | p.rels, sorted: left.sorted}
+	out := rows{node: join, rels: left.rels | p.rels, sorted: left.sorted, repeated: left.repeated || right.repeated}
 	join.Right, join.Cond = right.node, expr.And(across...)
 	partners, work := right.count*selectivity(across), right.count
 
@@ -146,6 +146,14 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 		join.Right = &plan.Scan{Source: p.rel.source(), Width: l.width(), Paths: []plan.Path{probe.Path}, Rows: partners}
 	default:
 		out.cost = right.cost
+	}
+	if join.Method == plan.HashJoin && p.rel != nil {
+		if join.KeepsRight = !right.repeated && !slices.ContainsFunc(join.RightKeys, correlated); join.KeepsRight && left.repeated {
+			out.cost = 0
+		} else if probed, ok := b.probeSubquery(p.rel, conds); ok && left.count*probed.cost < out.cost {
+			*join = plan.Join{Left: left.node, Right: probed.node, Method: plan.LateralJoin, Outer: p.outer, Frame: l.frame, RightSlots: join.RightSlots}
+			partners, work, out.cost = probed.count, probed.cost, 0
+		}
 	}
 	out.count, out.cost = max(1, left.count*partners), out.cost+left.cost+left.count*work
 	return out

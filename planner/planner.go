@@ -9,7 +9,8 @@
 //  2. Tables are joined from the start that is estimated cheapest, and otherwise
 //     as written: through an index if there is one, else by hashing (join.go).
 //  3. A table is read through the indexes that its predicates give key ranges
-//     on, or the one that has the order wanted (scan.go).
+//     on, or the one that has the order wanted (scan.go). An OR may read
+//     several (or.go).
 //  4. min and max read the ends of an index (aggregate.go).
 //  5. A correlated subquery that has no index hashes its table once (pushdown.go).
 //

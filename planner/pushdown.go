@@ -61,7 +61,8 @@ func (b *binder) pushDown(r *relation, conds []expr.Expr, w wish) (out rows, res
 	if b.scope, b.replans = s.scope, b.replans+1; plain {
 		out = b.planGroup(&s.from, w)
 	} else {
-		out = rows{node: b.planSelection(&s), count: derivedRows, cost: derivedRows}
+		node := b.planSelection(&s)
+		out = rows{node: node, count: s.estimate.count, cost: s.estimate.cost}
 	}
 	out.node = &plan.Project{From: plan.From{Input: out.node}, Exprs: r.query.project.Exprs}
 	return out, rest
@@ -75,6 +76,27 @@ func (r *relation) inwardWish(w wish) wish {
 		}
 	}
 	return w
+}
+
+// probeSubquery plans a plain subquery to run for each left row of a join, so that
+// the join's conditions can reach its indexes.
+func (b *binder) probeSubquery(r *relation, conds []expr.Expr) (rows, bool) {
+	if r == nil || r.query == nil || !r.query.open() || r.query.selection.grouped || len(r.query.selection.order) > 0 {
+		return rows{}, false
+	}
+	outward := func(c *expr.Column) expr.Expr {
+		if r.level.uses(c) == r.set {
+			return c
+		}
+		return &expr.Outer{Column: c, Frame: r.level.frame}
+	}
+	local := make([]expr.Expr, len(conds))
+	for i, e := range conds {
+		if local[i] = expr.Substitute(e, outward); local[i] == nil {
+			return rows{}, false
+		}
+	}
+	return b.planRelation(r, local, wish{}), true
 }
 
 // correlated reports whether e reads an enclosing query.
@@ -91,7 +113,8 @@ func (b *binder) hashOnce(r *relation, conds []expr.Expr) (rows, bool) {
 	join := &plan.Join{Left: oneRow(l.width()), RightSlots: l.slotsOf(r.set), KeepsRight: true}
 	outer := func(e expr.Expr) bool { return l.uses(e) == 0 && correlated(e) }
 	inner := func(e expr.Expr) bool { return l.uses(e) == r.set && !correlated(e) }
-	if r.correlated || !hashKeys(join, conds, outer, inner) || r.stored() && slices.ContainsFunc(b.paths(r, conds), path.narrows) {
+	probes := func(p path) bool { return p.equality() && slices.ContainsFunc(p.Key.Used, correlated) }
+	if r.correlated || !hashKeys(join, conds, outer, inner) || r.stored() && slices.ContainsFunc(b.paths(r, conds), probes) {
 		return rows{}, false
 	}
 	var local, across []expr.Expr

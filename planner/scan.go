@@ -22,9 +22,11 @@ type rows struct {
 	rels        relSet
 	count, cost float64
 	sorted      bool // as wished
+	// repeated is set if it is likely to run many times, as in a correlated subquery.
+	repeated bool
 }
 
-// derivedRows is the guess for a function, a subquery or VALUES.
+// derivedRows is the guess for a function, a set operation, VALUES or a LIMIT.
 const derivedRows = 100
 
 func filter(node plan.Node, conds ...expr.Expr) plan.Node {
@@ -107,6 +109,12 @@ func (b *binder) paths(r *relation, conds []expr.Expr) []path {
 }
 
 func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
+	out := b.planSource(r, conds, w)
+	out.repeated = r.correlated || slices.ContainsFunc(conds, correlated)
+	return out
+}
+
+func (b *binder) planSource(r *relation, conds []expr.Expr, w wish) rows {
 	out, conds := b.pushDown(r, conds, w)
 	if out.node == nil {
 		if hashed, ok := b.hashOnce(r, conds); ok {
@@ -114,7 +122,10 @@ func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
 		} else if r.stored() {
 			return b.planScan(r, conds, w)
 		}
-		out = rows{node: r.node, count: derivedRows, cost: derivedRows}
+		if out = (rows{count: derivedRows, cost: derivedRows}); r.query != nil && r.query.selection != nil {
+			out = r.query.selection.estimate
+		}
+		out.node = r.node
 	}
 	exprs := make([]expr.Expr, r.level.width())
 	for _, c := range r.columns {
@@ -135,6 +146,10 @@ func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
 	chosen := slices.DeleteFunc(slices.Clone(all), func(p path) bool { return !p.narrows() })
 	if i := slices.IndexFunc(chosen, path.oneRow); i >= 0 {
 		chosen, out.count = chosen[i:i+1], 1
+	} else if len(chosen) == 0 {
+		if branches, ok := b.planBranches(r, conds); ok {
+			return branches
+		}
 	}
 	if p, d, ok := orderedPath(r, all, chosen, w); ok {
 		chosen, scan.Direction, out.sorted = []path{p}, d, true

@@ -238,13 +238,15 @@ func (b *binder) resolve(ref *pg.ColumnRef) *column {
 		if c := b.pick(b.qualifier(ref).names(), name, ref.Location); c != nil {
 			return c
 		}
-		b.failf(ref.Location, sqlerr.UndefinedColumn, "column %s does not exist", strings.Join(words, "."))
+	} else if c := b.findColumn(name, ref.Location); c != nil {
+		return c
 	}
-	c := b.findColumn(name, ref.Location)
-	if c == nil {
-		b.failf(ref.Location, sqlerr.UndefinedColumn, `column "%s" does not exist`, name)
+	b.refuse(slices.Contains([]string{"xmin", "xmax", "cmin", "cmax", "tableoid"}, name), ref.Location, "the system column "+name)
+	if len(words) == 1 {
+		words[0] = `"` + name + `"`
 	}
-	return c
+	b.failf(ref.Location, sqlerr.UndefinedColumn, "column %s does not exist", strings.Join(words, "."))
+	return nil
 }
 
 func (b *binder) findColumn(name string, at int32) (c *column) {

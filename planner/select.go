@@ -47,6 +47,8 @@ type selection struct {
 	distinct []expr.Expr
 	lock     *plan.Lock
 	limit    *plan.Limit
+	// estimate has the count and cost of its latest plan.
+	estimate rows
 	// Volatile outputs that are also keys get a slot, so that they are evaluated
 	// once: before the grouping, or before the sort.
 	beforeGrouping, beforeSort map[int]expr.Expr
@@ -76,6 +78,8 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 	}
 	b.groupBy(s, n)
 	b.orderBy(s, n.SortClause)
+	b.refuse(n.Larg != nil && slices.ContainsFunc(s.order, func(k plan.SortKey) bool { return !is[*expr.Column](k.Expr) }), nowhere,
+		"an expression in the ORDER BY of a set operation")
 	b.distinct(s, n.DistinctClause)
 	b.limit(s, n)
 	b.checkGrouping(s)
@@ -106,19 +110,36 @@ func (b *binder) planSelection(s *selection) plan.Node {
 	return node
 }
 
+// planFrom plans a SELECT's FROM and WHERE, and estimates the whole from them.
+func (b *binder) planFrom(s *selection, w wish) rows {
+	from := b.planGroup(&s.from, w)
+	s.estimate = rows{count: from.count, cost: from.cost}
+	switch {
+	case s.grouped && len(s.groups) == 0:
+		s.estimate.count = 1
+	case s.limit != nil && s.limit.Count != nil:
+		s.estimate.count = min(from.count, derivedRows)
+	case s.grouped:
+		s.estimate.count = max(1, from.count/fanout)
+	case len(s.sets) > 0:
+		s.estimate.count *= derivedRows
+	}
+	return from
+}
+
 // planRows plans all that comes before the sort, and returns how many of its keys
 // are in order already. Under a LIMIT, even the first alone spares reading all rows.
 func (b *binder) planRows(s *selection) (node plan.Node, sorted int) {
 	if s.grouped {
 		return b.planAggregate(s), 0
 	} else if len(s.windows) > 0 {
-		return s.expand(s.rank(b.planGroup(&s.from, wish{}).node)), 0
+		return s.expand(s.rank(b.planFrom(s, wish{}).node)), 0
 	}
 	w := wish{s.order, s.limit != nil && s.limit.Count != nil}
-	rows := b.planGroup(&s.from, w)
+	rows := b.planFrom(s, w)
 	if !rows.sorted && w.limited && len(w.order) > 1 && s.distinct == nil && s.lock == nil {
 		w.order = w.order[:1]
-		rows = b.planGroup(&s.from, w)
+		rows = b.planFrom(s, w)
 	}
 	if rows.sorted {
 		sorted = len(w.order)

@@ -16,6 +16,7 @@ type cte struct {
 	aliases []string
 	columns []plan.Column
 	returns bool
+	ahead   bool      // its binding has not begun
 	free    []freeRef // whoever reads it depends on these too
 	plan    *plan.CTE // nil while it is being bound
 
@@ -31,17 +32,21 @@ type cte struct {
 // with brings the queries of a WITH clause into sight, until the function that it returns is called.
 func (b *binder) with(n *pg.WithClause, top bool) (done func()) {
 	outer := len(b.ctes)
+	var all []*cte
 	for _, item := range n.GetCtes() {
 		def := item.GetCommonTableExpr()
-		if slices.ContainsFunc(b.ctes[outer:], func(c *cte) bool { return c.name == def.Ctename }) {
+		if slices.ContainsFunc(all, func(c *cte) bool { return c.name == def.Ctename }) {
 			b.failf(def.Location, sqlerr.DuplicateAlias, `WITH query name "%s" specified more than once`, def.Ctename)
 		}
 		b.refuse(def.SearchClause != nil || def.CycleClause != nil, def.Location, "SEARCH or CYCLE")
-		c := &cte{name: def.Ctename, aliases: sqltext.Strings(def.Aliascolnames)}
-		if n.Recursive {
-			b.ctes = append(b.ctes, c)
-		}
-		if b.define(c, def, n.Recursive, top); !n.Recursive {
+		all = append(all, &cte{name: def.Ctename, aliases: sqltext.Strings(def.Aliascolnames), ahead: true})
+	}
+	if n.GetRecursive() {
+		b.ctes = append(b.ctes, all...)
+	}
+	for i, c := range all {
+		c.ahead = false
+		if b.define(c, n.Ctes[i].GetCommonTableExpr(), n.Recursive, top); !n.Recursive {
 			b.ctes = append(b.ctes, c)
 		}
 	}
@@ -98,6 +103,7 @@ func (b *binder) cteRelation(n *pg.RangeVar) *relation {
 }
 
 func (b *binder) read(c *cte, at int32) plan.Node {
+	b.refuse(c.ahead, at, "reading a WITH query before its definition")
 	if c.plan != nil {
 		b.refuse(!c.returns, at, "reading a WITH query that has no RETURNING clause")
 		if c.plan.Correlated { // each reader gets its own copy, so chains of them multiply

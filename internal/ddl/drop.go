@@ -17,9 +17,8 @@ var relationKinds = []string{"table", "index", "sequence"}
 
 func (r *Runner) drop(n *pg.DropStmt) error {
 	kind := strings.ToLower(objectWord(n.RemoveType))
-	err := features{"DROP " + objectWord(n.RemoveType): !slices.Contains(relationKinds, kind)}.refuse()
-	if err != nil {
-		return err
+	if !slices.Contains(relationKinds, kind) && (kind != "view" || !n.MissingOk) { // scripts often start by dropping a view
+		return sqlerr.Unsupported("DROP " + objectWord(n.RemoveType))
 	}
 	// Sequences go last, when the tables whose defaults use them are gone.
 	var sequences []*schema.Sequence

@@ -10,6 +10,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/planner"
 	"github.com/dilidb/dilidb/table"
 )
@@ -58,10 +59,15 @@ func (r *Runner) createIndex(n *pg.IndexStmt) error {
 	return nil
 }
 
+var patternClasses = []string{"text_pattern_ops", "varchar_pattern_ops", "bpchar_pattern_ops"}
+
 func (e *edit) indexColumn(n *pg.IndexElem) (schema.IndexColumn, error) {
 	c := schema.IndexColumn{Column: e.t.Column(n.Name), Desc: n.Ordering == pg.SortByDir_SORTBY_DESC}
 	c.NullsFirst = planner.NullsFirst(c.Desc, n.NullsOrdering)
-	err := features{"an index on an expression": n.Expr != nil, "an operator class": len(n.Opclass) > 0}.refuse()
+	// In the C collation, the classes for patterns order text as the default does.
+	class := strings.Join(sqltext.Strings(n.Opclass), ".")
+	plain := class == "" || c.Column >= 0 && e.t.Columns[c.Column].Type.Category() == 'S' && slices.Contains(patternClasses, class)
+	err := features{"an index on an expression": n.Expr != nil, "an operator class": !plain}.refuse()
 	if err == nil && c.Column < 0 {
 		err = sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, n.Name)
 	} else if err == nil && len(n.Collation) > 0 {

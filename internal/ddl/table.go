@@ -112,7 +112,9 @@ var tableHints = []string{"fillfactor", "autovacuum_", "toast_", "vacuum_", "par
 
 func (e *edit) setOptions(list []*pg.Node) error {
 	for _, o := range options(list) {
-		if !slices.ContainsFunc(tableHints, func(hint string) bool { return strings.HasPrefix(o.Name, hint) }) {
+		if o.Name == "oids" && o.Value == "false" { // as older tools write
+			continue
+		} else if !slices.ContainsFunc(tableHints, func(hint string) bool { return strings.HasPrefix(o.Name, hint) }) {
 			return sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized parameter "%s"`, o.Name)
 		}
 		e.t.Options = append(without(e.t.Options, o), o)

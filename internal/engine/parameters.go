@@ -44,7 +44,8 @@ var knownSettings = []setting{
 	{name: "max_identifier_length", boot: "63"},
 	{name: "max_index_keys", boot: "32"},
 	{name: "is_superuser", report: true, get: func(s *Session) string { return onOff(s.superuser()) }},
-	{name: "session_authorization", report: true, get: func(s *Session) string { return s.user }},
+	{name: "session_authorization", report: true, get: func(s *Session) string { return s.user },
+		parse: anyText, put: (*Session).keepUser},
 
 	{name: "application_name", report: true, parse: printable},
 	{name: "client_encoding", boot: "UTF8", report: true, parse: encoding,
@@ -86,6 +87,9 @@ var knownSettings = []setting{
 	only("default_tablespace", "", false, anyText),
 	only("default_table_access_method", "heap", false, anyText),
 	only("default_with_oids", "off", false, boolean),
+	only("role", "none", false, anyText),
+	only("session_replication_role", "origin", false, anyText),
+	only("lc_messages", "C", false, anyText),
 	only("password_encryption", "scram-sha-256", false, anyText),
 
 	// These are about things that dilidb does not have, so no value changes an answer.
@@ -94,7 +98,10 @@ var knownSettings = []setting{
 	inert("xmloption", "content", oneOf("content", "document")), inert("escape_string_warning", "on", boolean),
 	inert("synchronize_seqscans", "on", boolean), inert("jit", "off", boolean),
 	inert("enable_bitmapscan", "on", boolean), inert("enable_indexonlyscan", "on", boolean),
-	inert("max_parallel_workers_per_gather", "0", integer(0, 1024)),
+	inert("max_parallel_workers_per_gather", "0", integer(0, 1024)), inert("max_parallel_maintenance_workers", "0", integer(0, 1024)),
+	inert("enable_hashjoin", "on", boolean), inert("enable_mergejoin", "on", boolean), inert("enable_nestloop", "on", boolean),
+	inert("enable_sort", "on", boolean), inert("random_page_cost", "4", anyText), inert("effective_cache_size", "4GB", anyText),
+	inert("plan_cache_mode", "auto", oneOf("auto", "force_generic_plan", "force_custom_plan")),
 	inert("work_mem", "4MB", anyText), inert("maintenance_work_mem", "64MB", anyText),
 }
 
@@ -142,5 +149,13 @@ func (s *Session) changeReadOnly(text string) error {
 		return sqlerr.New(sqlerr.ActiveSQLTransaction, "transaction read-write mode must be set before any query")
 	}
 	s.readOnly = text == "on"
+	return nil
+}
+
+// keepUser takes SET SESSION AUTHORIZATION if it changes nothing, as when a pool resets a connection.
+func (s *Session) keepUser(name string) error {
+	if name != "" && name != s.user {
+		return sqlerr.Unsupported("SET SESSION AUTHORIZATION to another role")
+	}
 	return nil
 }

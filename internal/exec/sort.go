@@ -2,12 +2,14 @@ package exec
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"math"
 	"slices"
 
 	"github.com/dilidb/dilidb/internal/expr"
 	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/radix"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -85,16 +87,47 @@ func (o *ordering) orderBy(n int, a, b expr.Row) int {
 	return 0
 }
 
+// byPrefix returns the entries in the order of the first eight bytes of their first
+// key, and those. Only the ties are then left to compare, and to miss the cache for.
+func (s *sorter) byPrefix() (rows []expr.Row, prefixes []int64) {
+	key, t := s.keys[0], s.keys[0].Expr.Type()
+	prefixes, places := make([]int64, len(s.entries)), make([]uint64, len(s.entries))
+	var bytes []byte
+	for i, entry := range s.entries {
+		prefix, flip := int64(math.MaxInt64), key.NullsFirst
+		if !entry[0].Null {
+			bytes = append(value.AppendKey(bytes[:0], t, entry[0]), make([]byte, 8)...)
+			prefix, flip = int64(binary.BigEndian.Uint64(bytes))^math.MinInt64, key.Desc
+		}
+		if flip {
+			prefix = ^prefix
+		}
+		prefixes[i], places[i] = prefix, uint64(i)
+	}
+	radix.Sort(prefixes, places)
+	rows = make([]expr.Row, len(places))
+	for i, place := range places {
+		rows[i] = s.entries[place]
+	}
+	return rows, prefixes
+}
+
 // sorted returns the payloads in order, and empties the sorter. An interrupt
 // leaves them in any order, so the caller must then look for one.
 func (s *sorter) sorted(q *Query) []expr.Row {
-	rows := s.entries
-	slices.SortFunc(rows, func(a, b expr.Row) int {
+	rows, prefixes := s.byPrefix()
+	order := func(a, b expr.Row) int {
 		if q.Tx.Err() != nil {
 			return 0
 		}
 		return s.order(a, b)
-	})
+	}
+	for from, to := 0, 1; from < len(rows); to++ {
+		if to == len(rows) || prefixes[to] != prefixes[from] {
+			slices.SortFunc(rows[from:to], order)
+			from = to
+		}
+	}
 	for i := range rows {
 		rows[i] = rows[i][len(s.keys)+1:]
 	}

@@ -76,10 +76,14 @@ func (sp *space) appendCond(dst []Range, c *cond) (_ []Range, err error) {
 		if err != nil || v.Null {
 			return dst, err
 		}
-		if c.kind == compareCond {
+		switch c.kind {
+		case compareCond:
 			dst = sp.appendCompare(dst, c, v)
-		} else {
+		case anyCond:
 			dst = sp.appendAny(dst, c, v)
+		default: // the strings that start as the pattern does; no UTF-8 has the byte keyAbove
+			prefix := v.S[:strings.IndexAny(v.S+"%", `%_\`)]
+			dst = sp.appendBetween(dst, cut{value.OfText(prefix), false}, cut{value.OfText(prefix + keyAbove), false})
 		}
 	}
 	return dst[:start+len(normalize(dst[start:]))], nil

@@ -34,7 +34,7 @@ type KeyMatch struct {
 type cond struct {
 	kind    condKind
 	op      Op
-	bound   Expr  // a value for compareCond, an array for anyCond
+	bound   Expr  // a value for compareCond, an array for anyCond, a pattern for likeCond
 	cast    *Cast // what the column goes through before it is compared, if its values change
 	parts   []*cond
 	inexact bool
@@ -51,6 +51,7 @@ type condKind uint8
 const (
 	compareCond condKind = iota
 	anyCond
+	likeCond
 	nullCond
 	notNullCond
 	andCond
@@ -126,6 +127,10 @@ func (m matcher) match(e Expr, negated bool) *cond {
 			return c
 		}
 		return m.leaf(compareCond, e.Right, op.flipped(), e.Left)
+	case *Call:
+		if t := m.column.Type; e.Func.Name == "~~" && !negated && (t == value.Text || t == value.Varchar) {
+			return m.leaf(likeCond, e.Args[0], 0, e.Args[1])
+		}
 	case *Quantified:
 		if e.Func == nil && e.All == negated {
 			return m.leaf(anyCond, e.Left, e.anyOp(), e.Array)
@@ -160,7 +165,7 @@ func (m matcher) leaf(kind condKind, column Expr, op Op, bound Expr) *cond {
 	if !ok || !m.known(bound) || Volatile(bound) {
 		return nil
 	}
-	return &cond{kind: kind, op: op, bound: bound, cast: cast, inexact: cast != nil && !m.column.Type.IsInteger()}
+	return &cond{kind: kind, op: op, bound: bound, cast: cast, inexact: kind == likeCond || cast != nil && !m.column.Type.IsInteger()}
 }
 
 // isColumn reports whether e is the column, as it is or through a cast that

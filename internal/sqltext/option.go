@@ -90,7 +90,7 @@ var featureNames = map[string]string{
 	"CompositeTypeStmt": "CREATE TYPE", "DefineStmt": "CREATE TYPE, AGGREGATE or OPERATOR",
 	"GrantStmt": "GRANT or REVOKE on an object", "RowExpr": "a row constructor in this place",
 	"NamedArgExpr": "a named argument", "GroupingSet": "GROUPING SETS, ROLLUP or CUBE",
-	"CurrentOfExpr": "WHERE CURRENT OF", "RangeTableSample": "TABLESAMPLE",
+	"ConstraintsSetStmt": "SET CONSTRAINTS", "CurrentOfExpr": "WHERE CURRENT OF", "RangeTableSample": "TABLESAMPLE",
 }
 
 // Location returns a node's offset in its statement, or -1.
