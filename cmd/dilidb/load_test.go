@@ -5,15 +5,17 @@ import (
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/testenv"
+	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/server"
 )
 
 func TestLoadFromStandardInput(t *testing.T) {
-	url := testenv.Postgres(t, "fsync=off").URL()
+	url := testserver.Start(t, server.Config{}).URL()
 	var out strings.Builder
 	root := rootCommand()
 	root.SetIn(strings.NewReader("Visits\n1;03/04/2025\n2;04/04/2025\nthe end\n"))
 	root.SetOut(&out)
-	root.SetArgs(strings.Fields("load --table visits --using btree --skip 1 --footer 1 --columns id,day --date-order dmy --url " + url))
+	root.SetArgs(strings.Fields("load --table visits --skip 1 --footer 1 --columns id,day --date-order dmy --url " + url))
 	if err := root.Execute(); err != nil || !strings.Contains(out.String(), "Loaded 2 rows into visits") {
 		t.Fatalf("%v\n%s", err, &out)
 	}

@@ -8,6 +8,9 @@ import (
 
 // readDate reads a date and perhaps a time, and appends them in ISO form.
 func readDate(dst []byte, s string, dayFirst bool) ([]byte, traits, bool) {
+	if out, t, ok := readSerial(dst, s); ok {
+		return out, t, true
+	}
 	c := cursor(s)
 	year, month, day, t := c.date(dayFirst)
 	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
@@ -32,6 +35,27 @@ func readDate(dst []byte, s string, dayFirst bool) ([]byte, traits, bool) {
 		return dst, 0, false
 	}
 	return out, t | clock | zoned, true
+}
+
+// readSerial reads a spreadsheet's date: days from 1899-12-30, in five digits, and
+// perhaps a fraction, which is good to a millisecond.
+func readSerial(dst []byte, s string) ([]byte, traits, bool) {
+	c, fraction := cursor(s), ""
+	digits := c.digits()
+	if c.accept(".", ",") {
+		fraction = c.digits()
+	}
+	if len(digits) != 5 || digits[0] == '0' || c != "" {
+		return dst, 0, false
+	}
+	days, _ := strconv.Atoi(digits)
+	part, _ := strconv.ParseFloat("0."+fraction, 64)
+	date := time.Date(1899, time.December, 30+days, 0, 0, 0, 0, time.UTC)
+	if part == 0 {
+		return date.AppendFormat(dst, time.DateOnly), serial | unzoned, true
+	}
+	at := date.Add(time.Duration(part * float64(24*time.Hour))).Round(time.Millisecond)
+	return at.AppendFormat(dst, "2006-01-02 15:04:05.999"), serial | unzoned | timed | afterMidnight, true
 }
 
 // number returns the value of one or two digits, or else -1.

@@ -97,8 +97,15 @@ func (s sample) findTop(o *Options) (first int, header bool, err error) {
 	case data > first+1 && !s.records[first+1].isComment() && !s.records[first+1].sameAs(&top) && shapeOf(s.records[first+1], typed).isHeading():
 		return 0, false, fmt.Errorf("%v has words where the rows have numbers or dates; if it is the header pass --skip %d, "+
 			"if it is a row --header, and if it is neither --skip %d --columns NAMES", s.records[first+1], top.line, s.records[first+1].line)
+	case first+1 < len(s.records) && s.width > 1 && s.records[first+1].onlyDashes():
+		return 0, false, fmt.Errorf("%v has only dashes, as a row of units or a rule might; if it is a row pass --header, "+
+			"and otherwise --skip %d --columns NAMES", s.records[first+1], s.records[first+1].line)
 	}
 	return first, true, nil
+}
+
+func (r record) onlyDashes() bool {
+	return r.filled() > 0 && !slices.ContainsFunc(r.cells, func(c cell) bool { return strings.Trim(c.text, "-–—") != "" })
 }
 
 func (s shape) isHeading() bool { return s.misfit > 0 && s.values == 0 }

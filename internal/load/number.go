@@ -1,6 +1,7 @@
 package load
 
 import (
+	"math/big"
 	"strconv"
 	"strings"
 )
@@ -48,6 +49,13 @@ func readNumber(dst []byte, s string, decimal, other byte) ([]byte, traits, bool
 		exponent != "" && isDigit(exponent[1])) {
 		t |= doubtful
 	}
+	if exponent != "" {
+		if whole, exact := expand(string(out[len(dst):])+exponent, digits+len(fraction)); exact {
+			return append(dst, whole...), t, true
+		} else if whole != "" {
+			t |= abridged
+		}
+	}
 	// Programs that keep whole numbers as floats write them as 12.0.
 	if exponent != "" || fraction != "" && (fraction != "0" || digits == 0) {
 		t |= fractional
@@ -58,6 +66,18 @@ func readNumber(dst []byte, s string, decimal, other byte) ([]byte, traits, bool
 		t |= huge
 	}
 	return append(out, exponent...), t, true
+}
+
+// expand writes out a whole number that has an exponent, as R writes 100000 and
+// numpy any number. Spreadsheets round those of 12 digits or more to such a form, and
+// floats hold 15, so a long one is exact only if all of its digits were written.
+func expand(number string, written int) (whole string, exact bool) {
+	n, ok := new(big.Rat).SetString(number)
+	if !ok || !n.IsInt() {
+		return "", false
+	}
+	whole = n.Num().String()
+	return whole, len(strings.TrimPrefix(whole, "-")) <= max(11, min(written, 15))
 }
 
 // isPlainInteger is true of most numbers: a few digits and no leading zero.

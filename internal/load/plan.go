@@ -128,7 +128,7 @@ func (p *plan) applyTypeFlags() error {
 		if err != nil {
 			return err
 		}
-		if !p.target.exists() {
+		if c.declared = true; !p.target.exists() {
 			c.sqlType = sqlType
 		} else if existing, _ := kindOf(c.sqlType); existing != k {
 			return fmt.Errorf("--type: table %v exists, and its column %s is %s", p.target, display(c.name), c.sqlType)

@@ -26,8 +26,10 @@ const (
 	doubtful
 	finite     // a number with digits, unlike NaN
 	fractional // not written as a whole number
-	inexact    // not whole, or written with an exponent
+	inexact    // not known to be whole
 	huge       // whole, but beyond bigint
+	abridged   // whole, but with fewer digits written than it has
+	serial     // a spreadsheet's count of days, which is a date only under --type
 	timed      // a date with a time
 	afterMidnight
 	zoned

@@ -64,3 +64,8 @@ func (k kind) isKey() bool {
 func (k kind) loses() traits {
 	return map[kind]traits{integerKind: inexact | huge, dateKind: afterMidnight | zoned, timestampKind: zoned}[k]
 }
+
+// shortName returns what --type calls a kind of date.
+func (k kind) shortName() string {
+	return map[kind]string{dateKind: "date", timestampKind: "timestamp", timestamptzKind: "timestamptz"}[k]
+}

@@ -10,15 +10,19 @@ import (
 // nearlyTyped matches what a user may expect to be a number or a date: $5, 12 kg, 31/02/2025.
 var nearlyTyped = regexp.MustCompile(`^\PL*\pN\PL*\pL{0,3}$`)
 
+// datelike matches the names that columns of dates tend to have.
+var datelike = regexp.MustCompile(`(^|[^a-z])(date|datum|fecha|day|time|timestamp|created|updated)([^a-z]|$)|_(at|on)$`)
+
 // A column is a field of the file, and where it goes.
 type column struct {
 	*profile
-	field   int
-	name    string
-	sqlType string // "" until it is guessed
-	kind    kind
-	reading reading
-	notes   []string
+	field    int
+	name     string
+	sqlType  string // "" until it is guessed
+	declared bool   // by --type
+	kind     kind
+	reading  reading
+	notes    []string
 	// spoiled is the value that made text of a column of mostly typed values.
 	spoiled sighting
 }
@@ -111,6 +115,12 @@ func (t *typist) fit(c *column) error {
 	if lost := tally.traits & c.kind.loses(); lost != 0 {
 		return fmt.Errorf("%v, which %s cannot hold", tally.example(lost), c.sqlType)
 	}
+	if tally.has(serial) && !c.declared {
+		return fmt.Errorf("%v, which is no %s; if it is a spreadsheet's count of days, pass --type %s=%s",
+			tally.example(serial), c.sqlType, display(c.name), c.kind.shortName())
+	} else if tally.has(serial) {
+		c.note("numbers read as days from 1899-12-30")
+	}
 	return nil
 }
 
@@ -124,6 +134,10 @@ func (t *typist) guess(c *column) (string, error) {
 		if len(fit) == 0 || k == decimalKind && !c.tallies[fit[0]].has(finite) {
 			continue
 		}
+		if tally := &c.tallies[fit[0]]; tally.has(serial) {
+			c.noteSerial(tally)
+			return "text", nil
+		}
 		if tally := &c.tallies[fit[0]]; tally.has(doubtful) && (k != dateKind || t.DateOrder == "") {
 			switch k {
 			case decimalKind:
@@ -135,6 +149,9 @@ func (t *typist) guess(c *column) (string, error) {
 		}
 		if err := t.choose(c, fit); err != nil {
 			return "", err
+		}
+		if dates := &c.tallies[dayFirst]; dates.failed == 0 && dates.has(serial) && datelike.MatchString(c.name) {
+			c.noteSerial(dates)
 		}
 		return c.narrowest(k), nil
 	}
@@ -148,11 +165,22 @@ func (t *typist) guess(c *column) (string, error) {
 	return "text", nil
 }
 
+func (c *column) noteSerial(t *tally) {
+	k := dateKind
+	if t.has(timed) {
+		k = timestampKind
+	}
+	c.note("%v; if that is a spreadsheet's date, pass --type %s=%s", t.example(serial), display(c.name), k.shortName())
+}
+
 // narrowest returns the type that holds all of a column's values exactly.
 func (c *column) narrowest(k kind) string {
 	switch t := &c.tallies[c.reading]; {
 	case k == booleanKind:
 		return "boolean"
+	case k == decimalKind && t.has(abridged):
+		c.note("%v, which may have lost digits", t.example(abridged))
+		return "numeric"
 	case k == decimalKind && t.has(fractional):
 		return "numeric"
 	case k == decimalKind && t.has(huge):
