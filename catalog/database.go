@@ -52,10 +52,10 @@ func schemaName(oid uint32) string {
 
 // isDatabase takes a name or an OID. Only another name is an error.
 func isDatabase(object value.Value) (bool, error) {
-	if object.N == 0 && object.S != schema.Database {
+	if object.S != "" && object.S != schema.Database {
 		return false, sqlerr.New(sqlerr.InvalidCatalogName, `database "%s" does not exist`, object.S)
 	}
-	return object.N == 0 || object.N == databaseOID, nil
+	return object.S != "" || object.N == databaseOID, nil
 }
 
 // ownBytes returns the memory that a table's rows, or an index, take.

@@ -76,7 +76,7 @@ func privilegeTest(privileges map[string]rights, on func(v *View, role *schema.R
 
 func (v *View) rightsOnTable(role *schema.Role, object value.Value) (_ rights, err error) {
 	o := v.Find(uint32(object.N))
-	if object.N == 0 {
+	if object.S != "" {
 		o, err = v.relationNamed(object.S)
 	}
 	switch {
@@ -89,7 +89,7 @@ func (v *View) rightsOnTable(role *schema.Role, object value.Value) (_ rights, e
 }
 
 func (v *View) rightsOnSchema(role *schema.Role, object value.Value) (_ rights, err error) {
-	if object.N == 0 {
+	if object.S != "" {
 		_, err = schemaNamed(object.S)
 	} else if schemaName(uint32(object.N)) == "" {
 		return 0, nil
@@ -105,7 +105,7 @@ func (v *View) rightsOnDatabase(role *schema.Role, object value.Value) (rights, 
 }
 
 func (v *View) rightsOnRole(role *schema.Role, object value.Value) (rights, error) {
-	if object.N != 0 {
+	if object.S == "" {
 		object, _ = v.userByID([]value.Value{object})
 	}
 	group, err := v.roleNamed(object.S)

@@ -85,7 +85,7 @@ var functions = map[string]string{
 
 	`SELECT has_table_privilege('reader', 't', 'select'), has_table_privilege('reader', 't', 'INSERT, DELETE')`:  "t|f",
 	`SELECT has_table_privilege('guest', 't', 'select'), has_table_privilege('guest', 'pg_class', 'select')`:     "f|t",
-	`SELECT has_table_privilege('t', 'truncate'), has_table_privilege(1, 'select')`:                              "t|",
+	`SELECT has_table_privilege('t', 'truncate'), has_table_privilege(0, 'select')`:                              "t|",
 	`SELECT has_schema_privilege('guest', 'public', 'usage'), has_schema_privilege('guest', 'public', 'create')`: "t|f",
 	`SELECT pg_has_role('reader', 'pg_read_all_data', 'member'), pg_has_role('guest', 'reader', 'usage')`:        "t|f",
 	`SELECT has_table_privilege('t', 'fly')`:                                                                     "22023",
