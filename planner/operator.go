@@ -17,6 +17,7 @@ func (b *binder) operation(n *pg.A_Expr) expr.Expr {
 	case pg.A_Expr_Kind_AEXPR_OP_ANY, pg.A_Expr_Kind_AEXPR_OP_ALL:
 		return b.quantified(name, b.expr(n.Lexpr), b.expr(n.Rexpr), n.Kind == pg.A_Expr_Kind_AEXPR_OP_ALL, at)
 	case pg.A_Expr_Kind_AEXPR_DISTINCT, pg.A_Expr_Kind_AEXPR_NOT_DISTINCT:
+		b.refuse((n.Lexpr.GetRowExpr() == nil) != (n.Rexpr.GetRowExpr() == nil), at, "comparing a row with a single value")
 		return negateIf(n.Kind == pg.A_Expr_Kind_AEXPR_NOT_DISTINCT, b.distinctFrom(fields(n.Lexpr), fields(n.Rexpr), at))
 	case pg.A_Expr_Kind_AEXPR_NULLIF:
 		return b.nullIf(b.expr(n.Lexpr), b.expr(n.Rexpr), at)

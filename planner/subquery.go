@@ -89,9 +89,9 @@ func (b *binder) rowSubquery(kind expr.SubqueryKind, op string, row *pg.Node, n 
 			c.name = fmt.Sprintf("*%d*", i+1) // so as to hide none of the row's names
 			columns.Args = append(columns.Args, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(c.name)}, n.Location))
 		}
-		s.names, s.clause = r.names(), clause{name: "a row compared with a subquery", lifts: s.parent.clause.lifts}
+		s.names, s.clause = r.names(), clause{name: "a row compared with a subquery", aggregates: true, sets: true, lifts: s.parent.clause.lifts}
 		g, test := single(r), b.binary(op, row, &pg.Node{Node: &pg.Node_RowExpr{RowExpr: columns}}, n.Location)
-		b.refuse(expr.Volatile(test), n.Location, "a volatile function in "+s.clause.name)
+		b.refuse(expr.Volatile(test) || len(s.calls) > 0, n.Location, "a volatile, aggregate or set-returning function in "+s.clause.name)
 		if kind == expr.ExistsSubquery {
 			g.conds = expr.Conjuncts(test)
 		}

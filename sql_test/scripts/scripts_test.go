@@ -1,6 +1,7 @@
 package scripts
 
 import (
+	"errors"
 	"fmt"
 	"os/exec"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/cockroachdb/datadriven"
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/dilidb/dilidb/internal/testenv"
 	"github.com/dilidb/dilidb/internal/testserver"
@@ -82,6 +84,27 @@ func TestPostgresAgrees(t *testing.T) {
 			if !s.own {
 				s.check(t, "PostgreSQL", answer.Ask(t, conn, simple, answer.ForPostgres(s.sql), s.args...))
 			}
+		}
+	})
+}
+
+// FuzzStatement finds statements that get an internal error, which is how a panic is reported.
+func FuzzStatement(f *testing.F) {
+	f.Add("WITH w AS (SELECT * FROM t) SELECT a, count(*) FROM w FULL JOIN t USING (a) WHERE (a, 1) IN (SELECT 1, a) GROUP BY 1 ORDER BY 2 LIMIT 1")
+	f.Add("INSERT INTO t SELECT g, to_char(g, '9.0') FROM unnest(ARRAY[1, 3]) g ON CONFLICT (a) DO UPDATE SET b = excluded.b RETURNING *")
+	f.Add("ALTER TABLE t ADD c serial UNIQUE CHECK (c > 0), ALTER b TYPE varchar(3) USING lower(b)")
+	conn := testenv.Connect(f, testserver.Start(f, server.Config{}).URL()).PgConn()
+	f.Fuzz(func(t *testing.T, sql string) {
+		if strings.ContainsRune(sql, 0) || strings.Contains(strings.ToLower(sql), "copy") { // these would be more than a query
+			return
+		}
+		const setUp = `ROLLBACK; SET statement_timeout = 500; DROP TABLE IF EXISTS t;
+			BEGIN; CREATE TABLE t (a int4 PRIMARY KEY, b text UNIQUE); INSERT INTO t VALUES (1, 'x'), (2, NULL)`
+		if err := conn.Exec(t.Context(), setUp).Close(); err != nil && conn.IsClosed() {
+			t.Fatal(err)
+		}
+		if e, ok := errors.AsType[*pgconn.PgError](conn.Exec(t.Context(), sql).Close()); ok && e.Code == "XX000" {
+			t.Fatal(e)
 		}
 	})
 }
