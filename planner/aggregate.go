@@ -14,7 +14,7 @@ import (
 
 func (b *binder) groupBy(s *selection, n *pg.SelectStmt) {
 	for items := n.GroupClause; len(items) > 0; items = items[1:] {
-		if row := items[0].GetRowExpr(); row != nil { // GROUP BY (a, b) is GROUP BY a, b
+		if row := items[0].GetRowExpr(); len(row.GetArgs()) > 0 { // GROUP BY (a, b) is GROUP BY a, b
 			items = slices.Concat(items[:1], row.Args, items[1:])
 			continue
 		}
@@ -116,7 +116,7 @@ func (b *binder) indexEnds(s *selection) plan.Node {
 			return nil
 		}
 		one := expr.NewConst(value.Int8, value.OfInt(1))
-		ends.Nodes = append(ends.Nodes, &plan.Limit{From: plan.From{Input: rows.node}, Count: one})
+		ends.Nodes = append(ends.Nodes, limited(rows.node, &plan.Limit{Count: one}))
 	}
 	if len(ends.Nodes) == 1 {
 		return ends.Nodes[0]

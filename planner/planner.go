@@ -65,8 +65,21 @@ func (p *Planner) Plan(r Request) (*plan.Plan, error) {
 		if i := slices.Index(b.out.Params, value.Unknown); i >= 0 {
 			b.failf(nowhere, sqlerr.IndeterminateDatatype, "could not determine data type of parameter $%d", i+1)
 		}
+		b.weigh(append([]plan.Node{q.project}, b.out.Subqueries...))
 		return b.out
 	})
+}
+
+// weigh charges the budget for each operator that nodes will need. A node that has
+// several readers needs one for each, which nesting multiplies.
+func (b *binder) weigh(nodes []plan.Node) {
+	for _, node := range nodes {
+		if scan, ok := node.(*plan.CTEScan); ok && scan.CTE.Correlated {
+			node = scan.CTE.Root
+		}
+		b.spend(1)
+		b.weigh(node.Inputs())
+	}
 }
 
 // binder is the state of planning one statement.

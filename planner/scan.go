@@ -139,48 +139,53 @@ func (b *binder) planSource(r *relation, conds []expr.Expr, w wish) rows {
 }
 
 func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
-	scan := &plan.Scan{Source: r.source(), Width: r.level.width()}
 	size := float64(r.table.Heap.Rows())
-	out := rows{node: scan, rels: r.set, count: max(1, size*selectivity(conds)), cost: size}
+	out := rows{rels: r.set, count: max(1, size*selectivity(conds)), cost: size}
 	all := b.paths(r, conds)
 	chosen := slices.DeleteFunc(slices.Clone(all), func(p path) bool { return !p.narrows() })
-	if i := slices.IndexFunc(chosen, path.oneRow); i >= 0 {
-		chosen, out.count = chosen[i:i+1], 1
+	unique := slices.IndexFunc(chosen, path.oneRow)
+	if unique >= 0 {
+		chosen, out.count = chosen[unique:unique+1], 1
 	} else if len(chosen) == 0 {
 		if branches, ok := b.planBranches(r, conds); ok {
 			return branches
 		}
 	}
-	if p, d, ok := orderedPath(r, all, chosen, w); ok {
-		chosen, scan.Direction, out.sorted = []path{p}, d, true
-	} else if len(chosen) == 0 || !all[0].narrows() && !b.NoHeapScan && !slices.ContainsFunc(chosen, path.equality) {
-		chosen = append(chosen, all[0])
-	}
-	for _, p := range chosen {
-		if scan.Paths = append(scan.Paths, p.Path); p.narrows() {
-			out.cost = min(out.cost, 2*out.count)
+	scan := func(d expr.Direction, paths ...path) *plan.Scan {
+		n := &plan.Scan{Source: r.source(), Width: r.level.width(), Direction: d, Rows: out.count}
+		for _, p := range paths {
+			if n.Paths = append(n.Paths, p.Path); p.narrows() {
+				out.cost = min(out.cost, 2*out.count)
+			}
 		}
+		return n
 	}
-	scan.Rows = out.count
+	// An index that has the order must narrow the search as well as any other.
+	best := slices.DeleteFunc(slices.Clone(chosen), func(p path) bool { return !p.equality() })
+	equality := len(best) > 0
+	if len(chosen) == 0 {
+		best = all
+	} else if !equality {
+		best = chosen
+	}
+	if p, d, ok := orderedPath(r, best, w); ok {
+		out.node, out.sorted = scan(d, p), true
+	} else if p, d, ok := orderedPath(r, all, w); ok && w.limited && unique < 0 && !all[0].narrows() {
+		sort := &plan.Sort{From: plan.From{Input: scan(expr.Direction{}, chosen...)}, Keys: w.order}
+		out.node, out.sorted = &plan.Either{Ordered: scan(d, p), Sorted: sort}, true
+	} else {
+		if len(chosen) == 0 || !all[0].narrows() && !b.NoHeapScan && !equality {
+			chosen = append(chosen, all[0])
+		}
+		out.node = scan(expr.Direction{}, chosen...)
+	}
 	return out
 }
 
-// orderedPath returns an index that has the order wished for. It must be one of
-// those that narrow the search if there are any; but under a LIMIT, it need
-// give way only to an equality.
-func orderedPath(r *relation, all, narrowing []path, w wish) (path, expr.Direction, bool) {
-	candidates := slices.DeleteFunc(slices.Clone(narrowing), func(p path) bool { return !p.equality() })
-	switch {
-	case len(w.order) == 0:
-		candidates = nil
-	case len(candidates) > 0:
-	case len(narrowing) == 0 || w.limited:
-		candidates = slices.Concat(narrowing, all)
-	default:
-		candidates = narrowing
-	}
-	for _, p := range candidates {
-		if d, ok := p.direction(r.table, w.order); ok {
+// orderedPath returns the first of paths that has the order wished for.
+func orderedPath(r *relation, paths []path, w wish) (path, expr.Direction, bool) {
+	for _, p := range paths {
+		if d, ok := p.direction(r.table, w.order); ok && len(w.order) > 0 {
 			return p, d, true
 		}
 	}

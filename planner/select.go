@@ -93,10 +93,7 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 func (b *binder) planSelection(s *selection) plan.Node {
 	node, sorted := b.planRows(s)
 	if node = s.compute(node, s.beforeSort); sorted < len(s.order) {
-		sort := &plan.Sort{From: plan.From{Input: node}, Keys: s.order, Presorted: sorted > 0}
-		if node = sort; s.distinct == nil && s.lock == nil {
-			sort.Limit = s.limit
-		}
+		node = &plan.Sort{From: plan.From{Input: node}, Keys: s.order, Presorted: sorted > 0}
 	}
 	if s.distinct != nil {
 		node = &plan.Distinct{From: plan.From{Input: node}, Keys: s.distinct}
@@ -105,9 +102,21 @@ func (b *binder) planSelection(s *selection) plan.Node {
 		s.lock.Input, node = node, s.lock
 	}
 	if s.limit != nil {
-		s.limit.Input, node = node, s.limit
+		node = limited(node, s.limit)
 	}
 	return node
+}
+
+// limited puts a limit on node. A sort just below need keep no more rows than that takes.
+func limited(node plan.Node, limit *plan.Limit) plan.Node {
+	switch n := node.(type) {
+	case *plan.Sort:
+		n.Limit = limit
+	case *plan.Either:
+		n.Sorted.Limit = limit
+	}
+	limit.Input = node
+	return limit
 }
 
 // planFrom plans a SELECT's FROM and WHERE, and estimates the whole from them.

@@ -66,6 +66,7 @@ func (b *binder) define(c *cte, def *pg.CommonTableExpr, recursive, top bool) {
 		}
 	})
 	b.name(c, b.settle(q))
+	b.weigh([]plan.Node{q.project})
 	if c.plan = (&plan.CTE{Name: c.name, Root: q.project, Correlated: len(c.free) > 0}); sel == nil {
 		b.out.Writers = append(b.out.Writers, c.plan)
 	} else if !c.readByItself && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways {
@@ -106,9 +107,6 @@ func (b *binder) read(c *cte, at int32) plan.Node {
 	b.refuse(c.ahead, at, "reading a WITH query before its definition")
 	if c.plan != nil {
 		b.refuse(!c.returns, at, "reading a WITH query that has no RETURNING clause")
-		if c.plan.Correlated { // each reader gets its own copy, so chains of them multiply
-			b.budget /= 2
-		}
 		b.free = append(b.free, c.free...)
 		return &plan.CTEScan{CTE: c.plan}
 	}

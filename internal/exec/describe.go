@@ -49,6 +49,12 @@ func (e *explainer) step(node plan.Node) *Step {
 	switch n := node.(type) {
 	case *plan.Project:
 		return s.Inputs[0]
+	case *plan.Either:
+		op := e.q.meters[n].operator.(*either)
+		if op.operator == nil && bounded(op.gauge.plan) && op.choose() != nil || op.operator == op.ordered {
+			return s.Inputs[0]
+		}
+		return s.Inputs[1]
 	case *plan.Filter:
 		s = s.Inputs[0]
 		s.detail("Filter", e.print(n.Cond))
@@ -160,7 +166,7 @@ func on(s *plan.Source) string {
 	return text
 }
 
-// evaluable reports whether the bounds in e are known without running anything.
+// evaluable reports whether e is known without running anything.
 func evaluable(e expr.Expr) bool {
 	return e == nil || !expr.Volatile(e) && !expr.Contains(e, func(e expr.Expr) bool {
 		switch e.(type) {
@@ -168,6 +174,13 @@ func evaluable(e expr.Expr) bool {
 			return true
 		}
 		return false
+	})
+}
+
+// bounded reports whether all the bounds of a scan are evaluable.
+func bounded(n *plan.Scan) bool {
+	return !slices.ContainsFunc(n.Paths, func(p plan.Path) bool {
+		return slices.ContainsFunc(p.Key.Used, func(x expr.Expr) bool { return !evaluable(x) })
 	})
 }
 
@@ -179,10 +192,7 @@ func (e *explainer) chosen(n *plan.Scan) (*plan.Path, float64) {
 	}
 	op := m.operator.(*scan)
 	taken, rows := op.path, n.Rows
-	unknown := slices.ContainsFunc(n.Paths, func(p plan.Path) bool {
-		return slices.ContainsFunc(p.Key.Used, func(x expr.Expr) bool { return !evaluable(x) })
-	})
-	if !unknown && op.choose() == nil {
+	if bounded(n) && op.choose() == nil {
 		if taken == nil {
 			taken = op.path
 		}

@@ -130,6 +130,8 @@ func (q *Query) operator(node plan.Node) operator {
 	switch n := node.(type) {
 	case *plan.Scan:
 		return q.newScan(n)
+	case *plan.Either:
+		return q.newEither(n)
 	case *plan.Virtual:
 		return &virtual{Virtual: n}
 	case *plan.Values:

@@ -111,6 +111,16 @@ type Path struct {
 	Filter expr.Expr
 }
 
+// Either yields a table's rows in order for a LIMIT. It sorts those that a scan of
+// other indexes finds, if they are few, and otherwise reads an index that has the order.
+type Either struct {
+	Ordered *Scan
+	Sorted  *Sort
+}
+
+// Inputs implements Node.
+func (n *Either) Inputs() []Node { return []Node{n.Ordered, n.Sorted} }
+
 // Virtual reads all the columns of a virtual table.
 type Virtual struct {
 	leaf
