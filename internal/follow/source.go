@@ -32,7 +32,7 @@ func dial(ctx context.Context, sub *schema.Subscription, replication bool) (*sou
 	}
 	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], sub.Name)
 	if replication {
-		config.RuntimeParams["replication"] = "database"
+		config.RuntimeParams["replication"], config.DialFunc = "database", dialGatherer
 	}
 	conn, err := pgconn.ConnectConfig(ctx, config)
 	if err != nil {
