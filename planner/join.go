@@ -136,7 +136,7 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 	switch {
 	case p.needs() != 0:
 		join.Method, work = plan.LateralJoin, right.cost
-	case !(canProbe && probe.equality()) && hashKeys(join, across, ofLeft, ofRight):
+	case (!canProbe || !probe.equality()) && hashKeys(join, across, ofLeft, ofRight):
 		partners, work, out.cost = min(right.count, fanout), 1, right.cost+2*right.count
 	case canProbe:
 		if partners = min(right.count, fanout); probe.oneRow() {

@@ -119,7 +119,7 @@ func isComparable(f *Func) bool {
 		return false // these have a test of their own
 	}
 	return len(f.Args) > 0 && (f.Name != "age" || len(f.Args) == 2) &&
-		!slices.Contains([]string{"generate_series", "repeat", "lpad", "rpad", "pg_typeof", "width_bucket"}, f.Name)
+		!slices.Contains([]string{"generate_series", "repeat", "lpad", "rpad", "pg_typeof", "setseed", "width_bucket"}, f.Name)
 }
 
 // agree allows the functions that come from Go's math package their last digits,

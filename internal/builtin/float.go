@@ -2,7 +2,6 @@ package builtin
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
@@ -42,7 +41,6 @@ func init() {
 	define("degrees(float8) float8", func(_ env, a []datum) (datum, error) { return divFloats(value.Float8, a[0].Float(), radiansPerDegree) })
 	define("radians(float8) float8", func(_ env, a []datum) (datum, error) { return mulFloats(value.Float8, a[0].Float(), radiansPerDegree) })
 	define("pi() float8", func(env, []datum) (datum, error) { return ofFloat(math.Pi) })
-	define("random() float8 volatile", func(env, []datum) (datum, error) { return ofFloat(rand.Float64()) })
 	define("|/ sqrt(float8) float8", func(_ env, a []datum) (datum, error) {
 		if a[0].Float() < 0 {
 			return datum{}, negativeRoot()

@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -17,6 +18,11 @@ func init() {
 	defineFor("quote_literal(anyelement) text stable", castToText(quoteNullable))
 	defineFor("quote_nullable(anyelement) text stable lax", castToText(quoteNullable))
 	define("quote_nullable(text) text lax", quoteNullable)
+	for name, null := range map[string]bool{"num_nulls": true, "num_nonnulls": false} {
+		define(name+"(any...) int4 lax", func(_ env, a []datum) (datum, error) {
+			return ofInt(len(slices.DeleteFunc(slices.Clone(a), func(v datum) bool { return v.Null != null })))
+		})
+	}
 	defineFor("concat(any...) text stable lax", func(f *Func) scalar {
 		return func(c env, a []datum) (datum, error) { return concat(c, "", f.Args, a) }
 	})

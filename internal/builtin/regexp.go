@@ -29,6 +29,9 @@ func init() {
 		defineRows("regexp_matches"+args+"_text", regexpMatches)
 		define("regexp_replace(text, text, text"+flags+") text", regexpReplace)
 	}
+	define("regexp_substr(text, text) text", matching("regexp_substr", func(re matcher, s string) (datum, error) {
+		return group(s, re.find(s, 0), 0), nil
+	}))
 	define("regexp_count(text, text) int4", matching("regexp_count", func(re matcher, s string) (datum, error) {
 		n := 0
 		for range re.matches(s, true) {

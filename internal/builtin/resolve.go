@@ -42,8 +42,8 @@ func Resolve(name string, args []value.Type, extra []*Func) (*Func, error) {
 var missing = strings.Fields(`array_dims array_fill corr covar_* cume_dist dense_rank first_value json_* jsonb_*
 	lag last_value lead make_time mode normalize nth_value ntile overlaps percent_rank percentile_* plainto_tsquery
 	rank regexp_instr regexp_substr regr_* row_number row_to_json to_char to_json* to_number
-	to_ts* ts_* xml* array_positions factorial hash* num_n* pg_advisory_* pg_column_size pg_current_xact* pg_notify
-	pg_try_advisory_* setseed txid_*`)
+	to_ts* ts_* xml* array_positions factorial hash* pg_advisory_* pg_column_size pg_current_xact* pg_notify
+	pg_try_advisory_* txid_*`)
 
 func isMissing(name string) bool {
 	return slices.ContainsFunc(missing, func(pattern string) bool {

@@ -81,6 +81,10 @@ func (sp *space) appendCond(dst []Range, c *cond) (_ []Range, err error) {
 			dst = sp.appendCompare(dst, c, v)
 		case anyCond:
 			dst = sp.appendAny(dst, c, v)
+		case gateCond:
+			if v.True() {
+				dst = sp.appendAll(dst)
+			}
 		default: // the strings that start as the pattern does; no UTF-8 has the byte keyAbove
 			prefix := v.S[:strings.IndexAny(v.S+"%", `%_\`)]
 			dst = sp.appendBetween(dst, cut{value.OfText(prefix), false}, cut{value.OfText(prefix + keyAbove), false})
@@ -89,9 +93,13 @@ func (sp *space) appendCond(dst []Range, c *cond) (_ []Range, err error) {
 	return dst[:start+len(normalize(dst[start:]))], nil
 }
 
+func (sp *space) appendAll(dst []Range) []Range {
+	return append(sp.appendBetween(dst, bottom, top), sp.nulls())
+}
+
 func (sp *space) appendIntersection(dst []Range, c *cond) (_ []Range, err error) {
 	if len(c.parts) == 0 {
-		return append(sp.appendBetween(dst, bottom, top), sp.nulls()), nil
+		return sp.appendAll(dst), nil
 	}
 	start := len(dst)
 	if dst, err = sp.appendCond(dst, c.parts[0]); err != nil {

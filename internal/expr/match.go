@@ -54,6 +54,7 @@ const (
 	likeCond
 	nullCond
 	notNullCond
+	gateCond // all values or none, as bound is true or not
 	andCond
 	orCond
 )
@@ -144,10 +145,16 @@ func (m matcher) matchLogic(e *Logic, negated bool) *cond {
 	if e.Or != negated {
 		c.kind = orCond
 	}
+	var gates []*cond
 	for _, arg := range e.Args {
 		switch part := m.match(arg, negated); {
 		case part != nil:
 			c.parts, c.inexact = append(c.parts, part), c.inexact || part.inexact
+		case m.known(arg) && !Volatile(arg): // as in $1 IS NULL OR id = $1
+			if negated {
+				arg = &Not{Arg: arg}
+			}
+			gates = append(gates, &cond{kind: gateCond, bound: arg})
 		case c.kind == orCond:
 			return nil
 		default:
@@ -157,6 +164,7 @@ func (m matcher) matchLogic(e *Logic, negated bool) *cond {
 	if len(c.parts) == 0 {
 		return nil
 	}
+	c.parts = append(c.parts, gates...)
 	return c
 }
 

@@ -21,7 +21,9 @@ var edgeKeys = []value.Value{
 func drawPredicate(t *rapid.T, depth int) Expr {
 	var column Expr = &Column{Typed: Typed{value.Int8}, Slot: rapid.SampledFrom([]int{0, 0, 1}).Draw(t, "slot")}
 	key, op := rapid.SampledFrom(edgeKeys), rapid.SampledFrom([]Op{Equal, Less, Greater, NotEqual, Less | Equal, Greater | Equal}).Draw(t, "op")
-	switch rapid.IntRange(0, 4+2*min(depth, 1)).Draw(t, "form") {
+	switch rapid.IntRange(-1, 4+2*min(depth, 1)).Draw(t, "form") {
+	case -1:
+		return NewCompare(op, NewConst(value.Int8, key.Draw(t, "left")), NewConst(value.Int8, key.Draw(t, "right")))
 	case 0:
 		return NewCompare(op, column, NewConst(value.Int8, key.Draw(t, "key")))
 	case 1:

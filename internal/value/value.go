@@ -52,6 +52,8 @@ type Context struct {
 	ExtraFloatDigits int
 	// TxStart and StatementStart are timestamptz values.
 	TxStart, StatementStart int64
+	// Random is the state of random(), or zero before its first use.
+	Random [2]uint64
 	// Names serves regclass and its kin.
 	Names Namer
 	// Memory, if set, is asked for the bytes of each large value.

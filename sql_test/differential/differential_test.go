@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -19,6 +20,7 @@ import (
 var (
 	seed   = flag.Uint64("seed", 1, "seed of the first round")
 	rounds = flag.Int("rounds", 6, "how many rounds to run")
+	period = flag.Duration("for", 0, "go on with more rounds for this long")
 )
 
 const statementsPerRound = 300
@@ -83,7 +85,7 @@ func (p *pair) run(inspect func(sql string, params []string)) {
 	root := p.t
 	p.mode = pgx.QueryExecModeSimpleProtocol
 	p.setUp("SET TimeZone = 'America/New_York'")
-	for round := *seed; round < *seed+uint64(roundCount()); round++ {
+	for round, start := *seed, time.Now(); round < *seed+uint64(roundCount()) || time.Since(start) < *period; round++ {
 		root.Run(fmt.Sprint("seed=", round), func(t *testing.T) {
 			p.t, p.mode = t, pgx.QueryExecModeSimpleProtocol
 			p.round(rand.New(rand.NewPCG(round, 0)), inspect)

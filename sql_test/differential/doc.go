@@ -4,5 +4,5 @@
 // Each round makes its own tables from its own seed, which a failure names.
 //
 //	go test ./sql_test/differential -seed 7 -rounds 1     # repeat a round
-//	go test ./sql_test/differential -run Postgres -rounds 2000 -v -timeout 1h
+//	go test ./sql_test/differential -run Postgres -for 10m -v -timeout 1h
 package differential

@@ -38,7 +38,7 @@ func (g *generator) predicateOn(c column, columns []column, depth int) string {
 
 func (g *generator) comparison(c column, columns []column) string {
 	constant := func() string { return g.constant(c.kind) }
-	switch g.IntN(14) {
+	switch g.IntN(16) {
 	case 0, 1:
 		return constant() + g.operator() + c.name
 	case 2, 3:
@@ -53,6 +53,9 @@ func (g *generator) comparison(c column, columns []column) string {
 		return c.name + " IS" + g.not() + g.either(" NULL", " NULL", " DISTINCT FROM "+g.comparable(c, nil))
 	case 8:
 		return c.name + g.operator() + g.comparable(c, columns)
+	case 9:
+		d := pick(g.Rand, columns...)
+		return "(" + c.name + ", " + d.name + ")" + g.operator() + "(" + constant() + ", " + g.constant(d.kind) + ")"
 	case 10:
 		if c.family == "string" {
 			return c.name + g.not() + " LIKE '" + pick(g.constants, c.values...) + pick(g.constants, "", "%", "_", "%b", `\\%`) + "'"
@@ -60,9 +63,8 @@ func (g *generator) comparison(c column, columns []column) string {
 	case 11:
 		d := pick(g.Rand, columns...)
 		return "(" + c.name + " = " + constant() + " OR " + d.name + " = " + g.constant(d.kind) + ")"
-	case 9:
-		d := pick(g.Rand, columns...)
-		return "(" + c.name + ", " + d.name + ")" + g.operator() + "(" + constant() + ", " + g.constant(d.kind) + ")"
+	case 12:
+		return g.comparable(c, nil) + g.operator() + constant()
 	}
 	return c.name + g.operator() + constant()
 }
