@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"math/rand/v2"
 	"os"
 	"regexp"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	wire "github.com/jackc/pgx/v5/pgproto3"
+	"github.com/pganalyze/pg_query_go/v5/parser"
 )
 
 // Whatever a client sends, it gets whole messages and no internal error, and leaves
@@ -57,29 +59,46 @@ func FuzzWire(f *testing.F) {
 
 var tokenForm = regexp.MustCompile(`'[^']*'|[\w$.]+|[(),;\[\]]|[^\w\s(),;'\[\]]+`)
 
-// FuzzSQL also edits by the token, since few changes of a byte get past the parser.
+// edit cuts up to two tokens somewhere, and puts up to two of the words there.
+func edit(r *rand.Rand, sql string, words []string) string {
+	tokens := tokenForm.FindAllString(sql, -1)
+	at, added := r.IntN(len(tokens)+1), words[r.IntN(len(words)-2):][:r.IntN(3)]
+	return strings.Join(slices.Replace(tokens, at, min(len(tokens), at+r.IntN(3)), added...), " ")
+}
+
+// FuzzSQL runs a text in both protocols, and then a walk of edits by the token,
+// since few changes of a byte get past the parser.
 func FuzzSQL(f *testing.F) {
 	seeds, err := os.ReadFile("testdata/seeds.sql")
 	if err != nil {
 		f.Fatal(err)
 	}
 	for sql := range strings.Lines(string(seeds)) {
-		f.Add(sql, []byte{})
+		f.Add(sql, uint64(0))
 	}
 	words := tokenForm.FindAllString(string(seeds), -1)
-	f.Fuzz(func(t *testing.T, sql string, edits []byte) {
-		for ; len(edits) >= 4; edits = edits[4:] {
-			tokens := tokenForm.FindAllString(sql, -1)
-			at, from := int(edits[0])%(len(tokens)+1), words[int(be.Uint16(edits[1:]))%len(words):]
-			cut, added := tokens[at:min(len(tokens), at+int(edits[3]+1)%4)], from[:min(len(from), int(edits[3]/4+1)%4)]
-			sql = strings.Join(slices.Concat(tokens[:at], added, tokens[at+len(cut):]), " ")
+	f.Fuzz(func(t *testing.T, sql string, seed uint64) {
+		sent, r := messages{hello}, rand.New(rand.NewPCG(seed, uint64(len(sql))))
+		add := func(sql string) {
+			if !strings.Contains(strings.ToLower(sql), "subscription") { // which would dial out
+				binary := &wire.Bind{ResultFormatCodes: []int16{1}}
+				sent = append(sent, query("BEGIN"), query(sql), query("ROLLBACK"),
+					parse(sql), &wire.Describe{ObjectType: 'S'}, binary, &wire.Execute{MaxRows: 1}, execute, syncUp)
+				t.Log(sql)
+			}
 		}
-		if strings.Contains(strings.ToLower(sql), "subscription") {
-			t.Skip("a subscription would dial out")
+		add(sql)
+		for range 100 {
+			edited := edit(r, sql, words)
+			if len(edited) > 2000 { // the parser is called here without its guard
+				break
+			} else if _, err := parser.ParseToProtobuf(edited); err == nil {
+				if add(edited); r.IntN(4) == 0 { // most of a long walk would be errors
+					sql = edited
+				}
+			}
 		}
-		binary := &wire.Bind{ResultFormatCodes: []int16{1}}
-		received := survive(t, encode(hello, query(sql), parse(sql), &wire.Describe{ObjectType: 'S'}, binary, &wire.Execute{MaxRows: 1}, execute, syncUp))
-		transcript(t, bytes.NewReader(received))
+		transcript(t, bytes.NewReader(survive(t, encode(sent...))))
 	})
 }
 
