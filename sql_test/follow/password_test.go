@@ -71,8 +71,9 @@ func testPassword(t *testing.T, binary string) {
 	look()
 	p.source.run("DELETE FROM t WHERE id > 5")
 	p.equal("t")
-	log, err := os.ReadFile(process.LogFile)
-	if all := shown.String() + string(log); err != nil || strings.Contains(all, secret) || !strings.Contains(string(log), "table copied") {
+	dump, err := command(process.Env(), binary, "dump")
+	log, _ := os.ReadFile(process.LogFile)
+	if all := shown.String() + dump + string(log); err != nil || strings.Contains(all, secret) || !strings.Contains(string(log), "table copied") {
 		t.Fatalf("%v\n%s", err, all)
 	}
 }
