@@ -26,7 +26,7 @@ const (
 // A session gets this much however short memory is, so that small work goes on.
 const (
 	freeBytes  = 1 << 20 // for each statement
-	freeThings = 8      // of each kind that it keeps
+	freeThings = 8       // of each kind that it keeps
 )
 
 // need asks for memory for the running statement.
