@@ -48,11 +48,9 @@ func (tx *Tx) parts(yield func([]byte) bool) {
 }
 
 // Checkpoint writes all committed data out, so that the log before it can go.
-// Commits pause only while the log is cut.
-func (s *Store) Checkpoint(ctx context.Context) error {
-	if s.log == nil {
-		return nil
-	}
+// Commits pause only while the log is cut. It calls between after each full part.
+// The store must have a log.
+func (s *Store) Checkpoint(ctx context.Context, between func()) error {
 	s.checkpointMu.Lock()
 	defer s.checkpointMu.Unlock()
 	tx := s.NewTx()
@@ -63,7 +61,7 @@ func (s *Store) Checkpoint(ctx context.Context) error {
 		return diskError(err)
 	}
 	defer out.Abort()
-	if err := image.write(ctx, out); err != nil {
+	if err := image.write(ctx, out, between); err != nil {
 		return diskError(err)
 	}
 	return diskError(out.Commit())
@@ -87,7 +85,7 @@ func (s *Store) cut(tx *Tx) (*wal.Checkpoint, image, error) {
 	return out, image{snapshot, tables, maps.Clone(s.notes)}, err
 }
 
-func (im image) write(ctx context.Context, out *wal.Checkpoint) error {
+func (im image) write(ctx context.Context, out *wal.Checkpoint, between func()) error {
 	var w partWriter
 	for _, t := range im.tables {
 		for id, last := RowID(1), RowID(t.heap.lastID.Load()); id <= last; id++ {
@@ -95,6 +93,7 @@ func (im image) write(ctx context.Context, out *wal.Checkpoint) error {
 				if err := errors.Join(ctx.Err(), out.Write(w.take())); err != nil {
 					return err
 				}
+				between()
 			}
 		}
 	}

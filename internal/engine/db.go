@@ -44,7 +44,6 @@ type Config struct {
 const (
 	defaultCheckpointBytes = 64 << 20
 	upkeepInterval         = 50 * time.Millisecond
-	checkpointRetry        = 10 * time.Second
 )
 
 // DB is an open database.
@@ -131,27 +130,6 @@ func (db *DB) pause(d time.Duration) bool {
 	case <-time.After(d):
 		return true
 	}
-}
-
-// checkpointIfDue lets the log grow as large as the checkpoint. That bounds both
-// the time to start and the writing, each to twice the least possible.
-func (db *DB) checkpointIfDue() {
-	if db.wal.Err() != nil || db.wal.Size() < max(db.config.CheckpointBytes, db.wal.CheckpointSize()) {
-		return
-	}
-	if err := db.checkpoint(); err != nil && db.ctx.Err() == nil {
-		db.config.Log.Error().Err(err).Msg("checkpoint failed")
-		db.pause(checkpointRetry)
-	}
-}
-
-func (db *DB) checkpoint() error {
-	start := time.Now()
-	err := db.store.Checkpoint(db.ctx)
-	if err == nil && db.wal != nil {
-		db.config.Log.Info().Int64("bytes", db.wal.CheckpointSize()).Dur("elapsed", time.Since(start)).Msg("checkpoint written")
-	}
-	return err
 }
 
 // Close closes the database, whose sessions must all be closed.
