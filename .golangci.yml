@@ -10,6 +10,8 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+issues:
+  max-same-issues: 0
 formatters:
   enable:
     - gofmt

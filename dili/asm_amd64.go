@@ -10,6 +10,9 @@ import "golang.org/x/sys/cpu"
 // hasAVX2 says whether the assembly may run. If not, it jumps to the Go version.
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 
+// Only the assembly calls these, which the linters cannot see.
+var _, _, _ = getGo, searchGo, copyRunGo
+
 // get is getGo in a third of the instructions that wait for memory, which lets the processor
 // overlap more lookups. It leaves dense leaves, noKey and retries to getGo.
 //

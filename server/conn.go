@@ -37,7 +37,7 @@ type conn struct {
 
 func newConn(s *Server, socket net.Conn) *conn {
 	c := &conn{server: s, socket: socket, stream: socket}
-	c.in.source, c.writer.sink = c, c
+	c.in.source, c.sink = c, c
 	_ = socket.SetDeadline(time.Now().Add(s.config.AuthTimeout)) // this fails only on a socket that is closed
 	return c
 }

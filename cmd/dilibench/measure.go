@@ -132,7 +132,6 @@ func timeLoad(c contender, keys []int64) (s store, nanos, bytes float64) {
 	var times timings
 	var before uint64
 	for range 2 {
-		s = nil
 		before = liveHeap()
 		start := time.Now()
 		s = c.load(keys, values)

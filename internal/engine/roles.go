@@ -164,9 +164,10 @@ func verifierOf(password string) (string, error) {
 func (s *Session) dropRoles(n *pg.DropRoleStmt) error {
 	for _, node := range n.Roles {
 		name := node.GetRoleSpec().Rolename
-		if name == "" {
+		switch name {
+		case "":
 			return sqlerr.New(sqlerr.InvalidParameterValue, "cannot use special role specifier in DROP ROLE")
-		} else if name == s.user {
+		case s.user:
 			return sqlerr.New(sqlerr.ObjectInUse, "current user cannot be dropped")
 		}
 		switch role, err := s.lockRole(name); {

@@ -84,12 +84,12 @@ func (r *relation) checkColumns() error {
 	same := func(a *pglogrepl.RelationMessageColumn, b publishedColumn) bool {
 		return a.Name == b.Name && value.Type(a.DataType) == b.Type && a.TypeModifier == b.Mod
 	}
-	for i, c := range r.RelationMessage.Columns {
+	for i, c := range r.Columns {
 		if i >= len(r.from.Columns) || !same(c, r.from.Columns[i]) {
 			return r.diverged(`column "%s" of %s has changed in the stream`, c.Name, r.from)
 		}
 	}
-	if n := len(r.RelationMessage.Columns); n < len(r.from.Columns) {
+	if n := len(r.Columns); n < len(r.from.Columns) {
 		return r.diverged(`column "%s" of %s is missing from the stream`, r.from.Columns[n].Name, r.from)
 	}
 	return nil
@@ -103,7 +103,7 @@ func (r *relation) diverged(format string, args ...any) *sqlerr.Error {
 // identity returns the local columns that tell rows apart. The root of partitions
 // may mark none, and then only all of them are safe.
 func (r *relation) identity() (columns []int) {
-	for i, c := range r.RelationMessage.Columns {
+	for i, c := range r.Columns {
 		if c.Flags&1 != 0 {
 			columns = append(columns, r.columns[i])
 		}

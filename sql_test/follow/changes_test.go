@@ -156,7 +156,7 @@ func TestTablesThatExistHere(t *testing.T) {
 	p := newPair(t, `CREATE TYPE mood AS ENUM ('sad', 'fine');
 		CREATE TABLE t (id int PRIMARY KEY, m mood, doc jsonb, s varchar(3)); INSERT INTO t VALUES (1, 'sad', '{"a": 1}', 'x');
 		CREATE PUBLICATION p FOR TABLE t`)
-	hint := p.local.fails(p.creation(""), "0A000", `column "m" of public.t has type public.mood`).Hint
+	hint := p.local.fails(p.creation(""), "0A000", `column "m" of public.t has type public.mood`)
 	p.source.is("SELECT count(*) FROM pg_replication_slots WHERE database = current_database()", "0")
 	p.remedy(hint)
 	p.local.run("DROP TABLE t; CREATE TABLE t (doc text, gone int, s varchar, id bigint PRIMARY KEY, m text); ALTER TABLE t DROP gone; INSERT INTO t (id) VALUES (5)")

@@ -94,14 +94,14 @@ func (d db) is(sql, want string) {
 }
 
 // fails expects a SQLSTATE, and some words in the message or the hint.
-func (d db) fails(sql, code, words string) *pgconn.PgError {
+func (d db) fails(sql, code, words string) (hint string) {
 	d.t.Helper()
 	_, err := d.try(sql)
 	e, ok := errors.AsType[*pgconn.PgError](err)
 	if !ok || e.Code != code || !strings.Contains(e.Message+" "+e.Hint, words) {
 		d.t.Fatalf("%s: got %#v, want %s with %q", sql, err, code, words)
 	}
-	return e
+	return e.Hint
 }
 
 // eventually waits until a check finds no problem.

@@ -106,7 +106,7 @@ func TestNoPasswordIsShownOrKept(t *testing.T) {
 	var seen string
 	for _, sql := range []string{
 		"CREATE USER a PASSWORD 'secret1'", "SELECT 1; alter role a /* */ Password\n$x$secret2$x$", "ALTER USER a PASSWORD secret3",
-		"ALTER ROLE a PASWORD 'secret4'", "ALTER ROLE a PASSWORD 'secret5", "CREATE SUBSCRIPTION s CONECTION 'postgres://a:secret6@/'",
+		"ALTER ROLE a PASWORD 'secret4'", "ALTER ROLE a PASSWORD 'secret5", "CREATE SUBSCRIPTION s CONNECT 'postgres://a:secret6@/'",
 		"ALTER ROLE a PASSWORD 'secret7" + strings.Repeat("x", 2000) + "'",
 	} {
 		admin.answer(sql)
