@@ -76,7 +76,7 @@ func (b *binder) fromItem(item *pg.Node) (*group, names) {
 		return b.join(n.JoinExpr)
 	case *pg.Node_RangeVar:
 		if r = b.cteRelation(n.RangeVar); r == nil {
-			r = b.tableRelation(n.RangeVar, table.AccessShare)
+			r = b.tableRelation(n.RangeVar, b.scope.readMode(n.RangeVar))
 		}
 	case *pg.Node_RangeSubselect:
 		sub := n.RangeSubselect
@@ -93,6 +93,18 @@ func (b *binder) fromItem(item *pg.Node) (*group, names) {
 	return single(r), r.names()
 }
 
+// readMode is the lock that reading a table takes. FOR UPDATE's must be the first
+// on it, since to take a stronger one later could deadlock.
+func (s *scope) readMode(n *pg.RangeVar) table.LockMode {
+	named := func(item *pg.Node) bool {
+		return item.GetRangeVar().Relname == cmp.Or(n.Alias.GetAliasname(), n.Relname)
+	}
+	if s.locking != nil && (len(s.locking.LockedRels) == 0 || slices.ContainsFunc(s.locking.LockedRels, named)) {
+		return table.RowShare
+	}
+	return table.AccessShare
+}
+
 func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
 	name, err := schema.NewName(n.Catalogname, n.Schemaname, n.Relname)
 	b.check(n.Location, err)
@@ -101,14 +113,15 @@ func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
 		err = name.Undefined()
 	}
 	b.check(n.Location, err)
-	if o.Sequence != nil && mode == table.AccessShare {
+	reads := mode < table.RowExclusive
+	if o.Sequence != nil && reads {
 		o = schema.Object{Table: o.Sequence.Table()} // not the catalog's, so the plan is never found current
 		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: true, Rows: -1})
 	}
 	b.check(n.Location, o.Expect("table"))
 	if o.Table.Heap != nil {
-		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: mode == table.AccessShare, Rows: -1})
-	} else if mode != table.AccessShare {
+		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: reads, Rows: -1})
+	} else if !reads {
 		b.failf(n.Location, sqlerr.InsufficientPrivilege, "permission denied for table %s", o.Name())
 	}
 	r := b.relationOf(o.Table, n.Relname)

@@ -115,6 +115,8 @@ type scope struct {
 	names
 	parent *scope
 	clause clause
+	// locking is the level's FOR UPDATE, if any.
+	locking *pg.LockingClause
 }
 
 // clause says what the expressions of a clause may hold.

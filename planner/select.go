@@ -10,7 +10,6 @@ import (
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/internal/value"
-	"github.com/dilidb/dilidb/table"
 )
 
 // query is a planned query level. Whoever reads it may still convert its columns.
@@ -65,6 +64,9 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 	b.refuse(len(n.WindowClause) > 0, nowhere, "WINDOW")
 	s := &selection{scope: b.enter(), beforeGrouping: map[int]expr.Expr{}, beforeSort: map[int]expr.Expr{}}
 	defer b.leave()
+	if len(n.LockingClause) > 0 {
+		s.locking = n.LockingClause[0].GetLockingClause()
+	}
 	volatile := b.volatile
 	if n.Larg != nil || len(n.ValuesLists) > 0 {
 		free := len(b.free)
@@ -256,7 +258,7 @@ func (b *binder) forUpdate(s *selection, n *pg.SelectStmt) {
 	b.refuse(len(n.LockingClause) > 1, nowhere, "more than one locking clause")
 	b.refuse(s.grouped || s.distinct != nil || len(s.sets)+len(s.windows) > 0 || n.Larg != nil, nowhere,
 		"FOR UPDATE with grouping, DISTINCT, a set operation, a window or a set-returning function")
-	clause := n.LockingClause[0].GetLockingClause()
+	clause := s.locking
 	b.refuse(clause.Strength < pg.LockClauseStrength_LCS_FORNOKEYUPDATE, nowhere, "FOR SHARE")
 	b.volatile++
 	locked := s.names.relations
@@ -276,6 +278,5 @@ func (b *binder) forUpdate(s *selection, n *pg.SelectStmt) {
 		b.refuse(r.nullable, nowhere, "FOR UPDATE of the nullable side of an outer join")
 		r.rowID.slot()
 		s.lock.Targets = append(s.lock.Targets, r.source())
-		b.out.Uses = append(b.out.Uses, plan.Use{Table: r.table, Mode: table.RowShare, Rows: -1})
 	}
 }

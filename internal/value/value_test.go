@@ -83,6 +83,9 @@ func TestAgainstPostgres(t *testing.T) {
 		for _, typ := range Types() {
 			want := query(t, conn, `SELECT typname, typlen, typcategory, typarray, format_type(oid, NULL), format_type(oid, -1)
 				FROM pg_type WHERE oid = %d`, typ)[0]
+			if typ.IsResultOnly() {
+				want[3] = "0" // there are no arrays of these
+			}
 			got := fmt.Sprintf("%s %d %c %d %s %s", typ.TypName(), typ.Len(), typ.Category(), typ.Array(), typ, typ.Format(NoMod))
 			expect(t, "pg_type", got, strings.Join(want, " "))
 		}

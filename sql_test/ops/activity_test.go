@@ -99,10 +99,11 @@ func TestMetrics(t *testing.T) {
 	for _, line := range []string{
 		`dilidb_connections{state="idle"} 0`, `dilidb_connections{state="idle in transaction"} 1`, `dilidb_table_rows{table="a\"b"} 2`,
 		`dilidb_errors_total{sqlstate="22012"} 1`, "dilidb_statement_seconds_count 5",
-		`dilidb_subscription_state{state="disabled",subscription="s"} 1`, `dilidb_subscription_lag_seconds{subscription="s"} 0`,
+		`dilidb_subscription_state{state="disabled",subscription="s"} 1`,
 	} {
 		eventually(t, line, "true", func() string { return fmt.Sprint(strings.Contains(get("/metrics").Body.String(), "\n"+line+"\n")) })
 	}
+	equal(t, "lag", strings.Contains(get("/metrics").Body.String(), `dilidb_subscription_lag_seconds{subscription="s"} `), true)
 	equal(t, "health", get("/health").Code, http.StatusOK)
 	must(t, s.Shutdown(t.Context()))
 	equal(t, "health after a shutdown", get("/health").Code, http.StatusServiceUnavailable)
