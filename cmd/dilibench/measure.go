@@ -17,6 +17,11 @@ type timings []float64
 // withBest keeps the first n timings, and puts the best of the others after them.
 func (t timings) withBest(n int) timings { return append(slices.Clone(t[:n]), slices.Min(t[n:])) }
 
+func (t timings) median() float64 {
+	sorted := slices.Sorted(slices.Values(t))
+	return (sorted[(len(t)-1)/2] + sorted[len(t)/2]) / 2
+}
+
 func names(cs []contender) (list []string) {
 	for _, c := range cs {
 		list = append(list, c.name)
@@ -76,8 +81,7 @@ func (l *lab) raceReads(stores []store, keys []int64, n int, run func(store, []i
 	}
 	var medians timings
 	for _, times := range laps {
-		slices.Sort(times)
-		medians = append(medians, (times[(rounds-1)/2]+times[rounds/2])/2)
+		medians = append(medians, times.median())
 	}
 	return medians
 }

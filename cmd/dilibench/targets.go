@@ -5,7 +5,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"sync"
 
 	"github.com/dilidb/dilidb/internal/bench/keyset"
 	"github.com/dilidb/dilidb/internal/bench/report"
@@ -56,60 +55,6 @@ func (l *lab) timeOperations(keys []int64) (ours, theirs timings, bytes float64)
 		ours, theirs = append(ours, t[0]), append(theirs, slices.Min(t[1:]))
 	}
 	return ours, theirs, bytes
-}
-
-func (l *lab) concurrent() []*report.Table {
-	t := &report.Table{
-		Name: "concurrent", Title: "Concurrent: reads beside Index, and a mix of 95% lookups with 5% inserts and deletes", Corner: "keys",
-		Columns: []string{"Get, % of Index", "one core, M ops/s", "two cores, M ops/s", "two cores over one"},
-	}
-	for _, set := range l.largeSets() {
-		l.progress(set.Name)
-		loaded, rest := divide(l.rand, set.Keys, 0.9)
-		stores := loadAll([]contender{plainDili, concurrentDili}, loaded)
-		gets := l.timeLookups(stores, loaded)
-		ix := stores[1].(concurrentStore).Concurrent
-		ops := mix(l.rand, 4*l.ops, insertion, rest, 19, loaded)
-		teams := []store{team{concurrentStore{ix}, 1}, team{concurrentStore{ix}, 2}}
-		runMix := func(s store, ops []op) uint64 { return s.(team).toggle(ops) }
-		race(l, teams[:1], ops, runMix) // so that neither team pays for the leaves' first growth
-		times := race(l, teams, ops, runMix)
-		l.fail(ix.Check())
-		t.Add(set.Name, 100*gets[0]/gets[1], 1000/times[0], 1000/times[1], times[0]/times[1])
-	}
-	return []*report.Table{t}
-}
-
-// A team is a number of goroutines that share a Concurrent.
-type team struct {
-	concurrentStore
-	size int
-}
-
-// toggle shares out ops. A write inserts its key, or deletes it if it is there, so the same ops
-// can be run again. The checksum is of the lookups.
-func (t team) toggle(ops []op) (total uint64) {
-	sums := make([]uint64, t.size)
-	var wg sync.WaitGroup
-	for i := range t.size {
-		wg.Go(func() {
-			var sum uint64
-			for _, o := range ops[i*len(ops)/t.size : (i+1)*len(ops)/t.size] {
-				if o.kind == lookup {
-					value, _ := t.Get(o.key)
-					sum += value
-				} else {
-					t.Update(o.key, func(_ uint64, found bool) (uint64, bool) { return valueFor(o.key), !found })
-				}
-			}
-			sums[i] = sum
-		})
-	}
-	wg.Wait()
-	for _, sum := range sums {
-		total += sum
-	}
-	return total
 }
 
 func (l *lab) scaling() []*report.Table {
