@@ -7,7 +7,6 @@ import (
 	"hash/crc32"
 	"io"
 	"slices"
-	"sync/atomic"
 )
 
 // The stream holds pairs, not nodes, so that the layout can change between releases.
@@ -102,7 +101,7 @@ func (t *tree) ReadFrom(r io.Reader) (n int64, err error) {
 	for _, leaf := range old {
 		shared.tick(leaf)
 	}
-	atomic.StoreInt64(&t.length, int64(p.len()))
+	t.length.set(p.len())
 	t.root.Store(root)
 	return d.n, nil
 }

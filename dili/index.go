@@ -23,11 +23,10 @@ type Concurrent struct{ tree }
 
 // tree is all of Index and Concurrent, which differ only in how they write.
 type tree struct {
-	_           [0]atomic.Int64      // aligns length on 32-bit systems
-	length      int64                // changed under the lock of the leaf that gains or loses the key
+	length      length
 	mu          sync.Mutex           // guards internal nodes and adjustments; taken after leaf locks
 	adjustments int                  // leaves refitted because of inserts
-	_           [40]byte             // keeps writers' fields off the cache line that readers load
+	_           [48]byte             // keeps writers' fields off the cache line that readers load
 	root        atomic.Pointer[node] // nil until the first write
 	cfg         *config              // nil means the defaults
 }
@@ -66,7 +65,7 @@ func (t *tree) init(p pairs, opts []Option) (err error) {
 	}
 	if p.len() > 0 {
 		t.root.Store(t.bulkLoad(p))
-		t.length = int64(p.len())
+		t.length.set(p.len())
 	}
 	return nil
 }
@@ -77,9 +76,6 @@ func (t *tree) config() *config {
 	}
 	return t.cfg
 }
-
-// Len returns the number of keys.
-func (t *tree) Len() int { return int(atomic.LoadInt64(&t.length)) }
 
 // Set maps key to value, and returns the value that it replaced, if any.
 func (ix *Index) Set(key int64, value uint64) (old uint64, replaced bool) {

@@ -169,7 +169,7 @@ func TestConflictDepthIsBounded(t *testing.T) {
 func TestCheckFindsDamage(t *testing.T) {
 	keys := clustered(20_000, 0.8)
 	for name, damage := range map[string]func(ix *Index, leaf *node){
-		"length": func(ix *Index, _ *node) { ix.length++ },
+		"length": func(ix *Index, _ *node) { ix.length.add(exclusive, 1) },
 		"cost":   func(_ *Index, leaf *node) { leaf.cost++ },
 		"model":  func(_ *Index, leaf *node) { leaf.slope *= 2 },
 		"key":    func(_ *Index, leaf *node) { leaf.seek(keys[0], 0).slot[0] = keys[100] },

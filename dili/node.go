@@ -115,16 +115,14 @@ func (a access) store(p *int64, v int64) {
 	}
 }
 
-func (a access) add(p *int64, delta int64) {
+// tick advances a leaf's version: once before a write, and once after.
+func (a access) tick(n *node) {
 	if a == shared {
-		atomic.AddInt64(p, delta)
+		atomic.AddInt64(&n.version, 1)
 	} else {
-		*p += delta
+		n.version++
 	}
 }
-
-// tick advances a leaf's version: once before a write, and once after.
-func (a access) tick(n *node) { a.add(&n.version, 1) }
 
 // btoi compiles to a flag read, so that a comparison costs no branch.
 func btoi(b bool) int {

@@ -18,10 +18,11 @@ type Stats struct {
 }
 
 var (
-	treeBytes = int64(reflect.TypeFor[tree]().Size())
-	nodeBytes = int64(reflect.TypeFor[node]().Size())
-	slotBytes = int64(reflect.TypeFor[slot]().Size())
-	cellBytes = int64(reflect.TypeFor[*node]().Size())
+	treeBytes    = int64(reflect.TypeFor[tree]().Size())
+	nodeBytes    = int64(reflect.TypeFor[node]().Size())
+	slotBytes    = int64(reflect.TypeFor[slot]().Size())
+	stripesBytes = int64(reflect.TypeFor[stripes]().Size())
+	cellBytes    = int64(reflect.TypeFor[*node]().Size())
 )
 
 // Stats measures the index, in time proportional to its keys. On a Concurrent it locks
@@ -30,6 +31,9 @@ func (t *tree) Stats() Stats {
 	st := Stats{Bytes: treeBytes}
 	if t.root.Load() == nil {
 		return st
+	}
+	if t.length.stripes.Load() != nil {
+		st.Bytes += stripesBytes
 	}
 	heights := 0
 	for n := range t.lockedLeaves {

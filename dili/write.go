@@ -31,7 +31,7 @@ func (t *tree) set(a access, n *node, key int64, value uint64) (old uint64, repl
 		a.tick(n)
 		if depth > 0 {
 			n.keys, n.cost = n.keys+1, n.cost+int32(depth)
-			a.add(&t.length, 1)
+			t.length.add(a, 1)
 			return 0, false
 		}
 	}
@@ -46,7 +46,7 @@ func (t *tree) setAny(a access, n *node, key int64, value uint64) (old uint64, r
 		a.tick(n)
 		return old, true
 	}
-	a.add(&t.length, 1)
+	t.length.add(a, 1)
 	if why := t.obstacle(n, at, rank, key); why != none {
 		t.rebuild(n, why, key, value)
 		return 0, false
@@ -106,7 +106,7 @@ func (t *tree) delete(a access, n *node, key int64) (old uint64, deleted bool) {
 		return 0, false
 	}
 	n.keys--
-	a.add(&t.length, -1)
+	t.length.add(a, -1)
 	if 5*n.keys < 2*n.built || n.scattered(t.config()) {
 		t.rebuild(n, shrunk, 0, 0)
 	}
