@@ -48,7 +48,7 @@ type heap struct {
 	emptied   []*page // in no chain any more, but a reader may still be on one
 	size      int     // bytes of all pages but the emptied
 	live      int
-	stuck     int // dead bytes that the last compaction could not free
+	compaction
 }
 
 func (h *heap) head(id RowID) address { return address(h.heads.at(uint64(id)).Load()) }
@@ -179,31 +179,6 @@ func (h *heap) drop(pages []*page) {
 		h.pages.at(p.number).Store(nil)
 		h.freePages = append(h.freePages, p.number)
 	}
-}
-
-// sparsePages returns the pages that are worth emptying, once a quarter of the
-// heap is dead space. Finding their rows takes a pass over the directory.
-func (h *heap) sparsePages() map[*page]bool {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	dead := h.size - h.live
-	if h.stuck = min(h.stuck, dead); dead-h.stuck < max(h.size/4, 2*maxPageSize) {
-		return nil
-	}
-	sparse := map[*page]bool{}
-	for n := uint64(1); n <= h.lastPage; n++ {
-		if p := h.pages.at(n).Load(); p != nil && p != h.current && p.live > 0 && p.live < len(p.bytes)*4/5 {
-			sparse[p] = true
-		}
-	}
-	return sparse
-}
-
-// compacted keeps what open snapshots hold in place from asking for pass after pass.
-func (h *heap) compacted() {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.stuck = h.size - h.live
 }
 
 // clear empties a heap that has no readers or writers left.

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"strings"
@@ -126,7 +127,27 @@ func TestCompactionRestsWhileASnapshotHoldsPages(t *testing.T) {
 	defer reader.Close()
 	reader.Snapshot()
 	update(true) // what is left in the old pages is for the reader alone
-	if f.store.Vacuum(true); f.heap.stuck == 0 || f.heap.sparsePages() != nil {
+	if f.store.Vacuum(true); f.heap.stuck == 0 || f.heap.sparsePages(math.MaxUint64) != nil {
 		t.Errorf("with %d bytes stuck, vacuum would pass over the table again", f.heap.stuck)
+	}
+}
+
+// An open reader keeps every page that is emptied, so this sees the compaction's peak.
+func TestCompactionNeedsLittleRoom(t *testing.T) {
+	f := newFixture(t, kinds["dili"])
+	ids := f.load(10*memoryRows, padding)
+	f.commit(func(s Snapshot) {
+		for i := 0; i < len(ids); i += 3 {
+			f.done(f.Delete(s, ids[i]))
+		}
+	})
+	reader := f.store.NewTx()
+	reader.Snapshot()
+	size := int64(f.heap.size)
+	if grown := f.growth(func() {}); grown > size/8 {
+		t.Errorf("%d bytes have grown by %d", size, grown)
+	}
+	if grown := f.growth(reader.Close); grown > -size*3/10 {
+		t.Errorf("of %d bytes, only %d are given back", size, -grown)
 	}
 }

@@ -46,29 +46,23 @@ func (tx *Tx) payDebt() {
 // Unless wait is set, it passes over a table on which an index is being built.
 func (s *Store) Vacuum(wait bool) {
 	s.sweepLocks()
-	horizon := s.horizon()
 	for _, t := range s.allTables() {
-		t.vacuum(horizon, wait)
-		if pages := t.heap.takeEmptied(); len(pages) > 0 {
-			s.retire(func() { t.heap.drop(pages) })
+		for t.shape.Load() != nil && s.vacuumOnce(t, wait) { // without a shape it is still being created
+			s.freeRetired()
 		}
 	}
 	s.freeRetired()
 }
 
-func (t *Table) vacuum(horizon uint64, wait bool) {
-	if t.shape.Load() == nil { // still being created
-		return
-	}
+// vacuumOnce reports whether a compaction has more to do.
+func (s *Store) vacuumOnce(t *Table, wait bool) (more bool) {
+	horizon := s.horizon()
 	t.pruneDue(horizon, math.MaxInt, wait)
-	if sparse := t.heap.sparsePages(); len(sparse) > 0 {
-		for from := RowID(1); from <= RowID(t.heap.lastID.Load()); from += stepRows {
-			if !t.step(wait, func() { t.compact(sparse, from) }) {
-				return
-			}
-		}
-		t.heap.compacted()
+	more = s.compact(t, horizon, wait)
+	if pages := t.heap.takeEmptied(); len(pages) > 0 {
+		s.retire(func() { t.heap.drop(pages) })
 	}
+	return more
 }
 
 // stepRows is how many rows vacuum handles at a time.
@@ -139,26 +133,6 @@ func (t *Table) prune(id RowID, horizon uint64, sweep *sweeper) {
 			t.heap.release(v)
 		}
 		return
-	}
-}
-
-func (t *Table) compact(sparse map[*page]bool, from RowID) {
-	for id := from; id < from+stepRows && id <= RowID(t.heap.lastID.Load()); id++ {
-		t.move(id, sparse)
-	}
-}
-
-// move takes a row out of a sparse page. It moves only a committed head, which
-// nothing but the directory points to; the versions under it will die anyway.
-func (t *Table) move(id RowID, sparse map[*page]bool) {
-	t.latch(id).Lock()
-	defer t.latch(id).Unlock()
-	h := &t.heap
-	if head := h.head(id); head != 0 {
-		if v := h.version(head); sparse[v.page] && v.stamp().Load() < pending {
-			h.push(id, v.stamp().Load(), v.older(), v.body())
-			h.release(v)
-		}
 	}
 }
 
