@@ -158,7 +158,7 @@ func (z *sizing) latency() error {
 	return nil
 }
 
-// steady samples the process's size after a first turn, in which what the load left is given back.
+// steady compares the process's greatest size in each turn with the live heap at its end.
 func (z *sizing) steady() error {
 	update := lookup{sql: "UPDATE t SET v = v + 1 WHERE k = ANY ($1)", params: func(r *rand.Rand) [][]byte {
 		return [][]byte{bigints(z.randomKeys(r, rangeLength))}
@@ -168,8 +168,9 @@ func (z *sizing) steady() error {
 		return err
 	}
 	defer c.conn.Close(z.ctx)
-	var greatest float64
-	for round := range 1 + z.Rounds {
+	var ratios []float64
+	for range z.Rounds {
+		var greatest float64
 		if _, err := z.during(func() error {
 			status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", z.dilidb.cmd.Process.Pid))
 			if err != nil {
@@ -181,13 +182,14 @@ func (z *sizing) steady() error {
 		}); err != nil {
 			return err
 		}
-		if round == 0 {
-			greatest = 0
+		live, err := z.liveHeap()
+		if err != nil {
+			return err
 		}
+		ratios = append(ratios, greatest/live)
 	}
-	live, err := z.liveHeap()
-	z.f.Resident = greatest / live
-	return err
+	z.f.Resident = quantile(ratios, 0.5)
+	return nil
 }
 
 func (z *sizing) versions() error {
