@@ -176,3 +176,6 @@ func (n *node) removeDense(a access, r ring, rank int) {
 	r.turn = wrap(rank, r.count)
 	n.storeRing(a, r)
 }
+
+// runAt reports whether a dense leaf's last writes were heading for the given end of its range.
+func (n *node) runAt(end int64) bool { return n.falling == (end == n.lo) }

@@ -231,3 +231,19 @@ func TestSmallSizes(t *testing.T) {
 		}
 	}
 }
+
+// Keys such as a tenant and a counter make many runs at once. None may undo its neighbour's dense leaf.
+func TestManyRunsRebuildLittle(t *testing.T) {
+	const runs, count = 200, 200_000
+	r := newRand(t)
+	var ix dili.Index
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for i := range int64(count) {
+		ix.Set(r.Int64N(runs)<<40|i, 0)
+	}
+	runtime.ReadMemStats(&after)
+	if perKey := (after.TotalAlloc - before.TotalAlloc) / count; perKey > 600 {
+		t.Errorf("%d bytes were allocated for each key", perKey)
+	}
+}

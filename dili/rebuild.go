@@ -44,22 +44,32 @@ func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
 		t.publish([]*node{n}, []piece{{n.lo, n.enlarged(key, value)}}, false)
 		return
 	}
+	s := scratchPool.Get().(*scratch)
+	defer scratchPool.Put(s)
 	old := []*node{n}
+	s.pairs = collect(s.pairs, old)
+	// A run that has just crossed an edge of n has left the leaf beyond it. Any other dense
+	// neighbour may be taking a run of its own.
+	fromLeft, fromRight := false, false
+	if why == inRun && !n.isDense() {
+		rank := s.pairs.rank(key)
+		fromLeft, fromRight = rank < runMargin, s.pairs.len()-rank < runMargin
+	}
 	if n.lo > math.MinInt64 {
-		if left := t.claim(n, n.lo-1, why); left != nil {
+		if left := t.claim(n, n.lo-1, fromLeft); left != nil {
 			defer left.mu.Unlock()
 			old = []*node{left, n}
 		}
 	}
 	if n.hi < math.MaxInt64 {
-		if right := t.claim(n, n.hi+1, why); right != nil {
+		if right := t.claim(n, n.hi+1, fromRight); right != nil {
 			defer right.mu.Unlock()
 			old = append(old, right)
 		}
 	}
-	s := scratchPool.Get().(*scratch)
-	defer scratchPool.Put(s)
-	s.pairs = collect(s.pairs, old)
+	if len(old) > 1 {
+		s.pairs = collect(s.pairs, old)
+	}
 
 	l := loader{cfg: t.config(), total: t.Len(), alpha: n.alpha}
 	if why != shrunk {
@@ -82,10 +92,9 @@ func (t *tree) rebuild(n *node, why reason, key int64, value uint64) {
 }
 
 // claim locks and returns n's neighbour at key if the two should be rebuilt together:
-// if both are small, or if a run has moved on to n and left the neighbour dense.
+// if both are small, or if a run has arrived in n from the neighbour and left that dense.
 // It never waits, so writers cannot deadlock.
-func (t *tree) claim(n *node, key int64, why reason) *node {
-	runArrived := why == inRun && !n.isDense()
+func (t *tree) claim(n *node, key int64, runArrived bool) *node {
 	if n.keys >= smallLeaf && !runArrived {
 		return nil
 	}
@@ -93,7 +102,7 @@ func (t *tree) claim(n *node, key int64, why reason) *node {
 	if !other.mu.TryLock() {
 		return nil
 	}
-	if !other.replaced() && (other.keys < smallLeaf || runArrived && other.isDense()) {
+	if !other.replaced() && (other.keys < smallLeaf || runArrived && other.isDense() && other.runAt(key)) {
 		return other
 	}
 	other.mu.Unlock()
