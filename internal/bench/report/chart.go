@@ -3,7 +3,9 @@ package report
 import (
 	"bytes"
 	"image/color"
+	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -30,39 +32,42 @@ var palette = []color.RGBA{
 
 const (
 	chartWidth  = 720
-	chartHeight = 300
 	legendWidth = 120
+	barWidth    = 7
+	margins     = 70 // the height of the title and the axis
 )
 
 // SVG draws the table's chart.
 func (t *Table) SVG() ([]byte, error) {
 	p := plot.New()
-	p.Title.Text, p.Title.Padding, p.Y.Label.Text = t.Title, 10, t.Chart.Axis
+	p.Title.Text, p.Title.Padding, p.X.Label.Text = t.Title, 10, t.Chart.Axis
 	if t.Chart.Title != "" {
 		p.Title.Text = t.Chart.Title
 	}
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{Y: 225}
+	grid.Horizontal.Color, grid.Vertical.Color = nil, color.Gray{Y: 225}
 	p.Add(grid)
+	p.X.Tick.Marker = plot.TickerFunc(roundTicks)
 
 	legend := plot.NewLegend()
 	legend.Top, legend.Left, legend.Padding, legend.YOffs, legend.ThumbnailWidth = true, true, 3, -30, 12
-	if err := t.addBars(p, &legend); err != nil {
+	columns := t.drawn()
+	if err := t.addBars(p, &legend, columns); err != nil {
 		return nil, err
 	}
-	if y := t.Chart.Baseline; y != 0 {
-		line := plotter.NewFunction(func(float64) float64 { return y })
+	top := float64(len(t.Rows)) - 0.5
+	if x := t.Chart.Baseline; x != 0 {
+		line := &plotter.Line{XYs: plotter.XYs{{X: x, Y: -0.5}, {X: x, Y: top}}, LineStyle: plotter.DefaultLineStyle}
 		line.Dashes = []vg.Length{4, 3}
 		p.Add(line)
-		p.Y.Max = max(p.Y.Max, y)
 	}
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = -0.5, float64(len(t.Rows))-0.5, 0, 1.05*p.Y.Max
-	for _, style := range []*text.Style{&p.Title.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &legend.TextStyle} {
+	p.Y.Min, p.Y.Max, p.X.Min, p.X.Max = -0.5, top, 0, 1.05*p.X.Max
+	for _, style := range []*text.Style{&p.Title.TextStyle, &p.X.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &legend.TextStyle} {
 		style.Font = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 10}
 	}
 	p.Title.TextStyle.Font.Size = 12
 
-	svg := vgsvg.New(chartWidth, chartHeight)
+	svg := vgsvg.New(chartWidth, vg.Length(margins+max(120, len(t.Rows)*(len(columns)+1)*barWidth)))
 	canvas := draw.New(svg)
 	canvas.SetColor(color.White)
 	canvas.Fill(canvas.Path())
@@ -74,33 +79,52 @@ func (t *Table) SVG() ([]byte, error) {
 	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,sans-serif")), err
 }
 
-func (t *Table) addBars(p *plot.Plot, legend *plot.Legend) error {
-	var labels []string
-	for _, row := range t.Rows {
-		labels = append(labels, row.Label)
+// roundTicks marks the multiples of 1, 2 or 5 times a power of ten.
+func roundTicks(_, most float64) (ticks []plot.Tick) {
+	power := math.Pow(10, math.Floor(math.Log10(most/10)))
+	steps := []float64{power, 2 * power, 5 * power, 10 * power}
+	step := steps[max(0, slices.IndexFunc(steps, func(s float64) bool { return 10*s >= most }))]
+	for i := 0.0; i <= 10 && i*step <= most; i++ {
+		ticks = append(ticks, plot.Tick{Value: i * step, Label: strconv.FormatFloat(i*step, 'g', 9, 64)})
 	}
-	p.NominalX(labels...)
+	return ticks
+}
 
-	var columns []int
+// drawn returns the numbers of the columns that the chart shows.
+func (t *Table) drawn() (columns []int) {
 	for i, name := range t.Columns {
 		if len(t.Chart.Columns) == 0 || slices.Contains(t.Chart.Columns, name) {
 			columns = append(columns, i)
 		}
 	}
-	width := vg.Length(min(30, (chartWidth-legendWidth-70)/float64(len(t.Rows)*(len(columns)+1))))
+	return columns
+}
+
+// addBars lays the bars sideways, which leaves room for long labels. The axis counts upwards.
+func (t *Table) addBars(p *plot.Plot, legend *plot.Legend, columns []int) error {
+	rows := slices.Clone(t.Rows)
+	slices.Reverse(rows)
+	var labels []string
+	for _, row := range rows {
+		labels = append(labels, row.Label)
+	}
+	p.NominalY(labels...)
+	for _, label := range labels { // a viewer's font may be wider than the one measured
+		p.Y.Padding = max(p.Y.Padding, vg.Length(len(label)))
+	}
 	for n, column := range columns {
-		heights := make(plotter.Values, len(t.Rows))
-		for i, row := range t.Rows {
+		lengths := make(plotter.Values, len(rows))
+		for i, row := range rows {
 			if column < len(row.Values) && !row.Values[column].missing() {
-				heights[i] = float64(row.Values[column])
+				lengths[i] = float64(row.Values[column])
 			}
 		}
-		bars, err := plotter.NewBarChart(heights, width)
+		bars, err := plotter.NewBarChart(lengths, barWidth)
 		if err != nil {
 			return err
 		}
-		bars.Color, bars.LineStyle.Width = palette[n%len(palette)], 0
-		bars.Offset = width * vg.Length(2*n+1-len(columns)) / 2
+		bars.Horizontal, bars.Color, bars.LineStyle.Width = true, palette[n%len(palette)], 0
+		bars.Offset = barWidth * vg.Length(len(columns)-2*n-1) / 2
 		p.Add(bars)
 		legend.Add(t.Columns[column], bars)
 	}
