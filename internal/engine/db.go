@@ -90,7 +90,7 @@ func (db *DB) recover() (err error) {
 			return err
 		}
 		log.Info().Int64("checkpoint_bytes", db.wal.CheckpointSize()).Int64("log_bytes", db.wal.Size()).
-			Dur("elapsed", time.Since(start)).Msg("rows recovered")
+			Int64("torn_bytes", db.wal.Recovered().TornBytes).Dur("elapsed", time.Since(start)).Msg("rows recovered")
 	}
 	db.catalog, err = catalog.Load(db.store, func(t *schema.Table, ix *schema.Index) {
 		log.Info().Str("index", ix.Name).Int("rows", t.Heap.Rows()).Dur("elapsed", time.Since(start)).Msg("index built")
