@@ -16,6 +16,9 @@ import (
 
 // Whatever a client sends, it gets whole messages and no internal error, and leaves
 // no lock and no damage. Each input has a new server, in this process and on no socket.
+// An input is slow, so minimizing would take all the time:
+//
+//	go test ./server -run '^$' -fuzz FuzzSQL -fuzztime 10m -fuzzminimizetime 1x
 
 const fuzzTables = `
 	CREATE TABLE t (k int PRIMARY KEY, v text, n numeric, f float8, b bool, d date, ts timestamptz, y bytea, a int[]);
