@@ -46,17 +46,18 @@ func (tx *Tx) payDebt() {
 // Unless wait is set, it passes over a table on which an index is being built.
 func (s *Store) Vacuum(wait bool) {
 	s.sweepLocks()
+	horizon := s.horizon()
 	for _, t := range s.allTables() {
-		for t.shape.Load() != nil && s.vacuumOnce(t, wait) { // without a shape it is still being created
+		for t.shape.Load() != nil && s.vacuumOnce(t, horizon, wait) { // without a shape it is still being created
 			s.freeRetired()
+			horizon = s.horizon()
 		}
 	}
 	s.freeRetired()
 }
 
 // vacuumOnce reports whether a compaction has more to do.
-func (s *Store) vacuumOnce(t *Table, wait bool) (more bool) {
-	horizon := s.horizon()
+func (s *Store) vacuumOnce(t *Table, horizon uint64, wait bool) (more bool) {
 	t.pruneDue(horizon, math.MaxInt, wait)
 	more = s.compact(t, horizon, wait)
 	if pages := t.heap.takeEmptied(); len(pages) > 0 {
