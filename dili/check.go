@@ -11,7 +11,7 @@ import (
 // a bug here, or an Index that was written by two goroutines at once. On a Concurrent,
 // writers wait until it returns.
 func (t *tree) Check() error {
-	leaves := slices.Collect(t.lockedLeaves)
+	leaves := slices.Collect(t.allLockedLeaves())
 	defer unlockAll(leaves)
 	if err := t.check(leaves); err != nil {
 		return fmt.Errorf("dili: broken index: %w", err)

@@ -94,7 +94,7 @@ func (t *tree) ReadFrom(r io.Reader) (n int64, err error) {
 		return d.n, err
 	}
 	root := t.bulkLoad(p)
-	old := slices.Collect(t.lockedLeaves)
+	old := slices.Collect(t.allLockedLeaves())
 	defer unlockAll(old)
 	t.mu.Lock()
 	defer t.mu.Unlock()

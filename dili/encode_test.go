@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
+	"os"
 	"slices"
 	"testing"
 	"testing/iotest"
@@ -91,4 +92,22 @@ func FuzzReadFrom(f *testing.F) {
 			t.Error(err)
 		}
 	})
+}
+
+// The file was written by release 59897e3.
+func TestFormat1StillLoads(t *testing.T) {
+	stream, err := os.ReadFile("testdata/format1.dili")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var ix dili.Index
+	if _, err := ix.ReadFrom(bytes.NewReader(stream)); err != nil {
+		t.Fatal(err)
+	}
+	keys := slices.Clone(specialKeys)
+	for i := range int64(100) {
+		keys = append(keys, i*i*i)
+	}
+	keys = sorted(keys)
+	(&twin{t, &ix, keys, valuesOf(keys)}).verify()
 }

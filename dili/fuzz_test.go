@@ -21,8 +21,10 @@ func play(t testing.TB, program []byte) {
 			switch p[0] % 8 {
 			case 0, 1, 2:
 				w.set(key, uint64(step))
-			case 3, 4:
+			case 3:
 				w.delete(key)
+			case 4:
+				w.deleteRange(key, key+step*int64(p[3]))
 			case 5:
 				w.update(key, math.MaxUint64, key%3 != 0)
 			case 6:

@@ -32,6 +32,13 @@ func (p pairs) insert(key int64, value uint64) pairs {
 	return pairs{slices.Insert(p.keys, i, key), slices.Insert(p.values, i, value)}
 }
 
+// without removes the pairs with keys from lo to hi.
+func (p pairs) without(lo, hi int64) pairs {
+	from := p.rank(lo)
+	to := from + countUpTo(p.keys[from:], hi)
+	return pairs{slices.Delete(p.keys, from, to), slices.Delete(p.values, from, to)}
+}
+
 func (p pairs) validate() error {
 	if len(p.keys) != len(p.values) {
 		return fmt.Errorf("%d keys but %d values", len(p.keys), len(p.values))

@@ -1,6 +1,7 @@
 package dili
 
 import (
+	"iter"
 	"math"
 	"reflect"
 )
@@ -36,7 +37,7 @@ func (t *tree) Stats() Stats {
 		st.Bytes += stripesBytes
 	}
 	heights := 0
-	for n := range t.lockedLeaves {
+	for n := range t.allLockedLeaves() {
 		st.Leaves++
 		st.Bytes += nodeBytes + slotBytes*int64(cap(n.slots))
 		root := t.top()
@@ -61,16 +62,22 @@ func (t *tree) Stats() Stats {
 	return st
 }
 
-// lockedLeaves yields the leaves in key order, each locked. The caller unlocks them.
-func (t *tree) lockedLeaves(yield func(*node) bool) {
-	for key := int64(math.MinInt64); ; {
-		n := t.lockLeaf(key)
-		if !yield(n) || n.hi == math.MaxInt64 {
-			return
+// lockedLeaves yields the leaves that have the keys from lo to hi, in key order and each
+// locked. The caller unlocks them.
+func (t *tree) lockedLeaves(lo, hi int64) iter.Seq[*node] {
+	return func(yield func(*node) bool) {
+		for key := lo; ; {
+			n := t.lockLeaf(key)
+			if !yield(n) || n.hi >= hi {
+				return
+			}
+			key = n.hi + 1
 		}
-		key = n.hi + 1
 	}
 }
+
+// allLockedLeaves is lockedLeaves for the whole index.
+func (t *tree) allLockedLeaves() iter.Seq[*node] { return t.lockedLeaves(math.MinInt64, math.MaxInt64) }
 
 // visitAll is visit for the whole of a leaf of either kind.
 func (n *node) visitAll(f func(key int64, value uint64, depth int)) {

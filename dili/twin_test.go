@@ -34,6 +34,9 @@ type index interface {
 	All() iter.Seq2[int64, uint64]
 	Floor(int64) (int64, uint64, bool)
 	Ceil(int64) (int64, uint64, bool)
+	FloorBatch(keys, floors []int64, values []uint64, found []bool)
+	CeilBatch(keys, ceils []int64, values []uint64, found []bool)
+	DeleteRange(lo, hi int64) int
 	Min() (int64, uint64, bool)
 	Max() (int64, uint64, bool)
 	Len() int
@@ -136,6 +139,25 @@ func (w *twin) update(key int64, value uint64, keep bool) {
 	})
 }
 
+// span returns the ranks from which and up to which the keys are from lo to hi.
+func (w *twin) span(lo, hi int64) (from, to int) {
+	from, _ = slices.BinarySearch(w.keys, lo)
+	to, found := slices.BinarySearch(w.keys, hi)
+	if found {
+		to++
+	}
+	return from, to
+}
+
+func (w *twin) deleteRange(lo, hi int64) {
+	from, to := w.span(lo, hi)
+	to = max(from, to)
+	if deleted := w.ix.DeleteRange(lo, hi); deleted != to-from {
+		w.t.Fatalf("DeleteRange(%d, %d) gave %d, want %d", lo, hi, deleted, to-from)
+	}
+	w.keys, w.values = slices.Delete(w.keys, from, to), slices.Delete(w.values, from, to)
+}
+
 // probe checks Get, Floor and Ceil of one key.
 func (w *twin) probe(key int64) {
 	value, ok := w.ix.Get(key)
@@ -150,18 +172,20 @@ func (w *twin) probe(key int64) {
 }
 
 func (w *twin) expectRank(op string, rank int, key int64, value uint64, ok bool) {
-	if exists := rank >= 0 && rank < len(w.keys); ok != exists || ok && (key != w.keys[rank] || value != w.values[rank]) {
+	var wantKey int64
+	var wantValue uint64
+	exists := rank >= 0 && rank < len(w.keys)
+	if exists {
+		wantKey, wantValue = w.keys[rank], w.values[rank]
+	}
+	if ok != exists || key != wantKey || value != wantValue {
 		w.t.Fatalf("%s gave %d, %d, %v; want the pair of rank %d among %d", op, key, value, ok, rank, len(w.keys))
 	}
 }
 
 // scan checks the first limit pairs of a range in both directions.
 func (w *twin) scan(lo, hi int64, limit int) {
-	from, _ := slices.BinarySearch(w.keys, lo)
-	to, found := slices.BinarySearch(w.keys, hi)
-	if found {
-		to++
-	}
+	from, to := w.span(lo, hi)
 	check := func(op string, seq iter.Seq2[int64, uint64], rank, step int) {
 		n := 0
 		for key, value := range seq {
@@ -194,7 +218,7 @@ func (w *twin) verify() {
 
 	probes := slices.Clone(specialKeys)
 	for _, key := range w.keys {
-		probes = append(probes, key, key+1)
+		probes = append(probes, key, key+1, key-1)
 	}
 	values, found := make([]uint64, len(probes)), make([]bool, len(probes))
 	w.ix.GetBatch(probes, values, found)
@@ -203,6 +227,17 @@ func (w *twin) verify() {
 		if i < len(specialKeys) || i%7 == 0 {
 			w.probe(key)
 		}
+	}
+	nearest := make([]int64, len(probes))
+	w.ix.FloorBatch(probes, nearest, values, found)
+	for i, key := range probes {
+		_, to := w.span(key, key)
+		w.expectRank("FloorBatch", to-1, nearest[i], values[i], found[i])
+	}
+	w.ix.CeilBatch(probes, nearest, values, found)
+	for i, key := range probes {
+		from, _ := slices.BinarySearch(w.keys, key)
+		w.expectRank("CeilBatch", from, nearest[i], values[i], found[i])
 	}
 }
 
@@ -263,6 +298,8 @@ func TestAgainstSortedSlice(t *testing.T) {
 				pool = sorted(pool)
 				for range 10 {
 					w.burst(r, pool)
+					from := r.IntN(len(pool))
+					w.deleteRange(pool[from], pool[min(from+r.IntN(1<<r.IntN(14)), len(pool)-1)])
 					w.verify()
 				}
 				for _, i := range r.Perm(len(pool)) {

@@ -107,10 +107,15 @@ func (t *tree) delete(a access, n *node, key int64) (old uint64, deleted bool) {
 	}
 	n.keys--
 	t.length.add(a, -1)
+	t.shrink(n)
+	return old, true
+}
+
+// shrink rebuilds a leaf if deletes have left it mostly empty, or shown that it should not be dense.
+func (t *tree) shrink(n *node) {
 	if 5*n.keys < 2*n.built || n.scattered(t.config()) {
 		t.rebuild(n, shrunk, 0, 0)
 	}
-	return old, true
 }
 
 func (n *node) delete(a access, key int64) (old uint64, deleted bool) {
