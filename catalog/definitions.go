@@ -3,7 +3,7 @@ package catalog
 import (
 	"strings"
 
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/value"
 )
 

@@ -3,8 +3,8 @@ package catalog
 import (
 	"strings"
 
-	"github.com/dilidb/dilidb/internal/builtin"
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/builtin"
+	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/value"
 )
 

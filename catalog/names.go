@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/internal/value"
 )
 

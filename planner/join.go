@@ -3,8 +3,8 @@ package planner
 import (
 	"slices"
 
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/plan"
 )
 
 // maxStarts is how many parts of a FROM clause are tried as the first.

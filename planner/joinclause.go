@@ -5,10 +5,10 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/dilidb/dilidb/internal/builtin"
-	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/sql/builtin"
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/internal/value"
 )
 

@@ -25,10 +25,10 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/catalog"
-	"github.com/dilidb/dilidb/internal/builtin"
-	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sql/builtin"
+	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/internal/value"
 )
 

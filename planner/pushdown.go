@@ -3,8 +3,8 @@ package planner
 import (
 	"slices"
 
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/plan"
 )
 
 // replanCost is charged to the budget for planning a subquery again. Each start

@@ -10,8 +10,8 @@ import (
 
 	"github.com/jackc/pgproto3/v2"
 
-	"github.com/dilidb/dilidb/internal/access"
 	"github.com/dilidb/dilidb/internal/engine"
+	"github.com/dilidb/dilidb/internal/engine/access"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 

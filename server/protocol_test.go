@@ -10,7 +10,7 @@ import (
 
 	wire "github.com/jackc/pgx/v5/pgproto3"
 
-	"github.com/dilidb/dilidb/internal/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
 )
 
 const (

@@ -17,8 +17,8 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/xdg-go/scram"
 
-	"github.com/dilidb/dilidb/internal/access"
 	"github.com/dilidb/dilidb/internal/engine"
+	"github.com/dilidb/dilidb/internal/engine/access"
 )
 
 // ErrClosed is returned by Serve after Shutdown.

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/storage/key"
 )
 
 // BenchmarkFetch reads random rows by key, from a table larger than the caches.
@@ -17,11 +17,11 @@ func BenchmarkFetch(b *testing.B) {
 	defer tx.Close()
 	s, random := tx.Snapshot(), rand.New(rand.NewPCG(1, 1))
 	var c Cursor
-	ranges := make([]expr.Range, batch)
+	ranges := make([]key.Range, batch)
 	for b.Loop() {
 		for i := range ranges {
-			key := random.Int64N(rows)
-			ranges[i] = expr.IntRange(key, key)
+			k := random.Int64N(rows)
+			ranges[i] = key.IntRange(k, k)
 		}
 		c.Open(s, f.Table, f.indexes[keyColumn], ranges, false)
 		if found, err := c.Next(batch); len(found) != batch {

@@ -5,9 +5,8 @@ import (
 	"slices"
 
 	"github.com/dilidb/dilidb/dili"
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/radix"
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -96,7 +95,7 @@ func collect[K int64 | string](ix *Index, form keyForm[K], sort func(pairs[K]) p
 }
 
 // loadList makes the posting list of a key from its sorted rows.
-func (ix *Index) loadList(layout *tuple.Layout, key expr.Key, sorted []uint64) error {
+func (ix *Index) loadList(layout *tuple.Layout, key key.Key, sorted []uint64) error {
 	ids := make([]RowID, len(sorted))
 	for i, id := range sorted {
 		ids[i] = RowID(id)
@@ -107,7 +106,7 @@ func (ix *Index) loadList(layout *tuple.Layout, key expr.Key, sorted []uint64) e
 }
 
 // checkUnique returns a *Conflict if two of the rows have a unique key now.
-func (ix *Index) checkUnique(layout *tuple.Layout, key expr.Key, ids []RowID) error {
+func (ix *Index) checkUnique(layout *tuple.Layout, key key.Key, ids []RowID) error {
 	if !ix.enforced.Load() {
 		return nil
 	}
@@ -150,6 +149,6 @@ func sortStrings(p pairs[string]) pairs[string] {
 }
 
 func sortInts(p pairs[int64]) pairs[int64] {
-	radix.Sort(p.keys, p.ids)
+	key.SortInts(p.keys, p.ids)
 	return p
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/storage/key"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -69,9 +69,9 @@ func (ix *Index) check() error {
 		}
 		want += len(sweep.going)
 	}
-	all := expr.AllInts
+	all := key.AllInts
 	if ix.spec.Encoded {
-		all = expr.Range{Hi: value.OfText("\xff")}
+		all = key.Range{Hi: value.OfText("\xff")}
 	}
 	got := len(ix.rows(value.Null, 0, false, nil, math.MaxInt))
 	for _, e := range ix.tree.scan(all, false, nil, math.MaxInt) {

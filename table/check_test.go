@@ -4,12 +4,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-func (f *fixture) keyOf(n int64) expr.Key { return f.between(value.OfInt(n), value.OfInt(n)).Lo }
+func (f *fixture) keyOf(n int64) key.Key { return f.between(value.OfInt(n), value.OfInt(n)).Lo }
 
 func TestCheckFindsDamage(t *testing.T) {
 	for want, damage := range map[string]func(f *fixture){
@@ -43,7 +43,7 @@ func TestCheckFindsDamage(t *testing.T) {
 // brokenTree panics, as one with a bug might.
 type brokenTree struct{ tree }
 
-func (brokenTree) swap(expr.Key, RowID) (RowID, bool) { panic("a bug") }
+func (brokenTree) swap(key.Key, RowID) (RowID, bool) { panic("a bug") }
 
 func TestPanicLeavesNothingLocked(t *testing.T) {
 	f := newFixture(t, kinds["dili"])

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 )
 
 // Row is a row as a snapshot sees it.
@@ -26,8 +26,8 @@ type Cursor struct {
 	index    *Index
 	backward bool
 
-	ranges []expr.Range // the cursor shrinks the one that it is in
-	next   int          // the first of ranges that is not used up
+	ranges []key.Range // the cursor shrinks the one that it is in
+	next   int         // the first of ranges that is not used up
 
 	// The tree is read ahead into found. That is safe: every entry that the
 	// snapshot needs was there before it was taken, and stays until its release.
@@ -47,7 +47,7 @@ type Cursor struct {
 
 // Open starts a read of the keys in ranges, which it may change, taking them in
 // the order given. If ix is nil, the keys are row ids and the read goes forward.
-func (c *Cursor) Open(s Snapshot, t *Table, ix *Index, ranges []expr.Range, backward bool) {
+func (c *Cursor) Open(s Snapshot, t *Table, ix *Index, ranges []key.Range, backward bool) {
 	c.snapshot, c.table, c.layout, c.index, c.backward = s, t, t.Layout(), ix, backward
 	c.ranges, c.next = ranges, 0
 	c.found, c.taken, c.after = c.found[:0], 0, 0
@@ -153,25 +153,25 @@ func (c *Cursor) readPoints(limit int) {
 	c.index.tree.getBatch(c.keys, c.ids, c.hits)
 	for i, hit := range c.hits {
 		if hit {
-			c.found = append(c.found, entry{expr.Key{N: c.keys[i]}, RowID(c.ids[i]), c.next + i})
+			c.found = append(c.found, entry{key.Key{N: c.keys[i]}, RowID(c.ids[i]), c.next + i})
 		}
 	}
 	c.next += len(c.keys)
 }
 
 // skipPast shrinks r to what comes after key, and reports whether there is any.
-func (c *Cursor) skipPast(r *expr.Range, key expr.Key) bool {
+func (c *Cursor) skipPast(r *key.Range, k key.Key) bool {
 	switch encoded := c.index.spec.Encoded; {
 	case encoded && c.backward:
-		r.Hi.S = strings.TrimSuffix(key.S, expr.KeyEnd)
+		r.Hi.S = strings.TrimSuffix(k.S, key.End)
 	case encoded:
-		r.Lo.S = key.S + expr.KeyEnd
+		r.Lo.S = k.S + key.End
 	case c.backward:
-		r.Hi.N = key.N - 1
-		return key.N > r.Lo.N
+		r.Hi.N = k.N - 1
+		return k.N > r.Lo.N
 	default:
-		r.Lo.N = key.N + 1
-		return key.N < r.Hi.N
+		r.Lo.N = k.N + 1
+		return k.N < r.Hi.N
 	}
 	return true
 }

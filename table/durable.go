@@ -8,7 +8,7 @@ import (
 	"syscall"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/wal"
+	"github.com/dilidb/dilidb/internal/storage/wal"
 )
 
 // log writes the transaction as one record, if it has changed anything.

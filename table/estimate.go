@@ -5,14 +5,14 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/storage/key"
 )
 
 const sampleSize = 256
 
 // sample is the sorted keys of some rows.
 type sample struct {
-	keys []expr.Key
+	keys []key.Key
 	rows int // in the table at the time
 }
 
@@ -36,14 +36,14 @@ func (ix *Index) resample(s Snapshot) *sample {
 			out.keys = append(out.keys, ix.key(t.Layout(), body, &scratch))
 		}
 	}
-	slices.SortFunc(out.keys, expr.CompareKeys)
+	slices.SortFunc(out.keys, key.Compare)
 	ix.sample.Store(out)
 	return out
 }
 
 // Estimate returns about how many rows have a key in ranges. It samples the
 // table if that has grown or shrunk by a quarter since the last time.
-func (ix *Index) Estimate(s Snapshot, ranges []expr.Range) float64 {
+func (ix *Index) Estimate(s Snapshot, ranges []key.Range) float64 {
 	rows, sm := ix.table.Rows(), ix.sample.Load()
 	if sm == nil || max(rows-sm.rows, sm.rows-rows) > sm.rows/4 {
 		sm = ix.resample(s)
@@ -52,8 +52,8 @@ func (ix *Index) Estimate(s Snapshot, ranges []expr.Range) float64 {
 	perSample := float64(rows) / float64(max(1, len(sm.keys)))
 	total := 0.0
 	for _, r := range ranges {
-		from, _ := slices.BinarySearchFunc(sm.keys, r.Lo, expr.CompareKeys)
-		hits := sort.Search(len(sm.keys)-from, func(i int) bool { return expr.CompareKeys(sm.keys[from+i], r.Hi) > 0 })
+		from, _ := slices.BinarySearchFunc(sm.keys, r.Lo, key.Compare)
+		hits := sort.Search(len(sm.keys)-from, func(i int) bool { return key.Compare(sm.keys[from+i], r.Hi) > 0 })
 		switch {
 		case hits > 1:
 			total += float64(hits) * perSample

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 )
 
 // RowID names a row across all its versions. It is never 0, and fits 48 bits.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -108,20 +108,20 @@ func (f *fixture) decode(t tuple.Tuple) record {
 }
 
 // between returns the range of an index's keys for the values from lo to hi.
-func (f *fixture) between(lo, hi value.Value) expr.Range {
+func (f *fixture) between(lo, hi value.Value) key.Range {
 	if !f.kind.Encoded {
-		return expr.Range{Lo: lo, Hi: hi}
+		return key.Range{Lo: lo, Hi: hi}
 	}
-	key := func(v value.Value) expr.Key {
-		return value.OfText(string(expr.AppendKey(nil, value.Int8, v)) + expr.KeyEnd)
+	encode := func(v value.Value) key.Key {
+		return value.OfText(string(key.Append(nil, value.Int8, v)) + key.End)
 	}
-	return expr.Range{Lo: key(lo), Hi: key(hi)}
+	return key.Range{Lo: encode(lo), Hi: encode(hi)}
 }
 
 // scan reads a range in batches, and calls pause between them.
-func (f *fixture) scan(s Snapshot, ix *Index, r expr.Range, backward bool, batch int, pause func()) (rows []Row) {
+func (f *fixture) scan(s Snapshot, ix *Index, r key.Range, backward bool, batch int, pause func()) (rows []Row) {
 	var c Cursor
-	c.Open(s, f.Table, ix, []expr.Range{r}, backward)
+	c.Open(s, f.Table, ix, []key.Range{r}, backward)
 	defer c.Close()
 	for {
 		more, err := c.Next(batch)
@@ -136,4 +136,4 @@ func (f *fixture) scan(s Snapshot, ix *Index, r expr.Range, backward bool, batch
 	}
 }
 
-func (f *fixture) all(s Snapshot) []Row { return f.scan(s, nil, expr.AllInts, false, 256, nil) }
+func (f *fixture) all(s Snapshot) []Row { return f.scan(s, nil, key.AllInts, false, 256, nil) }

@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 
 	"github.com/dilidb/dilidb/dili"
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -41,12 +41,12 @@ const many = RowID(0)
 // stripe serializes the changes to a share of the keys, and holds their lists.
 type stripe struct {
 	sync.Mutex
-	lists map[expr.Key]*postings
+	lists map[key.Key]*postings
 }
 
 var stripeSeed = maphash.MakeSeed()
 
-func (ix *Index) stripe(key expr.Key) *stripe {
+func (ix *Index) stripe(key key.Key) *stripe {
 	hash := uint64(key.N) * 0x9e3779b97f4a7c15 >> 32
 	if ix.spec.Encoded {
 		hash = maphash.String(stripeSeed, key.S)
@@ -103,14 +103,14 @@ func (ix *Index) Bytes() int64 {
 }
 
 // key returns a tuple's key, which shares no memory with the tuple or scratch.
-func (ix *Index) key(layout *tuple.Layout, t tuple.Tuple, scratch *[]byte) expr.Key {
+func (ix *Index) key(layout *tuple.Layout, t tuple.Tuple, scratch *[]byte) key.Key {
 	if ix.spec.Encoded {
 		return value.OfText(string(ix.encode(layout, t, scratch)))
 	}
 	return layout.Get(t, ix.spec.Columns[0])
 }
 
-func (ix *Index) hasKey(layout *tuple.Layout, t tuple.Tuple, key expr.Key, scratch *[]byte) bool {
+func (ix *Index) hasKey(layout *tuple.Layout, t tuple.Tuple, key key.Key, scratch *[]byte) bool {
 	if ix.spec.Encoded {
 		return string(ix.encode(layout, t, scratch)) == key.S
 	}
@@ -121,9 +121,9 @@ func (ix *Index) hasKey(layout *tuple.Layout, t tuple.Tuple, key expr.Key, scrat
 func (ix *Index) encode(layout *tuple.Layout, t tuple.Tuple, scratch *[]byte) []byte {
 	b := (*scratch)[:0]
 	for _, c := range ix.spec.Columns {
-		b = expr.AppendKey(b, layout.Type(c), layout.Get(t, c))
+		b = key.Append(b, layout.Type(c), layout.Get(t, c))
 	}
-	*scratch = append(b, expr.KeyEnd...)
+	*scratch = append(b, key.End...)
 	return *scratch
 }
 
@@ -136,7 +136,7 @@ func (ix *Index) hasNull(layout *tuple.Layout, t tuple.Tuple) bool {
 }
 
 // add enters a row under a key, unless it is there. The caller has locked s.
-func (ix *Index) add(s *stripe, key expr.Key, id RowID) {
+func (ix *Index) add(s *stripe, key key.Key, id RowID) {
 	list := s.lists[key]
 	if list != nil {
 		list.add(id)
@@ -151,14 +151,14 @@ func (ix *Index) add(s *stripe, key expr.Key, id RowID) {
 	}
 }
 
-func (s *stripe) setList(key expr.Key, list *postings) {
+func (s *stripe) setList(k key.Key, list *postings) {
 	if s.lists == nil {
-		s.lists = map[expr.Key]*postings{}
+		s.lists = map[key.Key]*postings{}
 	}
-	s.lists[key] = list
+	s.lists[k] = list
 }
 
-func (ix *Index) remove(key expr.Key, id RowID) {
+func (ix *Index) remove(key key.Key, id RowID) {
 	s := ix.stripe(key)
 	s.Lock()
 	defer s.Unlock()
@@ -179,7 +179,7 @@ func (ix *Index) remove(key expr.Key, id RowID) {
 	}
 }
 
-func (ix *Index) lookup(key expr.Key) (RowID, bool) {
+func (ix *Index) lookup(key key.Key) (RowID, bool) {
 	if key.Null {
 		return 0, false
 	}
@@ -188,14 +188,14 @@ func (ix *Index) lookup(key expr.Key) (RowID, bool) {
 
 // rows appends a key's rows that come after a given one (0 for all), in either
 // direction, until dst has limit elements.
-func (ix *Index) rows(key expr.Key, after RowID, backward bool, dst []RowID, limit int) []RowID {
+func (ix *Index) rows(key key.Key, after RowID, backward bool, dst []RowID, limit int) []RowID {
 	s := ix.stripe(key)
 	s.Lock()
 	defer s.Unlock()
 	return ix.rowsLocked(s, key, after, backward, dst, limit)
 }
 
-func (ix *Index) rowsLocked(s *stripe, key expr.Key, after RowID, backward bool, dst []RowID, limit int) []RowID {
+func (ix *Index) rowsLocked(s *stripe, key key.Key, after RowID, backward bool, dst []RowID, limit int) []RowID {
 	if list := s.lists[key]; list != nil {
 		return list.read(after, backward, dst, limit)
 	}

@@ -7,7 +7,7 @@ import (
 	"runtime/debug"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 )
 
 // The log and checkpoints hold parts, each a series of whole operations. An

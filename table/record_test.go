@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 )
 
 // samplePart has every operation, in the bytes that docs/formats.md describes.

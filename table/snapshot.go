@@ -1,6 +1,6 @@
 package table
 
-import "github.com/dilidb/dilidb/internal/tuple"
+import "github.com/dilidb/dilidb/internal/storage/tuple"
 
 // Snapshot is one statement's view: the commits up to a time, and the earlier
 // statements of its own transaction. It never sees what is written through it.

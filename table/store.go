@@ -7,8 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/dilidb/dilidb/internal/tuple"
-	"github.com/dilidb/dilidb/internal/wal"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
+	"github.com/dilidb/dilidb/internal/storage/wal"
 )
 
 // Store is a set of tables that share a clock, locks and a log. Beside rows it

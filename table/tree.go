@@ -7,30 +7,30 @@ import (
 	"github.com/tidwall/btree"
 
 	"github.com/dilidb/dilidb/dili"
-	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/storage/key"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
 // tree is an index method: an ordered map, safe for concurrent use.
 type tree interface {
-	get(key expr.Key) (RowID, bool)
+	get(key key.Key) (RowID, bool)
 	// getBatch looks up integer keys.
 	getBatch(keys []int64, ids []uint64, found []bool)
-	set(key expr.Key, id RowID)
+	set(key key.Key, id RowID)
 	// swap enters id under a new key. If the key has another row, it returns
 	// that and enters many.
-	swap(key expr.Key, id RowID) (other RowID, found bool)
-	delete(key expr.Key)
+	swap(key key.Key, id RowID) (other RowID, found bool)
+	delete(key key.Key)
 	clear()
 	// scan appends the entries in r until dst has limit elements.
-	scan(r expr.Range, backward bool, dst []entry, limit int) []entry
+	scan(r key.Range, backward bool, dst []entry, limit int) []entry
 	len() int
 	bytes() int64
 	check() error
 }
 
 type entry struct {
-	key expr.Key
+	key key.Key
 	row RowID
 	// origin is the position of the range that the entry was found in.
 	origin int
@@ -51,12 +51,12 @@ func (t *diliTree) clear() {
 	t.Store(empty)
 }
 
-func (t *diliTree) get(key expr.Key) (RowID, bool) {
+func (t *diliTree) get(key key.Key) (RowID, bool) {
 	id, ok := t.Load().Get(key.N)
 	return RowID(id), ok
 }
 
-func (t *diliTree) swap(key expr.Key, id RowID) (other RowID, found bool) {
+func (t *diliTree) swap(key key.Key, id RowID) (other RowID, found bool) {
 	t.Load().Update(key.N, func(old uint64, ok bool) (uint64, bool) {
 		if other, found = RowID(old), ok; found && other != id {
 			return uint64(many), true
@@ -66,7 +66,7 @@ func (t *diliTree) swap(key expr.Key, id RowID) (other RowID, found bool) {
 	return other, found
 }
 
-func (t *diliTree) scan(r expr.Range, backward bool, dst []entry, limit int) []entry {
+func (t *diliTree) scan(r key.Range, backward bool, dst []entry, limit int) []entry {
 	take := func(key int64, id uint64) bool {
 		dst = append(dst, entry{key: value.OfInt(key), row: RowID(id)})
 		return len(dst) < limit
@@ -82,11 +82,11 @@ func (t *diliTree) scan(r expr.Range, backward bool, dst []entry, limit int) []e
 func (t *diliTree) getBatch(keys []int64, ids []uint64, found []bool) {
 	t.Load().GetBatch(keys, ids, found)
 }
-func (t *diliTree) set(key expr.Key, id RowID) { t.Load().Set(key.N, uint64(id)) }
-func (t *diliTree) delete(key expr.Key)        { t.Load().Delete(key.N) }
-func (t *diliTree) len() int                   { return t.Load().Len() }
-func (t *diliTree) bytes() int64               { return t.Load().Stats().Bytes }
-func (t *diliTree) check() error               { return t.Load().Check() }
+func (t *diliTree) set(key key.Key, id RowID) { t.Load().Set(key.N, uint64(id)) }
+func (t *diliTree) delete(key key.Key)        { t.Load().Delete(key.N) }
+func (t *diliTree) len() int                  { return t.Load().Len() }
+func (t *diliTree) bytes() int64              { return t.Load().Stats().Bytes }
+func (t *diliTree) check() error              { return t.Load().Check() }
 
 // bTreeDegree is the degree at which lookups of integers measure fastest.
 const bTreeDegree = 128
@@ -100,13 +100,13 @@ type bTree[K int64 | string] struct {
 
 // keyForm converts between keys and the one field of them that an index uses.
 type keyForm[K int64 | string] struct {
-	unwrap func(expr.Key) K
-	wrap   func(K) expr.Key
+	unwrap func(key.Key) K
+	wrap   func(K) key.Key
 }
 
 var (
-	intKeys     = keyForm[int64]{func(k expr.Key) int64 { return k.N }, value.OfInt}
-	encodedKeys = keyForm[string]{func(k expr.Key) string { return k.S }, value.OfText}
+	intKeys     = keyForm[int64]{func(k key.Key) int64 { return k.N }, value.OfInt}
+	encodedKeys = keyForm[string]{func(k key.Key) string { return k.S }, value.OfText}
 )
 
 func loadBTree[K int64 | string](form keyForm[K], keys []K, ids []uint64) tree {
@@ -117,7 +117,7 @@ func loadBTree[K int64 | string](form keyForm[K], keys []K, ids []uint64) tree {
 	return t
 }
 
-func (t *bTree[K]) get(key expr.Key) (RowID, bool) {
+func (t *bTree[K]) get(key key.Key) (RowID, bool) {
 	t.mu.RLock()
 	defer t.mu.RUnlock()
 	id, ok := t.m.Get(t.unwrap(key))
@@ -132,13 +132,13 @@ func (t *bTree[K]) getBatch(keys []int64, ids []uint64, found []bool) {
 	}
 }
 
-func (t *bTree[K]) set(key expr.Key, id RowID) {
+func (t *bTree[K]) set(key key.Key, id RowID) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.m.Set(t.unwrap(key), uint64(id))
 }
 
-func (t *bTree[K]) swap(key expr.Key, id RowID) (RowID, bool) {
+func (t *bTree[K]) swap(key key.Key, id RowID) (RowID, bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	other, found := t.m.Set(t.unwrap(key), uint64(id))
@@ -148,7 +148,7 @@ func (t *bTree[K]) swap(key expr.Key, id RowID) (RowID, bool) {
 	return RowID(other), found
 }
 
-func (t *bTree[K]) delete(key expr.Key) {
+func (t *bTree[K]) delete(key key.Key) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.m.Delete(t.unwrap(key))
@@ -160,7 +160,7 @@ func (t *bTree[K]) clear() {
 	t.m.Clear()
 }
 
-func (t *bTree[K]) scan(r expr.Range, backward bool, dst []entry, limit int) []entry {
+func (t *bTree[K]) scan(r key.Range, backward bool, dst []entry, limit int) []entry {
 	t.mu.RLock()
 	defer t.mu.RUnlock()
 	lo, hi := t.unwrap(r.Lo), t.unwrap(r.Hi)

@@ -4,8 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/tuple"
+	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
+	"github.com/dilidb/dilidb/internal/value"
 )
 
 // Conflict is the error for a key that a unique index has twice.
@@ -43,7 +44,7 @@ func (o obstacle) await(tx *Tx) error {
 // keyChange is a key that a write gives its row.
 type keyChange struct {
 	index  *Index
-	key    expr.Key
+	key    key.Key
 	stripe *stripe
 	unique bool
 }
@@ -96,7 +97,7 @@ func addKeys(changes []keyChange, id RowID) {
 
 // FindConflict is Insert's check of one unique index, without the insert. It
 // returns nil, a *Conflict, or the error that ended a wait.
-func (t *Table) FindConflict(s Snapshot, ix *Index, row []expr.Key) error {
+func (t *Table) FindConflict(s Snapshot, ix *Index, row []value.Value) error {
 	tx, layout := s.tx, t.Layout()
 	body, err := tx.encode(layout, row)
 	check := func() obstacle {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/storage/key"
 )
 
 // garbage says that a row has a version that nobody needs from a time on.
@@ -142,7 +142,7 @@ type span struct{ from, to address }
 
 // sweeper removes index entries. It holds only buffers.
 type sweeper struct {
-	going, staying []expr.Key
+	going, staying []key.Key
 	scratch        []byte
 }
 
@@ -153,22 +153,22 @@ func (s *sweeper) removeKeys(t *Table, id RowID, going, staying span) {
 			return
 		}
 		s.staying = s.keys(ix, staying, s.staying[:0])
-		for _, key := range s.going {
-			if _, stays := slices.BinarySearchFunc(s.staying, key, expr.CompareKeys); !stays {
-				ix.remove(key, id)
+		for _, k := range s.going {
+			if _, stays := slices.BinarySearchFunc(s.staying, k, key.Compare); !stays {
+				ix.remove(k, id)
 			}
 		}
 	}
 }
 
 // keys returns the sorted, distinct keys of a span's versions.
-func (s *sweeper) keys(ix *Index, sp span, dst []expr.Key) []expr.Key {
+func (s *sweeper) keys(ix *Index, sp span, dst []key.Key) []key.Key {
 	layout := ix.table.Layout()
 	for v := range ix.table.heap.chain(sp.from, sp.to) {
 		if body := v.body(); isTuple(body) {
 			dst = append(dst, ix.key(layout, body, &s.scratch))
 		}
 	}
-	slices.SortFunc(dst, expr.CompareKeys)
+	slices.SortFunc(dst, key.Compare)
 	return slices.Compact(dst)
 }

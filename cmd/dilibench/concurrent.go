@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/dilidb/dilidb/dili"
-	"github.com/dilidb/dilidb/internal/bench/report"
+	"github.com/dilidb/dilidb/internal/client/bench/report"
 )
 
 func (l *lab) concurrent() []*report.Table {

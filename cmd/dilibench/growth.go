@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/dilidb/dilidb/dili"
-	"github.com/dilidb/dilidb/internal/bench/report"
+	"github.com/dilidb/dilidb/internal/client/bench/report"
 )
 
 func (l *lab) grid() []*report.Table {

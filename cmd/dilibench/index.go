@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dilidb/dilidb/internal/bench/keyset"
-	"github.com/dilidb/dilidb/internal/bench/report"
+	"github.com/dilidb/dilidb/internal/client/bench/keyset"
+	"github.com/dilidb/dilidb/internal/client/bench/report"
 )
 
 // An experiment measures one thing and returns its tables.

@@ -8,7 +8,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/dilidb/dilidb/internal/bench/report"
+	"github.com/dilidb/dilidb/internal/client/bench/report"
 )
 
 // publish prints tables, and saves them if dir is set.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/dilidb/dilidb/dili"
-	"github.com/dilidb/dilidb/internal/bench/keyset"
-	"github.com/dilidb/dilidb/internal/bench/report"
+	"github.com/dilidb/dilidb/internal/client/bench/keyset"
+	"github.com/dilidb/dilidb/internal/client/bench/report"
 )
 
 const baseline = "tidwall/btree"

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dilidb/dilidb/internal/bench/keyset"
-	"github.com/dilidb/dilidb/internal/bench/report"
-	"github.com/dilidb/dilidb/internal/bench/sqlbench"
+	"github.com/dilidb/dilidb/internal/client/bench/keyset"
+	"github.com/dilidb/dilidb/internal/client/bench/report"
+	"github.com/dilidb/dilidb/internal/client/bench/sqlbench"
 )
 
 // minRows is the smallest table that every workload can run on.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/testenv"
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 )
 
 // The command itself fails if the three servers answer differently.

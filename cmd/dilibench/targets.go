@@ -6,8 +6,8 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/dilidb/dilidb/internal/bench/keyset"
-	"github.com/dilidb/dilidb/internal/bench/report"
+	"github.com/dilidb/dilidb/internal/client/bench/keyset"
+	"github.com/dilidb/dilidb/internal/client/bench/report"
 )
 
 // againstBTree returns dili and the B-trees.

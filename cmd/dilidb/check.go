@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/dilidb/dilidb/internal/engine"
-	"github.com/dilidb/dilidb/internal/vfs"
+	"github.com/dilidb/dilidb/internal/storage/vfs"
 )
 
 func checkCommand() *cobra.Command {

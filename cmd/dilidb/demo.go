@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/dilidb/dilidb/internal/demo"
+	"github.com/dilidb/dilidb/internal/client/demo"
 )
 
 func demoCommand() *cobra.Command {

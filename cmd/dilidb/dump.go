@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dilidb/dilidb/internal/dump"
-	"github.com/dilidb/dilidb/internal/vfs"
+	"github.com/dilidb/dilidb/internal/client/dump"
+	"github.com/dilidb/dilidb/internal/storage/vfs"
 )
 
 func dumpCommand() *cobra.Command {

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/testenv"
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 	"github.com/dilidb/dilidb/server"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/dilidb/dilidb/internal/load"
+	"github.com/dilidb/dilidb/internal/client/load"
 )
 
 func loadCommand() *cobra.Command {

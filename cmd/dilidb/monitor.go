@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/dilidb/dilidb/internal/access"
+	"github.com/dilidb/dilidb/internal/engine/access"
 	"github.com/dilidb/dilidb/server"
 )
 

@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dilidb/dilidb/internal/access"
 	"github.com/dilidb/dilidb/internal/engine"
+	"github.com/dilidb/dilidb/internal/engine/access"
 	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/server"
 )

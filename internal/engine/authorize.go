@@ -3,8 +3,8 @@ package engine
 import (
 	"cmp"
 
-	"github.com/dilidb/dilidb/internal/plan"
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/table"
 )

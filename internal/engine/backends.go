@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/dilidb/dilidb/internal/access"
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/engine/access"
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )

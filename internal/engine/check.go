@@ -2,11 +2,11 @@ package engine
 
 import (
 	"github.com/dilidb/dilidb/catalog"
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/storage/vfs"
+	"github.com/dilidb/dilidb/internal/storage/wal"
 	"github.com/dilidb/dilidb/internal/value"
-	"github.com/dilidb/dilidb/internal/vfs"
-	"github.com/dilidb/dilidb/internal/wal"
 	"github.com/dilidb/dilidb/table"
 )
 

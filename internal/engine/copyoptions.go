@@ -6,11 +6,11 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/dilidb/dilidb/internal/charset"
-	"github.com/dilidb/dilidb/internal/copyfmt"
-	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sql/charset"
+	"github.com/dilidb/dilidb/internal/sql/copyfmt"
+	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
 )
 
 var copyFormats = map[string]copyfmt.Format{"text": copyfmt.Text, "csv": copyfmt.CSV, "binary": copyfmt.Binary}

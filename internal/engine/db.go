@@ -20,9 +20,9 @@ import (
 	"github.com/dilidb/dilidb/catalog"
 	"github.com/dilidb/dilidb/internal/follow"
 	"github.com/dilidb/dilidb/internal/memory"
-	"github.com/dilidb/dilidb/internal/schema"
-	"github.com/dilidb/dilidb/internal/vfs"
-	"github.com/dilidb/dilidb/internal/wal"
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/storage/vfs"
+	"github.com/dilidb/dilidb/internal/storage/wal"
 	"github.com/dilidb/dilidb/table"
 )
 

@@ -3,7 +3,7 @@ package engine
 import (
 	"time"
 
-	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/dilidb/dilidb/internal/charset"
+	"github.com/dilidb/dilidb/internal/sql/charset"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/internal/value"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/dilidb/dilidb/internal/charset"
+	"github.com/dilidb/dilidb/internal/sql/charset"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )

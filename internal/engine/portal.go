@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/dilidb/dilidb/internal/exec"
-	"github.com/dilidb/dilidb/internal/expr"
+	"github.com/dilidb/dilidb/internal/sql/exec"
+	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )

@@ -3,7 +3,7 @@ package engine
 import (
 	"math"
 
-	"github.com/dilidb/dilidb/internal/sqltext"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 )
 
 // Query runs the statements of a text as one transaction, unless they say

@@ -9,10 +9,10 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/dilidb/dilidb/internal/access"
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/engine/access"
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/table"
 )
 

@@ -3,7 +3,7 @@ package engine
 import (
 	"time"
 
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/schema"
 )
 
 // Stats is what the metrics show of a database.

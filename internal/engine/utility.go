@@ -6,12 +6,12 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/dilidb/dilidb/internal/ddl"
-	"github.com/dilidb/dilidb/internal/exec"
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/plan"
+	"github.com/dilidb/dilidb/internal/sql/ddl"
+	"github.com/dilidb/dilidb/internal/sql/exec"
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
 )

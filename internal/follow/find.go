@@ -4,8 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/storage/key"
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
 )
@@ -25,7 +26,7 @@ type path struct {
 	index  *schema.Index // nil for the heap
 	key    []int
 	cursor table.Cursor
-	ranges [2]expr.Range
+	ranges [2]key.Range
 }
 
 func newFinder(t *schema.Table, columns []int) *finder {
@@ -66,18 +67,18 @@ func (f *finder) find(s table.Snapshot, want expr.Row) (table.Row, error) {
 
 func (f *finder) open(s table.Snapshot, p *path, want expr.Row) {
 	if p.index == nil {
-		p.ranges = [2]expr.Range{expr.IntRange(f.last+1, math.MaxInt64), expr.IntRange(0, f.last)}
+		p.ranges = [2]key.Range{key.IntRange(f.last+1, math.MaxInt64), key.IntRange(0, f.last)}
 		p.cursor.Open(s, f.table.Heap, nil, p.ranges[:], false)
 		return
 	}
-	key := want[p.key[0]]
+	k := want[p.key[0]]
 	if !f.table.IntegerKey(p.index) {
 		var encoded []byte
 		for _, i := range p.key {
-			encoded = expr.AppendKey(encoded, f.table.Columns[i].Type, want[i])
+			encoded = key.Append(encoded, f.table.Columns[i].Type, want[i])
 		}
-		key = value.OfText(string(encoded) + expr.KeyEnd)
+		k = value.OfText(string(encoded) + key.End)
 	}
-	p.ranges[0] = expr.Range{Lo: key, Hi: key}
+	p.ranges[0] = key.Range{Lo: k, Hi: k}
 	p.cursor.Open(s, f.table.Heap, p.index.Tree, p.ranges[:1], false)
 }

@@ -26,10 +26,10 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/dilidb/dilidb/catalog"
-	"github.com/dilidb/dilidb/internal/ddl"
-	"github.com/dilidb/dilidb/internal/exec"
 	"github.com/dilidb/dilidb/internal/memory"
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/ddl"
+	"github.com/dilidb/dilidb/internal/sql/exec"
+	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/planner"

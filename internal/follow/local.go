@@ -5,11 +5,11 @@ import (
 	"strings"
 
 	"github.com/dilidb/dilidb/catalog"
-	"github.com/dilidb/dilidb/internal/ddl"
-	"github.com/dilidb/dilidb/internal/expr"
-	"github.com/dilidb/dilidb/internal/schema"
+	"github.com/dilidb/dilidb/internal/sql/ddl"
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/sqltext"
+	"github.com/dilidb/dilidb/internal/storage/key"
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
 )
@@ -118,7 +118,7 @@ func adopt(r *ddl.Runner, subscription string, p *published) error {
 	snapshot := r.Tx.Snapshot().Latest()
 	defer snapshot.Release()
 	var cursor table.Cursor
-	cursor.Open(snapshot, t.Heap, nil, []expr.Range{expr.AllInts}, false)
+	cursor.Open(snapshot, t.Heap, nil, []key.Range{key.AllInts}, false)
 	if rows, err := cursor.Next(1); err != nil {
 		return err
 	} else if len(rows) > 0 {

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/testing/recorded"
 	. "github.com/dilidb/dilidb/internal/value"
-	"github.com/dilidb/dilidb/internal/value/recorded"
 )
 
 var seed = flag.Uint64("seed", 1, "seed of the property tests")

@@ -12,8 +12,8 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/testing/recorded"
 	. "github.com/dilidb/dilidb/internal/value"
-	"github.com/dilidb/dilidb/internal/value/recorded"
 )
 
 // A question is a type and a value's text form, or "binary", a type and a

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
 )
 
 // TestExamples runs each program of docs/clients.md, after its SQL.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/testenv"
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 )
 
 // TestMetadata has clients describe one schema in dilidb and in PostgreSQL. They

@@ -11,8 +11,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/dilidb/dilidb/internal/testenv"
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 	"github.com/dilidb/dilidb/server"
 	"github.com/dilidb/dilidb/sql_test/internal/answer"
 )

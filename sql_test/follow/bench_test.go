@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/dilidb/dilidb/internal/testenv"
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 )
 
 // tuned keeps PostgreSQL's data in memory, and its commits from waiting for the disk.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 	"github.com/dilidb/dilidb/server"
 	"github.com/dilidb/dilidb/sql_test/internal/transcript"
 )

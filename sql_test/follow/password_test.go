@@ -9,7 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 )
 
 func writeFile(t *testing.T, path, text string, mode os.FileMode) string {

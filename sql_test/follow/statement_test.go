@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 	"github.com/dilidb/dilidb/server"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/access"
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/engine/access"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 	"github.com/dilidb/dilidb/server"
 )
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 )
 
 // binary is the path of the dilidb command.

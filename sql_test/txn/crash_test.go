@@ -13,7 +13,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/engine"
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/vfs/crashfs"
+	"github.com/dilidb/dilidb/internal/testing/crashfs"
 )
 
 // A seed fixes the writers' statements, the call that fails and what the disk

@@ -9,11 +9,11 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/dilidb/dilidb/internal/engine"
-	"github.com/dilidb/dilidb/internal/testenv"
-	"github.com/dilidb/dilidb/internal/testserver"
-	"github.com/dilidb/dilidb/internal/vfs"
-	"github.com/dilidb/dilidb/internal/vfs/crashfs"
-	"github.com/dilidb/dilidb/internal/wal"
+	"github.com/dilidb/dilidb/internal/storage/vfs"
+	"github.com/dilidb/dilidb/internal/storage/wal"
+	"github.com/dilidb/dilidb/internal/testing/crashfs"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 	"github.com/dilidb/dilidb/server"
 	"github.com/dilidb/dilidb/table"
 )

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/engine"
-	"github.com/dilidb/dilidb/internal/vfs"
-	"github.com/dilidb/dilidb/internal/vfs/crashfs"
+	"github.com/dilidb/dilidb/internal/storage/vfs"
+	"github.com/dilidb/dilidb/internal/testing/crashfs"
 )
 
 // slowDisk counts the syncs of the files with a word in their names, and holds

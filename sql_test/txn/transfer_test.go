@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
-	"github.com/dilidb/dilidb/internal/testserver"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
 	"github.com/dilidb/dilidb/server"
 )
 

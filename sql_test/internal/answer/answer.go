@@ -11,7 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"github.com/dilidb/dilidb/internal/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
 	"github.com/dilidb/dilidb/internal/value"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilidb/dilidb/internal/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testenv"
 )
 
 // Block is a code block marked psql.

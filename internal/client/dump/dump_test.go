@@ -1,0 +1,169 @@
+package dump
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/dilidb/dilidb/internal/testing/testenv"
+	"github.com/dilidb/dilidb/internal/testing/testserver"
+	"github.com/dilidb/dilidb/server"
+)
+
+func start(t *testing.T) string { return testserver.Start(t, server.Config{}).URL() }
+
+func execute(t *testing.T, url, sql string) {
+	t.Helper()
+	if _, err := testenv.Connect(t, url).Exec(t.Context(), sql); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func awkward(t *testing.T) (url string) {
+	sql, err := os.ReadFile("testdata/awkward.sql")
+	if err != nil {
+		t.Fatal(err)
+	}
+	url = start(t)
+	execute(t, url, string(sql))
+	return url
+}
+
+func dump(t *testing.T, url string, o Options) (string, Summary) {
+	t.Helper()
+	conn := testenv.Connect(t, url)
+	defer conn.Close(t.Context())
+	var out strings.Builder
+	summary, err := Run(t.Context(), conn, &out, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return out.String(), summary
+}
+
+func psql(t *testing.T, url, script string) error {
+	cmd := exec.Command(testenv.Program(t, "psql"), "-Xq", url)
+	cmd.Stdin = strings.NewReader(script)
+	// The dump must not depend on the settings that it is restored with.
+	cmd.Env = append(os.Environ(), "PGCLIENTENCODING=LATIN1", "PGTZ=Asia/Tokyo", "PGOPTIONS=-c search_path=nowhere")
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return fmt.Errorf("%w\n%s", err, out)
+	}
+	return nil
+}
+
+// contents describes a database, of dilidb or PostgreSQL, by other means than a dump's.
+func contents(t *testing.T, url string) string {
+	conn := testenv.Connect(t, url)
+	var out strings.Builder
+	show := func(query string) {
+		if _, err := conn.PgConn().CopyTo(t.Context(), &out, "COPY ("+query+") TO stdout"); err != nil {
+			t.Fatalf("%s: %v", query, err)
+		}
+	}
+	show(`SELECT table_name, column_name, data_type, udt_name, character_maximum_length, numeric_precision, numeric_scale,
+		datetime_precision, interval_type, is_nullable, column_default, identity_generation
+		FROM information_schema.columns WHERE table_schema = 'public' ORDER BY 1, ordinal_position`)
+	show(`SELECT conrelid::regclass, conname, pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = 2200 ORDER BY 2`)
+	show(`SELECT * FROM pg_sequences ORDER BY 2`)
+	show(`SELECT objid::regclass::text, refobjid::regclass, attname, deptype FROM pg_depend JOIN pg_sequence ON seqrelid = objid
+		JOIN pg_attribute ON attrelid = refobjid AND attnum = refobjsubid ORDER BY 1`)
+	show(`SELECT indexdef FROM pg_indexes WHERE schemaname = 'public' ORDER BY indexname`)
+	show(`SELECT relname, reloptions FROM pg_class WHERE relnamespace = 2200 AND relkind = 'r' ORDER BY 1`)
+	rows, _ := conn.Query(t.Context(), `SELECT CASE relkind WHEN 'S' THEN 'SELECT last_value, is_called' ELSE 'SELECT *' END
+		|| ' FROM ' || oid::regclass FROM pg_class WHERE relnamespace = 2200 AND relkind <> 'i' ORDER BY relname`)
+	queries, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	if err != nil || len(queries) == 0 {
+		t.Fatalf("%d relations, %v", len(queries), err)
+	}
+	for _, query := range queries {
+		show(query)
+	}
+	return out.String()
+}
+
+func sameLines(t *testing.T, got, want string) {
+	t.Helper()
+	gotLines, wantLines := strings.Split(got+"(end)", "\n"), strings.Split(want+"(end)", "\n")
+	for i := range min(len(gotLines), len(wantLines)) {
+		if gotLines[i] != wantLines[i] {
+			t.Fatalf("line %d\n got %q\nwant %q", i+1, gotLines[i], wantLines[i])
+		}
+	}
+}
+
+func TestRestoreIntoDilidb(t *testing.T) {
+	source, target := awkward(t), start(t)
+	script, summary := dump(t, source, Options{})
+	if want := (Summary{Tables: 7, Sequences: 7, Rows: 1729}); summary != want {
+		t.Errorf("got %+v, want %+v", summary, want)
+	}
+	if err := psql(t, target, script); err != nil {
+		t.Fatal(err)
+	}
+	sameLines(t, contents(t, target), contents(t, source))
+	again, _ := dump(t, target, Options{})
+	sameLines(t, again, script)
+}
+
+func TestRestoreIntoPostgres(t *testing.T) {
+	source, target := awkward(t), testenv.Postgres(t, "fsync=off").URL()
+	script, _ := dump(t, source, Options{NoDili: true})
+	if err := psql(t, target, script); err != nil {
+		t.Fatal(err)
+	}
+	diliIndex := regexp.MustCompile(`USING dili (\([^)]*\))( WITH .*)?`)
+	sameLines(t, contents(t, target), diliIndex.ReplaceAllString(contents(t, source), "USING btree $1"))
+}
+
+func TestBrokenRestoreChangesNothing(t *testing.T) {
+	script, _ := dump(t, awkward(t), Options{})
+	target := start(t)
+	execute(t, target, "CREATE TABLE marked (mine integer)")
+	before := contents(t, target)
+	if psql(t, target, script) == nil {
+		t.Error("a restore over a table succeeded")
+	}
+	sameLines(t, contents(t, target), before)
+
+	script = strings.ReplaceAll(script, "public.marked", "public.other")
+	for _, end := range []string{"row 1000", "SELECT pg_catalog.setval", "\nCOMMIT;\n"} {
+		_ = psql(t, target, script[:strings.LastIndex(script, end)]) // psql may not notice the cut
+		sameLines(t, contents(t, target), before)
+	}
+}
+
+func TestSecretsStayOut(t *testing.T) {
+	url := awkward(t)
+	execute(t, url, "CREATE ROLE backup LOGIN; GRANT pg_read_all_data TO backup; CREATE ROLE app LOGIN PASSWORD 'hunter2'; CREATE ROLE idle LOGIN")
+	want, _ := dump(t, url, Options{})
+	got, summary := dump(t, url+"&user=backup", Options{})
+	if sameLines(t, got, want); summary.Roles != 3 || regexp.MustCompile("hunter2|SCRAM|ROLE").MatchString(got) {
+		t.Errorf("%+v\n%s", summary, got)
+	}
+	var out strings.Builder
+	if _, err := Run(t.Context(), testenv.Connect(t, url+"&user=idle"), &out, Options{}); err == nil || !strings.Contains(err.Error(), "42501") {
+		t.Errorf("without the right to read: %v", err)
+	}
+}
+
+type fullDisk struct{}
+
+var errFull = errors.New("no space left")
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
+
+func TestFailedWrite(t *testing.T) {
+	for _, url := range []string{start(t), awkward(t)} { // at the last flush, and within a COPY
+		if _, err := Run(context.Background(), testenv.Connect(t, url), fullDisk{}, Options{}); !errors.Is(err, errFull) {
+			t.Errorf("got %v", err)
+		}
+	}
+}

@@ -1,0 +1,127 @@
+package ddl
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/table"
+)
+
+func (r *Runner) alterTable(n *pg.AlterTableStmt) error {
+	o, err := r.Open(n.Relation, table.AccessExclusive)
+	if err != nil {
+		return r.skipMissing(n.MissingOk, err)
+	}
+	if err := r.guardAlter(o); err != nil {
+		return err
+	}
+	for _, item := range slices.SortedStableFunc(slices.Values(n.Cmds), func(a, b *pg.Node) int { return pass(a) - pass(b) }) {
+		cmd := item.GetAlterTableCmd()
+		switch {
+		case cmd.Subtype == pg.AlterTableType_AT_ChangeOwner:
+			err = checkOwner(cmd.Newowner)
+		case n.Objtype != pg.ObjectType_OBJECT_TABLE:
+			err = sqlerr.Unsupported("this form of ALTER " + objectWord(n.Objtype))
+		case o.Kind() != "table":
+			err = o.Expect("table")
+		default:
+			e := r.edit(r.Catalog.Relation(o.Name()).Table)
+			if err = e.alter(cmd); err == nil {
+				e.save()
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// pass orders the parts of an ALTER TABLE as PostgreSQL does, whatever order they are written in.
+func pass(n *pg.Node) int {
+	switch cmd := n.GetAlterTableCmd(); cmd.Subtype {
+	case pg.AlterTableType_AT_DropColumn, pg.AlterTableType_AT_DropConstraint, pg.AlterTableType_AT_DropNotNull, pg.AlterTableType_AT_DropIdentity:
+		return 0
+	case pg.AlterTableType_AT_ColumnDefault:
+		if cmd.Def == nil {
+			return 0
+		}
+	case pg.AlterTableType_AT_AlterColumnType:
+		return 1
+	case pg.AlterTableType_AT_AddColumn:
+		return 2
+	}
+	return 3
+}
+
+func (r *Runner) guardAlter(o schema.Object) error {
+	if o.Kind() != "table" {
+		return nil
+	}
+	return r.Guard(o.Table, "ALTER TABLE")
+}
+
+func checkOwner(role *pg.RoleSpec) error {
+	if role.Roletype == pg.RoleSpecType_ROLESPEC_CSTRING && role.Rolename != schema.Superuser {
+		return sqlerr.Unsupported("an owner other than " + schema.Superuser).WithHint("Make a dump with pg_dump --no-owner.")
+	}
+	return nil
+}
+
+func (e *edit) alter(cmd *pg.AlterTableCmd) error {
+	switch cmd.Subtype {
+	case pg.AlterTableType_AT_AddColumn:
+		def := cmd.Def.GetColumnDef()
+		if err := e.checkColumnName(def.Colname); err != nil {
+			return e.skip(cmd.MissingOk && def.Colname != "ctid", err)
+		}
+		constraints, err := e.addColumn(def)
+		if err != nil {
+			return err
+		}
+		return e.addConstraints(constraints)
+	case pg.AlterTableType_AT_AddConstraint:
+		return e.addConstraints([]*pg.Constraint{cmd.Def.GetConstraint()})
+	case pg.AlterTableType_AT_DropConstraint:
+		return e.dropConstraint(cmd.Name, cmd.MissingOk)
+	case pg.AlterTableType_AT_SetRelOptions:
+		return e.setOptions(cmd.Def.GetList().Items)
+	case pg.AlterTableType_AT_ResetRelOptions:
+		for _, o := range options(cmd.Def.GetList().Items) {
+			e.t.Options = without(e.t.Options, o)
+		}
+		return nil
+	}
+	alter := columnCommands[cmd.Subtype]
+	if alter == nil {
+		return sqlerr.Unsupported("ALTER TABLE ... " + sqltext.Keywords(strings.TrimPrefix(cmd.Subtype.String(), "AT_")))
+	}
+	i, err := e.column(cmd.Name)
+	if err != nil {
+		return e.skip(cmd.MissingOk && cmd.Subtype == pg.AlterTableType_AT_DropColumn, err)
+	}
+	return alter(e, i, cmd)
+}
+
+var columnCommands = map[pg.AlterTableType]func(e *edit, column int, cmd *pg.AlterTableCmd) error{
+	pg.AlterTableType_AT_DropColumn: func(e *edit, i int, cmd *pg.AlterTableCmd) error {
+		return e.dropColumn(i, cmd.Behavior == pg.DropBehavior_DROP_CASCADE)
+	},
+	pg.AlterTableType_AT_ColumnDefault: func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.setDefault(i, cmd.Def) },
+	pg.AlterTableType_AT_SetNotNull:    func(e *edit, i int, _ *pg.AlterTableCmd) error { return e.setNotNull(i, true) },
+	pg.AlterTableType_AT_DropNotNull:   func(e *edit, i int, _ *pg.AlterTableCmd) error { return e.setNotNull(i, false) },
+	pg.AlterTableType_AT_AlterColumnType: func(e *edit, i int, cmd *pg.AlterTableCmd) error {
+		return e.changeType(i, cmd.Def.GetColumnDef())
+	},
+	pg.AlterTableType_AT_SetIdentity:  func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.setIdentity(i, cmd.Def.GetList().Items) },
+	pg.AlterTableType_AT_DropIdentity: func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.dropIdentity(i, cmd.MissingOk) },
+	pg.AlterTableType_AT_AddIdentity: func(e *edit, i int, cmd *pg.AlterTableCmd) error {
+		return cmp.Or(e.setNotNull(i, true), e.addIdentity(i, cmd.Def.GetConstraint()))
+	},
+}

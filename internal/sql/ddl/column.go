@@ -1,0 +1,254 @@
+package ddl
+
+import (
+	"cmp"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/planner"
+	"github.com/dilidb/dilidb/table"
+)
+
+var serialTypes = map[string]value.Type{
+	"smallserial": value.Int2, "serial2": value.Int2, "serial": value.Int4, "serial4": value.Int4,
+	"bigserial": value.Int8, "serial8": value.Int8,
+}
+
+func (e *edit) column(name string) (int, error) {
+	i := e.t.Column(name)
+	if i < 0 {
+		return i, sqlerr.New(sqlerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, name, e.t.Name)
+	}
+	return i, nil
+}
+
+func (e *edit) checkColumnName(name string) error {
+	if name == "ctid" {
+		return sqlerr.New(sqlerr.DuplicateColumn, `column name "%s" conflicts with a system column name`, name)
+	} else if e.t.Column(name) >= 0 {
+		return sqlerr.New(sqlerr.DuplicateColumn, `column "%s" of relation "%s" already exists`, name, e.t.Name)
+	}
+	return nil
+}
+
+func (e *edit) appendColumn(c schema.Column) error {
+	if len(e.t.Columns) == schema.MaxColumns {
+		return sqlerr.New(sqlerr.TooManyColumns, "tables can have at most %d columns", schema.MaxColumns)
+	}
+	if err := cmp.Or(e.checkColumnName(c.Name), features{"a column of type " + c.Type.String(): !storable(c.Type)}.refuse()); err != nil {
+		return err
+	}
+	e.t.Columns = append(e.t.Columns, c)
+	return nil
+}
+
+func (e *edit) columnType(def *pg.ColumnDef) (value.Type, int32, error) {
+	if def.Compression != "" || def.StorageName != "" {
+		return 0, 0, sqlerr.Unsupported("a column's COMPRESSION or STORAGE")
+	} else if def.CollClause != nil {
+		if err := planner.Collation(def.CollClause.Collname); err != nil {
+			return 0, 0, err
+		}
+	}
+	return e.Planner.Type(e.Statement, def.TypeName)
+}
+
+// addColumn returns those of the column's constraints that must wait for all the columns.
+func (e *edit) addColumn(def *pg.ColumnDef) (later []*pg.Constraint, err error) {
+	c := schema.Column{Name: def.Colname, Mod: value.NoMod}
+	if len(def.TypeName.Names) == 1 && len(def.TypeName.ArrayBounds) == 0 {
+		c.Type = serialTypes[sqltext.Text(def.TypeName.Names[0])]
+	}
+	serial := c.Type != 0
+	if !serial {
+		c.Type, c.Mod, err = e.columnType(def)
+	}
+	if err != nil {
+		return nil, err
+	}
+	i := len(e.t.Columns)
+	if err = e.appendColumn(c); err == nil && serial {
+		err = e.attachSequence(i, nil)
+	}
+	nullable := false
+	for _, item := range def.Constraints {
+		if err != nil {
+			return nil, err
+		}
+		switch con := item.GetConstraint(); con.Contype {
+		case pg.ConstrType_CONSTR_ATTR_NOT_DEFERRABLE, pg.ConstrType_CONSTR_ATTR_IMMEDIATE:
+		case pg.ConstrType_CONSTR_NULL:
+			nullable = true
+		case pg.ConstrType_CONSTR_NOTNULL:
+			e.t.Columns[i].NotNull = true
+		case pg.ConstrType_CONSTR_DEFAULT:
+			err = cmp.Or(e.checkNoDefault(i), e.setDefault(i, con.RawExpr))
+		case pg.ConstrType_CONSTR_IDENTITY:
+			err = e.addIdentity(i, con)
+		default:
+			con.Keys = []*pg.Node{pg.MakeStrNode(c.Name)}
+			later = append(later, con)
+		}
+	}
+	if err != nil {
+		return nil, err
+	} else if nullable && e.t.Columns[i].NotNull {
+		return nil, sqlerr.New(sqlerr.SyntaxError, `conflicting NULL/NOT NULL declarations for column "%s" of table "%s"`, c.Name, e.t.Name)
+	}
+	return later, e.fillColumn(i)
+}
+
+func (e *edit) checkNoDefault(i int) error {
+	if c := e.t.Columns[i]; c.Default != "" {
+		return sqlerr.New(sqlerr.SyntaxError, `multiple default values specified for column "%s" of table "%s"`, c.Name, e.t.Name)
+	}
+	return nil
+}
+
+func (e *edit) setDefault(i int, n *pg.Node) error {
+	c := &e.t.Columns[i]
+	if c.Identity != "" {
+		return sqlerr.New(sqlerr.SyntaxError, `column "%s" of relation "%s" is an identity column`, c.Name, e.t.Name)
+	}
+	if c.Default = ""; n == nil || n.GetAConst().GetIsnull() {
+		return nil
+	}
+	written, _, err := e.Planner.Value(e.Statement, nil, c, n)
+	if sqlerr.Is(err, sqlerr.UndefinedColumn) {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot use column reference in DEFAULT expression")
+	} else if err == nil {
+		c.Default = e.print(written)
+	}
+	return err
+}
+
+// fillColumn gives the rows that the table has a value in a new column. Unless
+// each needs its own, none is rewritten.
+func (e *edit) fillColumn(i int) error {
+	c := &e.t.Columns[i]
+	if e.t.Heap.Rows() == 0 || c.Default == "" {
+		e.t.Heap.SetColumns(e.Tx, e.t.Storage())
+		return e.checkNotNull(i)
+	}
+	fill, err := e.Planner.Default(c)
+	if err != nil {
+		return err
+	}
+	if !expr.Volatile(fill) {
+		v, err := fill.Eval(e.Env(), nil)
+		if err != nil {
+			return err
+		} else if !v.Null {
+			c.Missing = &schema.Stored{N: v.N, S: []byte(v.S)}
+		}
+	}
+	if e.t.Heap.SetColumns(e.Tx, e.t.Storage()); expr.Volatile(fill) {
+		if err := e.rewrite(i, fill); err != nil {
+			return err
+		}
+	}
+	return e.checkNotNull(i)
+}
+
+func (e *edit) checkNotNull(i int) error {
+	c := e.t.Columns[i]
+	if !c.NotNull {
+		return nil
+	}
+	return e.eachRow(e.t.Heap, func(_ table.Snapshot, _ table.RowID, row expr.Row) error {
+		if !row[i].Null {
+			return nil
+		}
+		err := sqlerr.New(sqlerr.NotNullViolation, `column "%s" of relation "%s" contains null values`, c.Name, e.t.Name)
+		err.Table, err.Column = e.t.Name, c.Name
+		return err
+	})
+}
+
+func (e *edit) setNotNull(i int, notNull bool) error {
+	c := &e.t.Columns[i]
+	switch key := e.t.PrimaryKey(); {
+	case c.NotNull == notNull:
+		return nil
+	case !notNull && key != nil && slices.Contains(key.Positions(), i):
+		return sqlerr.New(sqlerr.InvalidTableDefinition, `column "%s" is in a primary key`, c.Name)
+	case !notNull && c.Identity != "":
+		return sqlerr.New(sqlerr.SyntaxError, `column "%s" of relation "%s" is an identity column`, c.Name, e.t.Name)
+	}
+	c.NotNull = notNull
+	return e.checkNotNull(i)
+}
+
+func (e *edit) dropColumn(i int, cascade bool) error {
+	for _, ix := range slices.Clone(e.t.Indexes) {
+		if slices.Contains(ix.Positions(), i) {
+			e.dropIndex(ix)
+		}
+	}
+	e.t.Checks = slices.DeleteFunc(e.t.Checks, func(c schema.Check) bool { return slices.Contains(c.Columns, i) })
+	c := &e.t.Columns[i]
+	*c = schema.Column{Type: c.Type, Mod: c.Mod, Dropped: true}
+	return e.dropOwned(i, cascade)
+}
+
+// dropOwned drops a column's sequences, once its default no longer uses them.
+func (e *edit) dropOwned(column int, cascade bool) error {
+	e.save()
+	err := e.dropSequences(e.ownedSequences(e.t, column), cascade)
+	e.t = e.Catalog.Relation(e.t.Name).Table.Clone() // other defaults may have gone
+	return err
+}
+
+func (e *edit) changeType(i int, def *pg.ColumnDef) (err error) {
+	changed := e.t.Columns[i]
+	if changed.Type, changed.Mod, err = e.columnType(def); err != nil {
+		return err
+	}
+	using := cmp.Or(def.RawDefault, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(changed.Name)}, -1))
+	_, converted, err := e.Planner.Value(e.Statement, e.t, &changed, using)
+	if err != nil {
+		return err
+	}
+	stale := expr.Contains(converted, func(x expr.Expr) bool { // PostgreSQL would read its old value
+		c, ok := x.(*expr.Column)
+		return ok && slices.Contains(e.retyped, c.Slot)
+	})
+	err = features{
+		"a column of type " + changed.Type.String():         !storable(changed.Type),
+		"reading a column that the same statement converts": stale,
+	}.refuse()
+	if err == nil && changed.Identity != "" {
+		as := pg.MakeSimpleDefElemNode("as", &pg.Node{Node: &pg.Node_TypeName{TypeName: def.TypeName}}, -1)
+		err = e.setIdentity(i, []*pg.Node{as})
+	}
+	if err != nil {
+		return err
+	}
+	changed.Missing = nil
+	e.t.Columns[i], e.retyped = changed, append(e.retyped, i)
+	for _, ix := range e.t.Indexes {
+		if ix.Method == schema.Dili && !e.t.IntegerKey(ix) {
+			ix = e.replace(ix)
+			ix.Method, ix.Options = schema.BTree, nil
+			e.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, `index "%s" now uses btree`, ix.Name))
+		}
+	}
+	if _, err := e.Planner.Default(&changed); err != nil {
+		return err
+	}
+	if err := e.rewrite(i, converted); err != nil {
+		return err
+	}
+	for _, check := range e.t.Checks {
+		if err := e.verify(check); err != nil {
+			return err
+		}
+	}
+	return e.checkNotNull(i)
+}

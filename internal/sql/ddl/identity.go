@@ -1,0 +1,62 @@
+package ddl
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+)
+
+func (e *edit) addIdentity(i int, con *pg.Constraint) error {
+	c := &e.t.Columns[i]
+	if !c.Type.IsInteger() {
+		return sqlerr.New(sqlerr.InvalidParameterValue, "identity column type must be smallint, integer, or bigint")
+	}
+	if err := e.checkNoDefault(i); err != nil {
+		return err
+	}
+	c.Identity = con.GeneratedWhen
+	return e.attachSequence(i, con.Options)
+}
+
+func (e *edit) noIdentity(i int) error {
+	return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `column "%s" of relation "%s" is not an identity column`, e.t.Columns[i].Name, e.t.Name)
+}
+
+// setIdentity takes SET GENERATED, and the options of a sequence.
+func (e *edit) setIdentity(i int, options []*pg.Node) error {
+	c := &e.t.Columns[i]
+	if c.Identity == "" {
+		return e.noIdentity(i)
+	}
+	if k := slices.IndexFunc(options, func(o *pg.Node) bool { return o.GetDefElem().Defname == "generated" }); k >= 0 {
+		c.Identity = string(options[k].GetDefElem().Arg.GetInteger().Ival)
+	}
+	s, err := e.lockSequence(e.ownedSequences(e.t, i)[0])
+	if err != nil {
+		return err
+	}
+	changed := *s
+	return e.configure(&changed, options)
+}
+
+func (e *edit) dropIdentity(i int, missingOK bool) error {
+	c := &e.t.Columns[i]
+	if c.Identity == "" {
+		return e.skip(missingOK, e.noIdentity(i))
+	}
+	c.Identity, c.Default = "", ""
+	return e.dropOwned(i, false)
+}
+
+// checkDetachable refuses to take an identity column's sequence from it.
+func (r *Runner) checkDetachable(s *schema.Sequence) error {
+	for _, o := range r.Catalog.Objects() {
+		if o.Kind() == "table" && o.Table.OID == s.OwnerTable && o.Table.Columns[s.OwnerColumn].Identity != "" {
+			return sqlerr.Unsupported("changing the owner of an identity sequence")
+		}
+	}
+	return nil
+}

@@ -1,0 +1,218 @@
+package ddl
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/planner"
+	"github.com/dilidb/dilidb/table"
+)
+
+const (
+	maxIndexColumns = 32
+	// buildBytes is about what a row takes while an index is built.
+	buildBytes = 80
+)
+
+// Concurrently reports whether a statement says CONCURRENTLY. That is a hint: it
+// takes the usual locks, for as short a time as a bulk load needs.
+func Concurrently(tree *pg.Node) bool {
+	return tree.GetIndexStmt().GetConcurrent() || tree.GetDropStmt().GetConcurrent() ||
+		slices.ContainsFunc(options(tree.GetReindexStmt().GetParams()), func(o schema.Option) bool { return o.Name == "concurrently" })
+}
+
+func (r *Runner) createIndex(n *pg.IndexStmt) error {
+	err := features{
+		"a partial index": n.WhereClause != nil, "INCLUDE": len(n.IndexIncludingParams) > 0,
+		"NULLS NOT DISTINCT": n.NullsNotDistinct, "a tablespace": n.TableSpace != "" && n.TableSpace != "pg_default",
+	}.refuse()
+	if err != nil {
+		return err
+	}
+	o, err := r.openKind("table", n.Relation, table.ShareRowExclusive)
+	if err != nil {
+		return err
+	}
+	e := r.edit(o.Table)
+	ix := &schema.Index{Name: n.Idxname, Unique: n.Unique, Options: options(n.Options)}
+	// The parser fills in btree where no method is named.
+	if n.AccessMethod != schema.BTree || r.Statement.HasWord("using") {
+		ix.Method = n.AccessMethod
+	}
+	for _, item := range n.IndexParams {
+		c, err := e.indexColumn(item.GetIndexElem())
+		if ix.Columns = append(ix.Columns, c); err != nil {
+			return err
+		}
+	}
+	if err := e.addIndex(ix); err != nil {
+		return r.skipTaken(n.IfNotExists, err)
+	}
+	e.save()
+	return nil
+}
+
+var patternClasses = []string{"text_pattern_ops", "varchar_pattern_ops", "bpchar_pattern_ops"}
+
+func (e *edit) indexColumn(n *pg.IndexElem) (schema.IndexColumn, error) {
+	c := schema.IndexColumn{Column: e.t.Column(n.Name), Desc: n.Ordering == pg.SortByDir_SORTBY_DESC}
+	c.NullsFirst = planner.NullsFirst(c.Desc, n.NullsOrdering)
+	// In the C collation, the classes for patterns order text as the default does.
+	class := strings.Join(sqltext.Strings(n.Opclass), ".")
+	plain := class == "" || c.Column >= 0 && e.t.Columns[c.Column].Type.Category() == 'S' && slices.Contains(patternClasses, class)
+	err := features{"an index on an expression": n.Expr != nil, "an operator class": !plain}.refuse()
+	if err == nil && c.Column < 0 {
+		err = sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, n.Name)
+	} else if err == nil && len(n.Collation) > 0 {
+		err = planner.Collation(n.Collation)
+	}
+	return c, err
+}
+
+func (e *edit) columnNames(ix *schema.Index) (names []string) {
+	for _, i := range ix.Positions() {
+		names = append(names, e.t.Columns[i].Name)
+	}
+	return names
+}
+
+// addIndex builds ix, after giving it a name and a method if it has none.
+func (e *edit) addIndex(ix *schema.Index) (err error) {
+	claim := func(name string) error {
+		if slices.ContainsFunc(e.t.Indexes, func(other *schema.Index) bool { return other.Name == name }) {
+			return sqlerr.New(sqlerr.DuplicateTable, `relation "%s" already exists`, name)
+		} else if ix.Constraint != "" && e.check(name) >= 0 {
+			return e.claimConstraint(name)
+		}
+		return e.reserve(public(name))
+	}
+	switch columns := strings.Join(e.columnNames(ix), "_"); {
+	case len(ix.Columns) > maxIndexColumns:
+		err = sqlerr.New(sqlerr.TooManyColumns, "cannot use more than %d columns in an index", maxIndexColumns)
+	case ix.Constraint == schema.PrimaryKey && e.t.PrimaryKey() != nil:
+		err = sqlerr.New(sqlerr.InvalidTableDefinition, `multiple primary keys for table "%s" are not allowed`, e.t.Name)
+	case ix.Name != "":
+		err = claim(ix.Name)
+	case ix.Constraint == schema.PrimaryKey:
+		ix.Name, err = inventName(e.t.Name, "", "pkey", claim)
+	case ix.Constraint == schema.UniqueKey:
+		ix.Name, err = inventName(e.t.Name, columns, "key", claim)
+	default:
+		ix.Name, err = inventName(e.t.Name, columns, "idx", claim)
+	}
+	if err != nil {
+		return err
+	}
+	if e.t.IntegerKey(ix) {
+		ix.Method = cmp.Or(ix.Method, schema.Dili)
+	}
+	ix.OID, ix.Method = e.Catalog.NewOID(), cmp.Or(ix.Method, schema.BTree)
+	if err := e.build(ix); err != nil {
+		return err
+	}
+	e.t.Indexes = append(e.t.Indexes, ix)
+	return nil
+}
+
+func (e *edit) checkMethod(ix *schema.Index) error {
+	const hint = "dili indexes one column of smallint, integer, bigint, date, timestamp or timestamptz. Use USING btree for this index."
+	switch {
+	case ix.Method == schema.BTree || ix.Method == schema.Dili && e.t.IntegerKey(ix):
+		return nil
+	case ix.Method == schema.Dili && len(ix.Columns) > 1:
+		return sqlerr.New(sqlerr.FeatureNotSupported, `access method "dili" does not support multicolumn indexes`).WithHint(hint)
+	case ix.Method == schema.Dili:
+		return sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "dili"`,
+			e.t.Columns[ix.Columns[0].Column].Type).WithHint(hint)
+	case slices.Contains([]string{"hash", "gist", "spgist", "gin", "brin"}, ix.Method):
+		return sqlerr.Unsupported(`access method "` + ix.Method + `"`).WithHint("Use dili or btree.")
+	}
+	return sqlerr.New(sqlerr.UndefinedObject, `access method "%s" does not exist`, ix.Method).WithHint("Use dili or btree.")
+}
+
+func (e *edit) build(ix *schema.Index) error {
+	if err := cmp.Or(e.checkMethod(ix), e.Memory.Grow(buildBytes*e.t.Heap.Rows())); err != nil {
+		return err
+	}
+	err := e.t.Build(e.Tx, ix)
+	if conflict, ok := errors.AsType[*table.Conflict](err); ok {
+		violation := sqlerr.New(sqlerr.UniqueViolation, `could not create unique index "%s"`, ix.Name)
+		violation.Table, violation.Constraint = e.t.Name, ix.Name
+		return violation.WithDetail("Key %s is duplicated.", e.t.DescribeKey(ix, conflict.Tuple, e.Context))
+	}
+	return err
+}
+
+// replace puts a copy in an index's place, and returns it to be changed.
+func (e *edit) replace(ix *schema.Index) *schema.Index {
+	changed := *ix
+	e.t.Indexes[slices.Index(e.t.Indexes, ix)] = &changed
+	return &changed
+}
+
+// rebuildIndexes builds every index on a new heap.
+func (e *edit) rebuildIndexes() error {
+	for _, ix := range e.t.Indexes {
+		if err := e.build(e.replace(ix)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *edit) dropIndex(ix *schema.Index) {
+	ix.Tree.Drop(e.Tx)
+	e.t.Indexes = slices.DeleteFunc(e.t.Indexes, func(other *schema.Index) bool { return other == ix })
+}
+
+// reindex locks readers out too, as PostgreSQL's does: a scan that is under way
+// may be in the old index, which is no longer kept up after the commit.
+func (r *Runner) reindex(n *pg.ReindexStmt) error {
+	for _, o := range options(n.Params) {
+		if o.Name != "verbose" && o.Name != "concurrently" {
+			return sqlerr.Unsupported("REINDEX " + strings.ToUpper(o.Name))
+		}
+	}
+	if n.Relation == nil {
+		return r.reindexAll(n)
+	}
+	o, err := r.openKind(strings.ToLower(strings.TrimPrefix(n.Kind.String(), "REINDEX_OBJECT_")), n.Relation, table.AccessExclusive)
+	if err != nil {
+		return err
+	}
+	e := r.edit(o.Table)
+	for _, ix := range e.t.Indexes {
+		if o.Index == nil || o.Index == ix {
+			ix.Tree.Drop(r.Tx)
+			if err := e.build(e.replace(ix)); err != nil {
+				return err
+			}
+		}
+	}
+	e.save()
+	return nil
+}
+
+func (r *Runner) reindexAll(n *pg.ReindexStmt) error {
+	if n.Kind == pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA && n.Name != schema.Public {
+		return sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, n.Name)
+	} else if n.Kind != pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA && n.Name != schema.Database {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "can only reindex the currently open database")
+	}
+	for _, o := range r.Catalog.Objects() {
+		if o.Kind() == "table" && n.Kind != pg.ReindexObjectType_REINDEX_OBJECT_SYSTEM {
+			one := &pg.ReindexStmt{Kind: pg.ReindexObjectType_REINDEX_OBJECT_TABLE, Relation: &pg.RangeVar{Schemaname: schema.Public, Relname: o.Name()}}
+			if err := r.reindex(one); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,36 @@
+package exec
+
+import "github.com/dilidb/dilidb/internal/sql/plan"
+
+// Rows are few if there are at most fewRows, and one in fewShare of the table. An
+// ordered scan would pass over so many others for each that sorting them is quicker.
+const fewRows, fewShare = 100, 100
+
+// either is the input that it chose when it was last opened.
+type either struct {
+	operator
+	ordered, sorted operator
+	gauge           *scan // only estimates
+}
+
+func (q *Query) newEither(n *plan.Either) *either {
+	return &either{ordered: q.build(n.Ordered), sorted: q.build(n.Sorted), gauge: q.newScan(n.Sorted.Input.(*plan.Scan))}
+}
+
+func (e *either) choose() error {
+	g := e.gauge
+	if err := g.choose(); err != nil {
+		return err
+	}
+	if e.operator = e.ordered; g.cost(g.path, g.ranges)/indexRowCost <= fewRows+float64(g.Table.Heap.Rows())/fewShare {
+		e.operator = e.sorted
+	}
+	return nil
+}
+
+func (e *either) open() error {
+	if err := e.choose(); err != nil {
+		return err
+	}
+	return e.operator.open()
+}

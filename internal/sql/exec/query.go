@@ -1,0 +1,224 @@
+// Package exec runs plans.
+//
+// Each plan node becomes an operator, from which its parent pulls rows in
+// batches, saying how many it wants. An operator holds no lock between batches,
+// so a query can be left at any row and resumed: that is all there is to LIMIT,
+// portals and cursors. A Query belongs to one connection, and keeps its small
+// buffers from one execution to the next.
+package exec
+
+import (
+	"fmt"
+	"sync/atomic"
+
+	"github.com/dilidb/dilidb/internal/memory"
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/table"
+)
+
+// BatchSize is the most rows that an operator is asked for at once.
+const BatchSize = 256
+
+// operator yields the rows of a plan node.
+type operator interface {
+	// open starts from the first row, anew if it is called again.
+	open() error
+	// next returns at most limit rows, and none only at the end. The caller may
+	// change them, and use them until it calls again.
+	next(limit int) ([]expr.Row, error)
+}
+
+// Conn is what a query needs of its connection.
+type Conn struct {
+	Tx      *table.Tx
+	Context *value.Context
+	Memory  *memory.Limit
+}
+
+// Env returns an environment for expressions that have no parameters or subqueries.
+func (c Conn) Env() *expr.Env { return &expr.Env{Context: c.Context, Epoch: epochs.Add(1)} }
+
+// Query is the operators of a plan.
+type Query struct {
+	// Affected counts the rows that the statement, apart from its WITH queries, wrote.
+	Affected int64
+
+	Conn
+	plan     *plan.Plan
+	env      expr.Env
+	snapshot table.Snapshot
+	running  bool
+	held     int // bytes asked for
+
+	root       operator
+	subqueries []operator
+	spools     map[*plan.CTE]*spool
+	recursions map[*plan.Recursive]*recursive
+	closers    []func()
+	meters     map[plan.Node]*meter // for EXPLAIN ANALYZE
+}
+
+var epochs atomic.Uint64
+
+// New makes the operators of p.
+func New(p *plan.Plan, c Conn) *Query { return newQuery(p, c, nil) }
+
+func newQuery(p *plan.Plan, c Conn, meters map[plan.Node]*meter) *Query {
+	q := &Query{Conn: c, plan: p, meters: meters}
+	q.env = expr.Env{Context: c.Context, Frames: make([]expr.Row, p.Frames), RunSubquery: q.runSubquery}
+	q.root = q.build(p.Root)
+	for _, node := range p.Subqueries {
+		q.subqueries = append(q.subqueries, q.build(node))
+	}
+	for _, cte := range p.Writers {
+		q.spool(cte)
+	}
+	return q
+}
+
+// Start takes the statement's snapshot. The plan's tables must be locked. Close
+// must follow, before the transaction ends.
+func (q *Query) Start(params, literals []value.Value) {
+	q.env.Params, q.env.Literals, q.env.Epoch = params, literals, epochs.Add(1)
+	q.snapshot, q.running, q.held, q.Affected = q.Tx.Snapshot(), false, 0, 0
+}
+
+// Next returns at most limit rows, and none only at the end. They are good until the next call.
+func (q *Query) Next(limit int) ([]expr.Row, error) {
+	if !q.running {
+		q.running = true
+		if err := q.root.open(); err != nil {
+			return nil, err
+		}
+		for _, cte := range q.plan.Writers {
+			if err := q.spools[cte].fill(1); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if err := q.Tx.Err(); err != nil {
+		return nil, err
+	}
+	return q.root.next(min(limit, BatchSize))
+}
+
+// Close ends an execution.
+func (q *Query) Close() {
+	q.snapshot.Release()
+	for _, release := range q.closers {
+		release()
+	}
+	clear(q.env.Frames)
+	q.env.Params, q.env.Literals = nil, nil
+}
+
+func (q *Query) onClose(release func()) { q.closers = append(q.closers, release) }
+
+func (q *Query) build(node plan.Node) operator {
+	op := q.operator(node)
+	if q.meters == nil {
+		return op
+	}
+	q.meters[node] = &meter{operator: op}
+	return q.meters[node]
+}
+
+func (q *Query) operator(node plan.Node) operator {
+	switch n := node.(type) {
+	case *plan.Scan:
+		return q.newScan(n)
+	case *plan.Either:
+		return q.newEither(n)
+	case *plan.Virtual:
+		return &virtual{Virtual: n}
+	case *plan.Values:
+		return &values{Values: n, q: q, out: q.newBuffer(n.Width)}
+	case *plan.Feed:
+		return &feed{n, []expr.Row{make(expr.Row, n.Width)}}
+	case *plan.CTEScan:
+		return q.newCTEScan(n.CTE)
+	case *plan.WorkScan:
+		return &workScan{of: q.recursions[n.Of]}
+	case *plan.Recursive:
+		return q.newRecursive(n)
+	case *plan.Append:
+		return q.newConcat(n)
+	case *plan.SetOp:
+		return q.newSetOp(n)
+	case *plan.Filter:
+		return &selector{operator: q.build(n.Input), q: q, keep: func(row expr.Row) (bool, error) { return expr.Holds(n.Cond, &q.env, row) }}
+	case *plan.Project:
+		return &project{q.build(n.Input), q, n.Exprs, q.newBuffer(len(n.Exprs))}
+	case *plan.Join:
+		return q.newJoin(n)
+	case *plan.Expand:
+		return &expand{Expand: n, q: q, input: q.build(n.Input), out: q.newBuffer(0)}
+	case *plan.Aggregate:
+		return q.newAggregate(n)
+	case *plan.Window:
+		return q.newWindow(n)
+	case *plan.Sort:
+		return q.newSort(n)
+	case *plan.Distinct:
+		return q.newDistinct(n)
+	case *plan.Limit:
+		return &limiter{Limit: n, q: q, input: q.build(n.Input)}
+	case *plan.Lock:
+		return &selector{operator: q.build(n.Input), q: q, keep: func(row expr.Row) (bool, error) { return q.lockRows(n, row) }}
+	case *plan.Modify:
+		return q.newModify(n)
+	}
+	panic(fmt.Sprintf("exec: no operator for %T", node))
+}
+
+// drain opens op and hands over each of its rows.
+func (q *Query) drain(op operator, take func(expr.Row) error) error {
+	if err := op.open(); err != nil {
+		return err
+	}
+	for {
+		rows, err := op.next(BatchSize)
+		if err != nil || len(rows) == 0 {
+			return err
+		}
+		for _, row := range rows {
+			if err := take(row); err != nil {
+				return err
+			}
+		}
+		if err := q.Tx.Err(); err != nil {
+			return err
+		}
+	}
+}
+
+func (q *Query) runSubquery(e *expr.Subquery) (value.Value, error) {
+	op := q.subqueries[e.ID]
+	if e.Kind == expr.ArraySubquery {
+		array := value.NewArrayBuilder(e.T.Elem(), 0)
+		err := q.drain(op, func(row expr.Row) error {
+			if err := q.hold(SizeOf(row)); err != nil {
+				return err
+			}
+			return array.Add(row[0])
+		})
+		return array.Value(), err
+	}
+	if err := op.open(); err != nil {
+		return value.Null, err
+	}
+	rows, err := op.next(1)
+	if e.Kind == expr.ExistsSubquery {
+		return value.OfBool(len(rows) > 0), err
+	} else if err != nil || len(rows) == 0 {
+		return value.Null, err
+	}
+	v := rows[0][0]
+	if rows, err = op.next(1); len(rows) > 0 {
+		err = sqlerr.New(sqlerr.CardinalityViolation, "more than one row returned by a subquery used as an expression")
+	}
+	return v, err
+}

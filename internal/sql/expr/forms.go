@@ -1,0 +1,112 @@
+package expr
+
+import (
+	"github.com/dilidb/dilidb/internal/sql/builtin"
+	"github.com/dilidb/dilidb/internal/value"
+)
+
+// These forms have their own syntax, but evaluate all their arguments as a function does.
+
+func newForm(result value.Type, syntax Syntax, args []Expr, f func(Row) value.Value) *Call {
+	call := func(_ *value.Context, args Row) (value.Value, error) { return f(args), nil }
+	return NewCall(&builtin.Func{Result: result, Lax: true, Call: call}, syntax, args...)
+}
+
+// NewArray returns ARRAY[elems], which have type elem.
+func NewArray(elem value.Type, elems []Expr) Expr {
+	syntax := Syntax{"ARRAY[", ", ", "]"}
+	if len(elems) == 0 {
+		return NewConst(elem.Array(), value.OfArray(elem, nil))
+	}
+	return newForm(elem.Array(), syntax, elems, func(v Row) value.Value { return value.OfArray(elem, v) })
+}
+
+// NewSubscript returns array[index].
+func NewSubscript(array, index Expr) Expr {
+	elem, first := array.Type().Elem(), int64(1)
+	if array.Type() != elem.Array() { // int2vector and oidvector
+		first = 0
+	}
+	var elems Row
+	return newForm(elem, Syntax{"(", ")[", "]"}, []Expr{array, index}, func(v Row) value.Value {
+		if v[0].Null || v[1].Null {
+			return value.Null
+		}
+		elems = value.AppendElems(elems[:0], elem, v[0])
+		if i := v[1].N - first; i >= 0 && i < int64(len(elems)) {
+			return elems[i]
+		}
+		return value.Null
+	})
+}
+
+// NewSlice returns array[from:to], for an array that starts at 1.
+func NewSlice(array, from, to Expr) Expr {
+	elem := array.Type().Elem()
+	return newForm(array.Type(), Syntax{"(", "", "]"}, []Expr{array, from, to}, func(v Row) value.Value {
+		if v[0].Null || v[1].Null || v[2].Null {
+			return value.Null
+		}
+		elems := value.AppendElems(nil, elem, v[0])
+		end := max(0, min(v[2].N, int64(len(elems))))
+		return value.OfArray(elem, elems[min(max(v[1].N-1, 0), end):end])
+	})
+}
+
+// NewDistinct returns a IS DISTINCT FROM b.
+func NewDistinct(a, b Expr) Expr {
+	compare := value.Comparator(a.Type())
+	return newForm(value.Bool, Syntax{"(", " IS DISTINCT FROM ", ")"}, []Expr{a, b}, func(v Row) value.Value {
+		return value.OfBool(v[0].Null != v[1].Null || !v[0].Null && compare(v[0], v[1]) != 0)
+	})
+}
+
+// NewNullIf returns NULLIF(a, b).
+func NewNullIf(a, b Expr) Expr {
+	compare := value.Comparator(a.Type())
+	return newForm(a.Type(), Syntax{"NULLIF(", ", ", ")"}, []Expr{a, b}, func(v Row) value.Value {
+		if !v[0].Null && !v[1].Null && compare(v[0], v[1]) == 0 {
+			return value.Null
+		}
+		return v[0]
+	})
+}
+
+// NewExtreme returns GREATEST(args) or LEAST(args).
+func NewExtreme(greatest bool, args []Expr) Expr {
+	compare, open, better := value.Comparator(args[0].Type()), "LEAST(", Less
+	if greatest {
+		open, better = "GREATEST(", Greater
+	}
+	return newForm(args[0].Type(), Syntax{open, ", ", ")"}, args, func(values Row) value.Value {
+		best := value.Null
+		for _, v := range values {
+			if !v.Null && (best.Null || better.holds(compare(v, best))) {
+				best = v
+			}
+		}
+		return best
+	})
+}
+
+// NewTruthTest returns arg IS TRUE, IS FALSE or IS UNKNOWN.
+func NewTruthTest(arg Expr, want value.Value) Expr {
+	word := map[value.Value]string{value.OfBool(true): "TRUE", value.OfBool(false): "FALSE", value.Null: "UNKNOWN"}[want]
+	return newForm(value.Bool, Syntax{"(", "", " IS " + word + ")"}, []Expr{arg}, func(v Row) value.Value {
+		return value.OfBool(v[0] == want)
+	})
+}
+
+// NewField returns (record).field, which is the record's field i.
+func NewField(record Expr, i int, field value.Field) Expr {
+	return newForm(field.Type, Syntax{"(", "", ")." + value.QuoteIdent(field.Name)}, []Expr{record}, func(v Row) value.Value {
+		if v[0].Null {
+			return value.Null
+		}
+		var all Row
+		for _, f := range value.Fields(v[0]) {
+			all = append(all, f)
+		}
+		return all[i]
+	})
+}

@@ -1,0 +1,177 @@
+package plan
+
+import (
+	"strings"
+
+	"github.com/dilidb/dilidb/internal/sql/builtin"
+	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/schema"
+)
+
+// JoinMethod is how a join finds the partners of a left row.
+type JoinMethod uint8
+
+// The methods. All keep the order of the left rows.
+const (
+	// HashJoin reads the right side once, and groups it by its keys. Without keys it is a plain loop.
+	HashJoin JoinMethod = iota
+	// IndexJoin probes an index with a batch of left rows at a time. Right is a
+	// Scan with one path, whose bounds and filter read the left row.
+	IndexJoin
+	// LateralJoin runs the right side again for each left row, which it finds in Frame.
+	LateralJoin
+)
+
+// Join is an inner join, or a left join if Outer is set. With Anti too, it
+// yields only the left rows that have no partner.
+type Join struct {
+	Left, Right         Node
+	Method              JoinMethod
+	Outer, Anti         bool
+	LeftKeys, RightKeys []expr.Expr
+	Cond                expr.Expr
+	// RightSlots are the slots that Right fills.
+	RightSlots []int
+	Frame      int
+	// KeepsRight lets a hash join keep its table for the whole statement.
+	KeepsRight bool
+}
+
+// Inputs implements Node.
+func (n *Join) Inputs() []Node { return []Node{n.Left, n.Right} }
+
+// Call is a call of an aggregate or a set-returning function, whose results go in Slot.
+type Call struct {
+	Func *builtin.Func
+	Args []expr.Expr
+	Slot int
+	// These are for aggregates.
+	Distinct bool
+	Filter   expr.Expr
+	Order    []SortKey
+}
+
+// Collects reports whether an aggregate's result holds all its input, in order.
+func (c *Call) Collects() bool { return strings.HasSuffix(c.Func.Name, "_agg") }
+
+// OrderExprs returns the expressions of Order.
+func (c *Call) OrderExprs() (exprs []expr.Expr) {
+	for _, key := range c.Order {
+		exprs = append(exprs, key.Expr)
+	}
+	return exprs
+}
+
+// Expand repeats each row for each value of its calls, which advance in step.
+type Expand struct {
+	From
+	Calls []Call
+	// Ordinality is the slot that counts the values, or -1.
+	Ordinality int
+}
+
+// The ranking functions.
+const (
+	RowNumber = "row_number"
+	Rank      = "rank"
+	DenseRank = "dense_rank"
+)
+
+// Window computes a ranking function, over rows that are sorted by the call's
+// Args, which partition them, and then by its Order.
+type Window struct {
+	From
+	Call Call
+}
+
+// Aggregate yields the first row of each group, with the results of Calls in it.
+type Aggregate struct {
+	From
+	Width  int
+	Groups []expr.Expr
+	Calls  []Call
+}
+
+// SortKey is an item of ORDER BY.
+type SortKey struct {
+	Expr             expr.Expr
+	Desc, NullsFirst bool
+}
+
+// Direction returns what follows the key's expression in SQL.
+func (k SortKey) Direction() string {
+	switch {
+	case k.Desc && k.NullsFirst:
+		return " DESC"
+	case k.Desc:
+		return " DESC NULLS LAST"
+	case k.NullsFirst:
+		return " NULLS FIRST"
+	}
+	return ""
+}
+
+// Sort is a stable sort.
+type Sort struct {
+	From
+	Keys []SortKey
+	// Limit, if set, is the node that reads these rows: no more need be kept than it takes.
+	Limit *Limit
+	// Presorted is set if the input is in the order of the first key.
+	Presorted bool
+}
+
+// Distinct keeps the first of the rows that have equal keys.
+type Distinct struct {
+	From
+	Keys []expr.Expr
+}
+
+// Limit is LIMIT and OFFSET. Either may be nil.
+type Limit struct {
+	From
+	Count, Offset expr.Expr
+}
+
+// Wait is what to do about a row that another transaction has locked.
+type Wait uint8
+
+// The policies.
+const (
+	Block Wait = iota
+	SkipLocked
+	NoWait
+)
+
+// Lock is FOR UPDATE.
+type Lock struct {
+	From
+	Targets []Source
+	Wait    Wait
+	// Recheck must still hold of a row that has changed since the snapshot.
+	Recheck expr.Expr
+}
+
+// Modify is INSERT, UPDATE or DELETE. It runs to its end before it yields the
+// first row; then, if Returning is set, it yields each with Target as written.
+type Modify struct {
+	From
+	Command   string
+	Target    Source
+	Recheck   expr.Expr
+	Returning bool
+	// Values has the new value of each column of the table.
+	Values []expr.Expr
+	// Checks has the table's checks, which read the new row from Target.
+	Checks     []expr.Expr
+	OnConflict *OnConflict
+}
+
+// OnConflict is what an INSERT does about a duplicate key.
+type OnConflict struct {
+	Indexes []*schema.Index
+	// Values is nil for DO NOTHING. It and Where read the old row from Target.
+	Values   []expr.Expr
+	Where    expr.Expr
+	Excluded Source
+}
