@@ -136,7 +136,8 @@ func (c *Catalog) publish(changes map[key]schema.Object) {
 func merge(objects, changes map[key]schema.Object) map[key]schema.Object {
 	merged := maps.Clone(objects)
 	for k, o := range changes {
-		if merged[k] = o; !o.Exists() {
+		merged[k] = o
+		if !o.Exists() {
 			delete(merged, k)
 		}
 	}

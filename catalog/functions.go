@@ -70,7 +70,8 @@ func (v *View) Functions(name string) (overloads []*builtin.Func) {
 	f, ok := functions[name]
 	if name == getKeywords.Name {
 		return []*builtin.Func{getKeywords}
-	} else if !ok {
+	}
+	if !ok {
 		return nil
 	}
 	for signature := range strings.SplitSeq(f.signatures, "|") {

@@ -49,14 +49,16 @@ func shorten(tokens *[]string, depth int) (string, binding) {
 	own, operator := bindsWhole, -1
 	for len(*tokens) > 0 {
 		t := (*tokens)[0]
-		if *tokens = (*tokens)[1:]; t == ")" {
+		*tokens = (*tokens)[1:]
+		if t == ")" {
 			break
 		}
 		b, known := bindings[t]
 		switch {
 		case t == "(" && depth < deepest:
 			inner, b := shorten(tokens, depth+1)
-			if t = "(" + inner + ")"; !takesList(parts) {
+			t = "(" + inner + ")"
+			if !takesList(parts) {
 				groups = append(groups, group{len(parts), b})
 			}
 		case operator >= 0:

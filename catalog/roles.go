@@ -50,7 +50,8 @@ func roleRows(v *View, add func(fields)) {
 
 func userRows(v *View, add func(fields)) {
 	for _, r := range v.roles() {
-		if super := flag(r == superuser); r.Login {
+		super := flag(r == superuser)
+		if r.Login {
 			add(fields{
 				"usesysid": number(r.OID), "usename": text(r.Name),
 				"usecreatedb": super, "usesuper": super, "userepl": super, "usebypassrls": super,

@@ -31,7 +31,8 @@ func ask(t *testing.T, conn *pgx.Conn, sql string) string {
 	results, err := conn.PgConn().Exec(t.Context(), sql).ReadAll()
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return e.Code
-	} else if err != nil {
+	}
+	if err != nil {
 		t.Fatal(err)
 	}
 	var rows []string

@@ -209,7 +209,8 @@ func (v *View) set(k key, o schema.Object) {
 	old, changed := v.changes[k]
 	v.changes[k], v.byOID = o, nil
 	v.tx.OnRollback(func() {
-		if v.changes[k], v.byOID = old, nil; !changed {
+		v.changes[k], v.byOID = old, nil
+		if !changed {
 			delete(v.changes, k)
 		}
 	})

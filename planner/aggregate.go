@@ -19,7 +19,8 @@ func (b *binder) groupBy(s *selection, n *pg.SelectStmt) {
 			continue
 		}
 		e := b.key(s, items[0], clause{name: "GROUP BY", sets: true})
-		if s.groups = append(s.groups, e); holds(e, s.aggregates) {
+		s.groups = append(s.groups, e)
+		if holds(e, s.aggregates) {
 			b.failf(sqltext.Location(items[0]), sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY")
 		}
 		b.checkNoWindow(e, sqltext.Location(items[0]), sqlerr.WindowingError, "GROUP BY")
@@ -94,7 +95,8 @@ func (b *binder) planAggregate(s *selection) plan.Node {
 	}
 	input = s.compute(input, s.beforeGrouping)
 	node := filter(&plan.Aggregate{From: plan.From{Input: input}, Width: s.width(), Groups: s.groups, Calls: s.aggregates}, s.having)
-	if node = s.rank(node); s.groupsBySet() {
+	node = s.rank(node)
+	if s.groupsBySet() {
 		return node
 	}
 	return s.expand(node)

@@ -29,7 +29,8 @@ func (b *binder) call(n *pg.FuncCall) expr.Expr {
 			return cast
 		}
 	}
-	if b.check(n.Location, err); f.Volatility == builtin.Volatile {
+	b.check(n.Location, err)
+	if f.Volatility == builtin.Volatile {
 		b.volatile++
 	}
 	for i, arg := range args {
@@ -125,7 +126,8 @@ func (b *binder) aggregate(n *pg.FuncCall, call plan.Call, readsOuter bool) expr
 	}
 	var reads relSet
 	for _, e := range inputs {
-		if reads |= s.uses(e); holds(e, s.aggregates) {
+		reads |= s.uses(e)
+		if holds(e, s.aggregates) {
 			b.failf(n.Location, sqlerr.GroupingError, "aggregate function calls cannot be nested")
 		}
 		b.refuse(holds(e, s.sets), n.Location, "a set-returning function within an aggregate")

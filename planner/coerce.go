@@ -135,7 +135,8 @@ func (b *binder) typeName(n *pg.TypeName) (value.Type, int32) {
 		args := make([]int32, len(n.Typmods))
 		for i, arg := range n.Typmods {
 			number, err := strconv.ParseInt(sqltext.Text(arg), 10, 32)
-			if args[i] = int32(number); err != nil {
+			args[i] = int32(number)
+			if err != nil {
 				b.failf(n.Location, sqlerr.SyntaxError, "type modifiers must be simple constants or identifiers")
 			}
 		}

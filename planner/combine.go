@@ -77,7 +77,8 @@ func (b *binder) setOperation(n *pg.SelectStmt, self *cte) (plan.Node, []plan.Co
 		}
 		left.set(i, pair[0])
 		right.set(i, pair[1])
-		if c.Type = t; left.columns[i].Mod != right.columns[i].Mod || left.columns[i].Mod == value.NoMod {
+		c.Type = t
+		if left.columns[i].Mod != right.columns[i].Mod || left.columns[i].Mod == value.NoMod {
 			c.Mod = value.NoMod
 		}
 		keys = append(keys, &expr.Column{Typed: expr.Typed{T: t}, Slot: i, Name: c.Name})
@@ -90,7 +91,8 @@ func (b *binder) setOperation(n *pg.SelectStmt, self *cte) (plan.Node, []plan.Co
 	}
 	switch {
 	case recursive:
-		if self.recursion.Start, self.recursion.Step = left.project, right.project; !n.All {
+		self.recursion.Start, self.recursion.Step = left.project, right.project
+		if !n.All {
 			self.recursion.Keys = keys
 		}
 		return self.recursion, columns

@@ -148,7 +148,8 @@ func (b *binder) rename(r *relation, alias *pg.Alias) {
 	if alias == nil {
 		return
 	}
-	if r.alias = alias.Aliasname; len(alias.Colnames) > len(r.columns) {
+	r.alias = alias.Aliasname
+	if len(alias.Colnames) > len(r.columns) {
 		b.failf(nowhere, sqlerr.InvalidColumnReference, `table "%s" has %d columns available but %d columns specified`,
 			r.alias, len(r.columns), len(alias.Colnames))
 	}

@@ -168,7 +168,8 @@ func (b *binder) arbiters(t *schema.Table, n *pg.InferClause) []*schema.Index {
 	for _, item := range n.GetIndexElems() {
 		elem := item.GetIndexElem()
 		b.refuse(elem.Expr != nil || len(elem.Opclass)+len(elem.Collation) > 0, n.Location, "an expression, collation or operator class in ON CONFLICT")
-		if columns = append(columns, t.Column(elem.Name)); t.Column(elem.Name) < 0 {
+		columns = append(columns, t.Column(elem.Name))
+		if t.Column(elem.Name) < 0 {
 			b.failf(n.Location, sqlerr.UndefinedColumn, `column "%s" does not exist`, elem.Name)
 		}
 	}

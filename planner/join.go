@@ -79,7 +79,8 @@ func (b *binder) joinFrom(first part, rest []part, conds []conjunct, w wish) row
 		i := b.nextPart(left.rels, rest, conds)
 		p := rest[i]
 		rest = slices.Delete(rest, i, i+1)
-		if now, conds = ready(conds, left.rels|p.rels, len(rest) == 0); p.outer {
+		now, conds = ready(conds, left.rels|p.rels, len(rest) == 0)
+		if p.outer {
 			left = b.joinPart(left, p, p.on)
 			left.node = filter(left.node, now...)
 		} else {
@@ -139,7 +140,8 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 	case (!canProbe || !probe.equality()) && hashKeys(join, across, ofLeft, ofRight):
 		partners, work, out.cost = min(right.count, fanout), 1, right.cost+2*right.count
 	case canProbe:
-		if partners = min(right.count, fanout); probe.oneRow() {
+		partners = min(right.count, fanout)
+		if probe.oneRow() {
 			partners = 1
 		}
 		join.Method, join.Cond, work = plan.IndexJoin, nil, 2*partners

@@ -122,7 +122,8 @@ func (b *binder) giveType(u *untyped, t value.Type, mod int32) expr.Expr {
 		return expr.NewConst(t, value.Null)
 	}
 	source := u.source
-	if source.Type = t; t == value.Interval { // the only type whose modifier says how to read
+	source.Type = t
+	if t == value.Interval { // the only type whose modifier says how to read
 		source.Mod = mod
 	}
 	return b.literal(source, u.at)

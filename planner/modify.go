@@ -28,7 +28,8 @@ func (b *binder) modify(command string, n *pg.RangeVar) *modification {
 	s := b.enter()
 	m := &modification{Modify: &plan.Modify{Command: command}, use: len(b.out.Uses)}
 	m.target = b.tableRelation(n, table.RowExclusive)
-	if s.names = m.target.names(); command != "DELETE" {
+	s.names = m.target.names()
+	if command != "DELETE" {
 		m.target.slotAll()
 		for _, check := range m.target.table.Checks {
 			m.Checks = append(m.Checks, b.stored(check.Expr))

@@ -127,11 +127,13 @@ func (b *binder) quantified(name string, left, array expr.Expr, all bool, at int
 		var err error
 		e.Func, err = builtin.Operator(name, left.Type(), elem)
 		b.check(at, err)
-		if types = e.Func.Args; e.Func.Result != value.Bool {
+		types = e.Func.Args
+		if e.Func.Result != value.Bool {
 			b.failf(at, sqlerr.WrongObjectType, "op ANY/ALL (array) requires operator to yield boolean")
 		}
 	}
-	if e.Left = b.operand(left, types[0]); elem != types[1] && (!elem.IsInteger() || !types[1].IsInteger()) {
+	e.Left = b.operand(left, types[0])
+	if elem != types[1] && (!elem.IsInteger() || !types[1].IsInteger()) {
 		e.Array = b.coerce(array, b.arrayOf(types[1], at))
 	}
 	return e

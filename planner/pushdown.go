@@ -58,7 +58,8 @@ func (b *binder) pushDown(r *relation, conds []expr.Expr, w wish) (out rows, res
 		return rows{}, conds
 	}
 	defer func(saved *scope) { b.scope = saved }(b.scope)
-	if b.scope, b.replans = s.scope, b.replans+1; plain {
+	b.scope, b.replans = s.scope, b.replans+1
+	if plain {
 		out = b.planGroup(&s.from, w)
 	} else {
 		node := b.planSelection(&s)

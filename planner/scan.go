@@ -119,10 +119,12 @@ func (b *binder) planSource(r *relation, conds []expr.Expr, w wish) rows {
 	if out.node == nil {
 		if hashed, ok := b.hashOnce(r, conds); ok {
 			return hashed
-		} else if r.stored() {
+		}
+		if r.stored() {
 			return b.planScan(r, conds, w)
 		}
-		if out = (rows{count: derivedRows, cost: derivedRows}); r.query != nil && r.query.selection != nil {
+		out = (rows{count: derivedRows, cost: derivedRows})
+		if r.query != nil && r.query.selection != nil {
 			out = r.query.selection.estimate
 		}
 		out.node = r.node
@@ -154,7 +156,8 @@ func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
 	scan := func(d expr.Direction, paths ...path) *plan.Scan {
 		n := &plan.Scan{Source: r.source(), Width: r.level.width(), Direction: d, Rows: out.count}
 		for _, p := range paths {
-			if n.Paths = append(n.Paths, p.Path); p.narrows() {
+			n.Paths = append(n.Paths, p.Path)
+			if p.narrows() {
 				out.cost = min(out.cost, 2*out.count)
 			}
 		}

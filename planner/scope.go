@@ -185,7 +185,8 @@ func (b *binder) reference(c *column) expr.Expr {
 	}
 	if len(merged) == 1 {
 		return merged[0]
-	} else if merged != nil {
+	}
+	if merged != nil {
 		return &expr.Coalesce{Typed: expr.Typed{T: c.typ}, Args: merged}
 	}
 	if c.rel.level == b.scope.level {

@@ -94,7 +94,8 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 
 func (b *binder) planSelection(s *selection) plan.Node {
 	node, sorted := b.planRows(s)
-	if node = s.compute(node, s.beforeSort); sorted < len(s.order) {
+	node = s.compute(node, s.beforeSort)
+	if sorted < len(s.order) {
 		node = &plan.Sort{From: plan.From{Input: node}, Keys: s.order, Presorted: sorted > 0}
 	}
 	if s.distinct != nil {
@@ -143,7 +144,8 @@ func (b *binder) planFrom(s *selection, w wish) rows {
 func (b *binder) planRows(s *selection) (node plan.Node, sorted int) {
 	if s.grouped {
 		return b.planAggregate(s), 0
-	} else if len(s.windows) > 0 {
+	}
+	if len(s.windows) > 0 {
 		return s.expand(s.rank(b.planFrom(s, wish{}).node)), 0
 	}
 	w := wish{s.order, s.limit != nil && s.limit.Count != nil}
@@ -220,7 +222,8 @@ func (b *binder) distinct(s *selection, items []*pg.Node) {
 	keys, unsorted := identities(s.distinct), identities(s.distinct)
 	for _, k := range s.order {
 		identity := expr.Identity(k.Expr)
-		if delete(unsorted, identity); !keys[identity] && len(unsorted) > 0 {
+		delete(unsorted, identity)
+		if !keys[identity] && len(unsorted) > 0 {
 			b.failf(nowhere, sqlerr.InvalidColumnReference, "SELECT DISTINCT ON expressions must match initial ORDER BY expressions")
 		}
 	}
@@ -268,7 +271,8 @@ func (b *binder) forUpdate(s *selection, n *pg.SelectStmt) {
 	for _, item := range clause.LockedRels {
 		name := item.GetRangeVar()
 		r := b.findRelation(name.Relname)
-		if locked = append(locked, r); r == nil || r.level != s.level {
+		locked = append(locked, r)
+		if r == nil || r.level != s.level {
 			b.failf(name.Location, sqlerr.UndefinedTable, `relation "%s" in FOR UPDATE clause not found in FROM clause`, name.Relname)
 		}
 	}

@@ -28,7 +28,8 @@ func (b *binder) defaultOf(c *schema.Column) expr.Expr {
 
 // over opens a level whose slots are the columns of t, which may be nil.
 func (b *binder) over(t *schema.Table) {
-	if s := b.enter(); t != nil {
+	s := b.enter()
+	if t != nil {
 		r := b.relationOf(t, t.Name)
 		r.slotAll()
 		r.rowID = nil

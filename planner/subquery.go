@@ -19,7 +19,8 @@ func (b *binder) subquery(kind expr.SubqueryKind, at int32, bindQuery func() *qu
 	free := b.freeIn(func() { q = bindQuery() })
 	b.nesting--
 	for _, ref := range free {
-		if e.Correlated = true; ref.frame == e.Frame {
+		e.Correlated = true
+		if ref.frame == e.Frame {
 			e.Uses = append(e.Uses, ref.column)
 		}
 	}

@@ -46,7 +46,8 @@ func (b *binder) with(n *pg.WithClause, top bool) (done func()) {
 	}
 	for i, c := range all {
 		c.ahead = false
-		if b.define(c, n.Ctes[i].GetCommonTableExpr(), n.Recursive, top); !n.Recursive {
+		b.define(c, n.Ctes[i].GetCommonTableExpr(), n.Recursive, top)
+		if !n.Recursive {
 			b.ctes = append(b.ctes, c)
 		}
 	}
@@ -67,7 +68,8 @@ func (b *binder) define(c *cte, def *pg.CommonTableExpr, recursive, top bool) {
 	})
 	b.name(c, b.settle(q))
 	b.weigh([]plan.Node{q.project})
-	if c.plan = (&plan.CTE{Name: c.name, Root: q.project, Correlated: len(c.free) > 0}); sel == nil {
+	c.plan = (&plan.CTE{Name: c.name, Root: q.project, Correlated: len(c.free) > 0})
+	if sel == nil {
 		b.out.Writers = append(b.out.Writers, c.plan)
 	} else if !c.readByItself && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways {
 		c.inline = q

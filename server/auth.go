@@ -52,7 +52,8 @@ func certificateBinding(cfg *tls.Config) (none scram.ChannelBinding) {
 func (s *Server) verifier(user string) (access.Verifier, bool) {
 	if user == schema.Superuser && s.password != nil {
 		return *s.password, true
-	} else if own, ok := s.db.Verifier(user); ok {
+	}
+	if own, ok := s.db.Verifier(user); ok {
 		return own, true
 	}
 	return access.Decoy(user), s.password != nil
@@ -104,7 +105,8 @@ func (c *conn) ask(step pgproto3.BackendMessage) ([]byte, error) {
 	kind, body, err := c.in.message()
 	if kind == 'X' { // how a client says that it has no password
 		return nil, errGoodbye
-	} else if err == nil && kind != 'p' {
+	}
+	if err == nil && kind != 'p' {
 		err = violation("expected SASL response, got message type %d", kind)
 	}
 	return body, err

@@ -48,7 +48,8 @@ type Config struct {
 func (c Config) withDefaults() (Config, error) {
 	if c.RequireTLS && c.TLS == nil {
 		return c, errors.New("dilidb: RequireTLS needs TLS")
-	} else if c.MaxConnections < 0 || c.MaxMemory < 0 || c.AuthTimeout < 0 {
+	}
+	if c.MaxConnections < 0 || c.MaxMemory < 0 || c.AuthTimeout < 0 {
 		return c, errors.New("dilidb: MaxConnections, MaxMemory and AuthTimeout cannot be negative")
 	}
 	c.Logger = cmp.Or(c.Logger, new(zerolog.Nop()))

@@ -126,7 +126,9 @@ func (c *conn) terminate(cause error) {
 	defer c.mu.Unlock()
 	if c.cause != nil {
 		return
-	} else if c.cause = cause; c.session != nil {
+	}
+	c.cause = cause
+	if c.session != nil {
 		c.session.Terminate(cause)
 	}
 	_ = c.socket.SetReadDeadline(time.Now()) // these fail only on a socket that is closed
@@ -172,7 +174,8 @@ func (c *conn) handle(kind byte, body []byte) (err error) {
 func (c *conn) recovers(kind byte, err error) bool {
 	if _, ends := errors.AsType[fatal](err); ends || c.in.broken != nil || c.terminated() != nil {
 		return false
-	} else if c.skipping || kind == 'd' { // there was no room for a message that is to be dropped anyway
+	}
+	if c.skipping || kind == 'd' { // there was no room for a message that is to be dropped anyway
 		return true
 	}
 	c.session.Fail(err)

@@ -37,7 +37,8 @@ func (c *conn) extended(kind byte, body []byte) error {
 		what, name := f.bytes(1)[0], string(f.cstring())
 		if err := f.end(); err != nil || what != 'S' && what != 'P' {
 			return errMalformed
-		} else if kind == 'D' {
+		}
+		if kind == 'D' {
 			return c.describe(what == 'P', name)
 		}
 		c.close(what == 'P', name)

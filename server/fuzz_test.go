@@ -95,8 +95,10 @@ func FuzzSQL(f *testing.F) {
 			edited := edit(r, sql, words)
 			if len(edited) > 2000 { // the parser is called here without its guard
 				break
-			} else if _, err := parser.ParseToProtobuf(edited); err == nil {
-				if add(edited); r.IntN(4) == 0 { // most of a long walk would be errors
+			}
+			if _, err := parser.ParseToProtobuf(edited); err == nil {
+				add(edited)
+				if r.IntN(4) == 0 { // most of a long walk would be errors
 					sql = edited
 				}
 			}
@@ -126,7 +128,8 @@ func FuzzCopy(f *testing.F) {
 		parts := outcome.FindStringSubmatch(got)
 		if strings.Contains(got, "E(") && parts != nil && parts[2] == "C(DELETE 0)" || !strings.HasSuffix(got, "Z(I)") { // or it ran out of time
 			return
-		} else if parts == nil || strings.Replace(parts[1], "COPY", "DELETE", 1) != parts[2] {
+		}
+		if parts == nil || strings.Replace(parts[1], "COPY", "DELETE", 1) != parts[2] {
 			t.Fatal(got)
 		}
 	})

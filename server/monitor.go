@@ -73,7 +73,8 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 func histogram(l engine.Latency) prometheus.Metric {
 	count, buckets := uint64(0), map[float64]uint64{}
 	for i, n := range l.Counts {
-		if count += n; i < len(engine.LatencyBounds) {
+		count += n
+		if i < len(engine.LatencyBounds) {
 			buckets[engine.LatencyBounds[i].Seconds()] = count
 		}
 	}

@@ -48,7 +48,8 @@ func (r *reader) take(n int) ([]byte, error) {
 		}
 		r.at = 0
 		got, err := r.source.Read(r.buf[len(r.buf):cap(r.buf)])
-		if r.buf = r.buf[:len(r.buf)+got]; got == 0 && err != nil {
+		r.buf = r.buf[:len(r.buf)+got]
+		if got == 0 && err != nil {
 			return nil, r.fail(err)
 		}
 	}
@@ -83,7 +84,8 @@ func (r *reader) body() ([]byte, error) {
 	size := int64(binary.BigEndian.Uint32(header)) - 4
 	if size < 0 {
 		return nil, r.fail(violation("invalid message length"))
-	} else if limit := max(r.limit, maxStartupMessage); size > int64(limit) {
+	}
+	if limit := max(r.limit, maxStartupMessage); size > int64(limit) {
 		return nil, r.fail(sqlerr.New(sqlerr.ProgramLimitExceeded, "a message of %d bytes is over the limit of %d", size, limit))
 	}
 	return r.take(int(size))

@@ -63,7 +63,8 @@ func (c *conn) appendValue(t value.Type, v value.Value, binary bool) (err error)
 	start := len(c.out)
 	if v.Null {
 		return nil
-	} else if size := start + len(v.S); size > maxRow {
+	}
+	if size := start + len(v.S); size > maxRow {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a result row is over the limit of %d bytes", maxRow)
 	} else if size > largeMessage && size > cap(c.out) {
 		if err := c.session.Borrow(2 * size); err != nil {
@@ -84,7 +85,8 @@ func (c *conn) appendValue(t value.Type, v value.Value, binary bool) (err error)
 
 func (c *conn) Complete(command string, count int64) {
 	c.begin('C')
-	if c.out = append(c.out, command...); command == "INSERT" {
+	c.out = append(c.out, command...)
+	if command == "INSERT" {
 		c.out = append(c.out, " 0"...) // once the OID of the new row
 	}
 	if count != engine.NoCount {

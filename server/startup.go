@@ -70,7 +70,8 @@ func (c *conn) login(version int, f *fields) error {
 	}
 	if err := c.authenticate(login.User); err != nil {
 		return err
-	} else if err := c.server.seat(c, login.User); err != nil {
+	}
+	if err := c.server.seat(c, login.User); err != nil {
 		return err
 	}
 	login.Address, login.Hangup = c.socket.RemoteAddr(), c.terminate
@@ -115,7 +116,8 @@ func readLogin(f *fields) (login engine.Login, extensions []string, err error) {
 			login.Settings[strings.ToLower(name)] = text
 		}
 	}
-	if login.Database = cmp.Or(login.Database, login.User); f.end() == nil && login.User == "" {
+	login.Database = cmp.Or(login.Database, login.User)
+	if f.end() == nil && login.User == "" {
 		return login, nil, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, "no user name specified in startup packet")
 	}
 	return login, extensions, cmp.Or(f.end(), readOptions(options, login.Settings))

@@ -32,7 +32,8 @@ func (h *heap) sparsePages(horizon uint64) (sparse pageSet) {
 	for moved := 0; moved < share && len(sparse) < cap(sparse); {
 		p := h.pages.at(uint64(len(sparse))).Load()
 		worth := p != nil && p != h.current && p.live > 0 && p.live < len(p.bytes)*4/5
-		if sparse = append(sparse, worth); worth {
+		sparse = append(sparse, worth)
+		if worth {
 			moved += p.live
 		}
 	}
@@ -43,7 +44,8 @@ func (h *heap) sparsePages(horizon uint64) (sparse pageSet) {
 func (h *heap) passed(sparse pageSet, now uint64) (more bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if h.nextPage, h.lastPass = uint64(len(sparse)), now; len(sparse) == cap(sparse) {
+	h.nextPage, h.lastPass = uint64(len(sparse)), now
+	if len(sparse) == cap(sparse) {
 		// What open transactions hold in place must not ask for one compaction after another.
 		h.nextPage, h.stuck = 0, h.size-h.live
 	}

@@ -88,7 +88,8 @@ func (c *Cursor) readHeap(limit int) {
 		}
 	}
 	c.rows = rows[:n]
-	if r.Lo.N = id; id > last {
+	r.Lo.N = id
+	if id > last {
 		c.next++
 	}
 }
@@ -114,7 +115,8 @@ func (c *Cursor) readEntries(limit int) {
 		for _, e.row = range c.listed {
 			c.entries = append(c.entries, e)
 		}
-		if c.after = e.row; len(c.listed) < room {
+		c.after = e.row
+		if len(c.listed) < room {
 			c.taken, c.after = c.taken+1, 0
 		}
 	}

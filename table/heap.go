@@ -120,7 +120,8 @@ func (h *heap) store(stamp uint64, older address, body tuple.Tuple) address {
 	case p == nil || p.used+size > len(p.bytes):
 		full := p
 		p = h.newPage(min(max(minPageSize, size, h.size&^(wordSize-1)), maxPageSize))
-		if h.current = p; full != nil {
+		h.current = p
+		if full != nil {
 			h.retireIfEmpty(full)
 		}
 	}

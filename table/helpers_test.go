@@ -85,7 +85,8 @@ func (f *fixture) insert(s Snapshot, r record) RowID {
 }
 
 func (f *fixture) done(outcome Outcome, err error) {
-	if f.must(err); outcome != Done {
+	f.must(err)
+	if outcome != Done {
 		f.Fatalf("outcome %d", outcome)
 	}
 }
@@ -130,7 +131,8 @@ func (f *fixture) scan(s Snapshot, ix *Index, r key.Range, backward bool, batch 
 		} else if len(more) == 0 {
 			return rows
 		}
-		if rows = append(rows, more...); pause != nil {
+		rows = append(rows, more...)
+		if pause != nil {
 			pause()
 		}
 	}

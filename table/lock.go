@@ -62,7 +62,8 @@ func (tx *Tx) Lock(name string, mode LockMode, wait bool) error {
 	holds := false
 	for _, h := range slices.Backward(tx.held) {
 		if h.name == name {
-			if holds = true; h.mode == mode {
+			holds = true
+			if h.mode == mode {
 				return nil
 			}
 		}

@@ -105,7 +105,8 @@ func TestDroppedTableServesOpenSnapshots(t *testing.T) {
 	defer reader.Close()
 	s := reader.Snapshot()
 	f.commit(func(s Snapshot) { f.Drop(s.tx) })
-	if f.store.Vacuum(true); len(f.all(s)) != 100 {
+	f.store.Vacuum(true)
+	if len(f.all(s)) != 100 {
 		t.Error("a checkpoint under way would lose the rows")
 	}
 }
@@ -127,7 +128,8 @@ func TestCompactionRestsWhileASnapshotHoldsPages(t *testing.T) {
 	defer reader.Close()
 	reader.Snapshot()
 	update(true) // what is left in the old pages is for the reader alone
-	if f.store.Vacuum(true); f.heap.stuck == 0 || f.heap.sparsePages(math.MaxUint64) != nil {
+	f.store.Vacuum(true)
+	if f.heap.stuck == 0 || f.heap.sparsePages(math.MaxUint64) != nil {
 		t.Errorf("with %d bytes stuck, vacuum would pass over the table again", f.heap.stuck)
 	}
 }

@@ -161,7 +161,8 @@ func (m *model) write(s Snapshot, id RowID, owners map[value.Value]RowID) {
 	} else if taken {
 		return
 	}
-	if m.must(err); exists {
+	m.must(err)
+	if exists {
 		delete(owners, old.key)
 	}
 	m.rows[id], owners[r.key] = r, id

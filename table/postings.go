@@ -39,7 +39,8 @@ func (p *postings) add(id RowID) {
 		return
 	}
 	r := slices.Insert(p.runs[run], i, id)
-	if p.runs[run] = r; len(r) > maxRun {
+	p.runs[run] = r
+	if len(r) > maxRun {
 		p.runs = slices.Replace(p.runs, run, run+1, slices.Clone(r[:maxRun/2]), slices.Clone(r[maxRun/2:]))
 	}
 }

@@ -99,7 +99,8 @@ func (s *Store) Replay(part []byte) error {
 			body := r.string()
 			if r.bad || n == 0 || isLock(body) {
 				return errMalformed
-			} else if n > t.heap.lastID.Load()+chunkLen && !s.hasRoom(t, n) {
+			}
+			if n > t.heap.lastID.Load()+chunkLen && !s.hasRoom(t, n) {
 				return sqlerr.New(sqlerr.OutOfMemory, "a stored row has the id %d, which needs more memory than there is", n)
 			}
 			t.restore(RowID(n), body)

@@ -15,7 +15,8 @@ type Snapshot struct {
 func (tx *Tx) Snapshot() Snapshot {
 	now := tx.hold()
 	if tx.began == 0 {
-		if tx.began = now; tx.Repeatable {
+		tx.began = now
+		if tx.Repeatable {
 			tx.began = tx.freeze()
 		}
 	}

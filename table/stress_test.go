@@ -49,7 +49,8 @@ func TestStress(t *testing.T) {
 		others.Wait()
 		f.audit()
 		f.store.Vacuum(true)
-		if f.must(f.Check()); f.Rows() != stressRows || commits.Load() < int64(scaled(4000)) {
+		f.must(f.Check())
+		if f.Rows() != stressRows || commits.Load() < int64(scaled(4000)) {
 			t.Errorf("%d rows after %d commits", f.Rows(), commits.Load())
 		}
 	})
@@ -63,7 +64,8 @@ func (f *fixture) transfers(seed uint64, n int) (commits int64) {
 	for range n {
 		tx.Repeatable = random.IntN(3) == 0
 		err := f.add(tx, random, 1)
-		if sp := tx.Savepoint(); err == nil && random.IntN(4) == 0 {
+		sp := tx.Savepoint()
+		if err == nil && random.IntN(4) == 0 {
 			_ = f.add(tx, random, 100) // whatever became of it is undone
 			tx.RollbackTo(sp)
 		}
@@ -79,7 +81,8 @@ func (f *fixture) transfers(seed uint64, n int) (commits int64) {
 		case conflict || errors.Is(err, errLost) || sqlerr.Is(err, sqlerr.DeadlockDetected) || sqlerr.Is(err, sqlerr.SerializationFailure):
 			err = nil
 		}
-		if tx.Rollback(); err != nil {
+		tx.Rollback()
+		if err != nil {
 			f.Error(err)
 		}
 	}
@@ -102,7 +105,8 @@ func (f *fixture) add(tx *Tx, random *rand.Rand, amount int64) error {
 	newest, outcome, err := f.Lock(s, id, random.IntN(8) > 0)
 	if err != nil {
 		return err
-	} else if outcome != Done {
+	}
+	if outcome != Done {
 		return errLost
 	}
 	r := f.decode(newest)

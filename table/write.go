@@ -145,7 +145,8 @@ func (t *Table) tryWrite(s Snapshot, id RowID, body tuple.Tuple) (tuple.Tuple, O
 		return old, Done, obstacle{}
 	}
 	var changes []keyChange
-	if shape := t.shape.Load(); isTuple(body) {
+	shape := t.shape.Load()
+	if isTuple(body) {
 		changes = tx.keyChanges(shape, old, body)
 		lockStripes(changes)
 		defer unlockStripes(changes)
@@ -173,7 +174,8 @@ func (t *Table) undo(id RowID, keep address, sweep *sweeper) {
 
 // cut makes an older version a row's head. Address 0 frees the row's id.
 func (t *Table) cut(id RowID, head address) {
-	if t.heap.setHead(id, head); head == 0 {
+	t.heap.setHead(id, head)
+	if head == 0 {
 		t.heap.rows.Add(-1)
 	}
 }

@@ -56,7 +56,8 @@ func TestGrowthPercent(t *testing.T) {
 func TestProfilesAreForLoopback(t *testing.T) {
 	for client, want := range map[string]int{"127.0.0.1:1": http.StatusNotFound, "192.0.2.1:1": http.StatusForbidden} {
 		w := httptest.NewRecorder()
-		if localOnly(http.NotFound)(w, &http.Request{RemoteAddr: client}); w.Code != want {
+		localOnly(http.NotFound)(w, &http.Request{RemoteAddr: client})
+		if w.Code != want {
 			t.Errorf("%s: got %d", client, w.Code)
 		}
 	}

@@ -169,7 +169,8 @@ func (s *Session) stopTimer() {
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.timer.Stop(); s.tx.Err() == error(errTimeout) { //nolint:errorlint // identity is meant
+	a.timer.Stop()
+	if s.tx.Err() == error(errTimeout) { //nolint:errorlint // identity is meant
 		s.tx.Interrupt(a.fatal)
 	}
 	a.timer = nil
@@ -183,7 +184,8 @@ func (s *Session) Ready(report func(name, value string)) byte {
 	a := &s.activity
 	a.mu.Lock()
 	a.busy, a.status, a.idleTimeout = false, s.status(), s.settings.idleTimeout
-	if a.txStart = s.Context.TxStart; !s.inBlock {
+	a.txStart = s.Context.TxStart
+	if !s.inBlock {
 		a.txStart = 0
 	}
 	if len(a.query) > 16*maxShown { // or an idle session would keep it all

@@ -44,7 +44,8 @@ func (db *DB) giveWay() func() {
 	limit, looked := db.wal.Size()+db.logAllowance()/4, time.Now()
 	return func() {
 		busy := slices.ContainsFunc(db.allSessions(), func(s *Session) bool { return s.observe().started.After(looked) })
-		if looked = time.Now(); busy && db.wal.Size() < limit {
+		looked = time.Now()
+		if busy && db.wal.Size() < limit {
 			time.Sleep(checkpointRest)
 		}
 	}

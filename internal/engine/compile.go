@@ -163,7 +163,8 @@ func (s *Session) readLiterals(dst []value.Value, p *plan.Plan, text *sqltext.St
 	for _, l := range p.Literals {
 		at := -1
 		if l.Index >= 0 {
-			if l.Text, at = text.Literals[l.Index].Text, text.Literals[l.Index].At; l.Negated {
+			l.Text, at = text.Literals[l.Index].Text, text.Literals[l.Index].At
+			if l.Negated {
 				l.Text = "-" + l.Text
 			}
 		}

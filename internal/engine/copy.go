@@ -58,7 +58,8 @@ func (s *Session) copyFrom(statement *prepared, n *pg.CopyStmt) (int64, error) {
 	planned, err := s.planner.Copy(statement.text, n, &plan.Feed{Read: in.read})
 	if err != nil {
 		return 0, err
-	} else if err := s.authorize(planned); err != nil {
+	}
+	if err := s.authorize(planned); err != nil {
 		return 0, err
 	}
 	options, err := s.copyOptions(n.Options, planned.Columns)
@@ -111,9 +112,11 @@ func (r *copyReader) convert(f copyfmt.Field, c *plan.Column) (v value.Value, er
 
 func (r *copyReader) explain(err error, f copyfmt.Field, column string) error {
 	e := sqlerr.From(err)
-	if r.where = ", column " + column; !r.binary {
+	r.where = ", column " + column
+	if !r.binary {
 		shown := (&schema.Column{Type: value.Text}).Describe(value.OfText(string(f.Data)), r.context)
-		if r.where += `: "` + shown + `"`; e.Hint == "" {
+		r.where += `: "` + shown + `"`
+		if e.Hint == "" {
 			e.Hint = r.Hint(f.Data)
 		}
 	}
@@ -124,7 +127,8 @@ func (s *Session) copyTo(statement *prepared, n *pg.CopyStmt) (count int64, err 
 	planned, err := s.planOnce(statement, copiedQuery(n))
 	if err != nil {
 		return 0, err
-	} else if !planned.Returns {
+	}
+	if !planned.Returns {
 		return 0, sqlerr.New(sqlerr.FeatureNotSupported, "COPY query must have a RETURNING clause")
 	}
 	options, err := s.copyOptions(n.Options, planned.Columns)

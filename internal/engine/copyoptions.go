@@ -25,7 +25,8 @@ func (s *Session) copyOptions(list []*pg.Node, columns []plan.Column) (copyfmt.O
 		option := item.GetDefElem()
 		if seen[option.Defname] {
 			return o, sqlerr.New(sqlerr.SyntaxError, "conflicting or redundant options")
-		} else if err := setCopyOption(&o, option); err != nil {
+		}
+		if err := setCopyOption(&o, option); err != nil {
 			return o, err
 		}
 		seen[option.Defname] = true

@@ -21,13 +21,15 @@ const (
 func (s *Session) declare(p *portal, n *pg.DeclareCursorStmt) error {
 	if n.Options&(cursorBinary|cursorScroll|cursorHold) != 0 {
 		return sqlerr.Unsupported("a BINARY, SCROLL or WITH HOLD cursor")
-	} else if err := s.requireTransaction("DECLARE CURSOR"); err != nil {
+	}
+	if err := s.requireTransaction("DECLARE CURSOR"); err != nil {
 		return err
 	}
 	planned, err := s.planOnce(p.statement, n.Query)
 	if err != nil {
 		return err
-	} else if len(planned.Writers) > 0 {
+	}
+	if len(planned.Writers) > 0 {
 		return sqlerr.Unsupported("a data-modifying WITH query in a cursor")
 	}
 	statement := &prepared{text: p.statement.text.Clone(), compiled: &compiled{plan: planned}}
@@ -72,7 +74,8 @@ func (s *Session) fetch(p *portal, n *pg.FetchStmt) error {
 		}
 	}
 	source := &fetched{cursor, n.HowMany}
-	if p.command, p.source = "FETCH", source; !n.Ismove {
+	p.command, p.source = "FETCH", source
+	if !n.Ismove {
 		return nil
 	}
 	for more := true; more && err == nil; {

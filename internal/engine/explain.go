@@ -57,7 +57,8 @@ func (s *Session) explain(p *portal, n *pg.ExplainStmt) error {
 	if execute := tree.GetExecuteStmt(); execute != nil {
 		if statement, params, err = s.executeArguments(statement.text, execute); err != nil {
 			return err
-		} else if tree, err = statement.tree(); err != nil {
+		}
+		if tree, err = statement.tree(); err != nil {
 			return err
 		}
 	}
@@ -71,10 +72,12 @@ func (s *Session) explain(p *portal, n *pg.ExplainStmt) error {
 		return err
 	}
 	out, execution := &rowList{}, time.Since(start)-planning
-	if p.source = out; o.json {
+	p.source = out
+	if o.json {
 		return o.writeJSON(out, top, planning, execution)
 	}
-	if o.writeText(out, top, 0, ""); o.summary {
+	o.writeText(out, top, 0, "")
+	if o.summary {
 		out.add(fmt.Sprintf("Planning Time: %.3f ms", milliseconds(planning)))
 	}
 	if o.summary && o.analyze {
@@ -134,7 +137,8 @@ func (j jsonObject) String() string { return "{" + strings.Join(j, ", ") + "}" }
 
 func (o explainOptions) writeJSON(out *rowList, top *exec.Step, planning, execution time.Duration) error {
 	var all jsonObject
-	if all.addRaw("Plan", o.stepJSON(top)); o.summary {
+	all.addRaw("Plan", o.stepJSON(top))
+	if o.summary {
 		all.addNumber("Planning Time", milliseconds(planning))
 	}
 	if o.summary && o.analyze {
@@ -147,7 +151,8 @@ func (o explainOptions) writeJSON(out *rowList, top *exec.Step, planning, execut
 
 func (o explainOptions) stepJSON(step *exec.Step) string {
 	var j jsonObject
-	if j.addText("Node Type", step.Kind); step.Label != "" {
+	j.addText("Node Type", step.Kind)
+	if step.Label != "" {
 		j.addText("Subplan Name", step.Label)
 	}
 	for _, d := range step.Details {
@@ -158,7 +163,8 @@ func (o explainOptions) stepJSON(step *exec.Step) string {
 		j.addNumber("Total Cost", step.Cost)
 		j.addNumber("Plan Rows", step.Rows)
 	}
-	if a := step.Actual.PerLoop(); step.Actual != nil {
+	a := step.Actual.PerLoop()
+	if step.Actual != nil {
 		j.addNumber("Actual Total Time", milliseconds(a.Total))
 		j.addNumber("Actual Rows", float64(a.Rows))
 		j.addNumber("Actual Loops", float64(a.Loops))

@@ -62,7 +62,8 @@ func (s *Session) currentSetting(args []value.Value) (value.Value, error) {
 	v, err := s.findSetting(args[0].S, false)
 	if err == nil {
 		return value.OfText(s.valueOf(v)), nil
-	} else if len(args) > 1 && args[1].True() {
+	}
+	if len(args) > 1 && args[1].True() {
 		err = nil
 	}
 	return value.Null, err

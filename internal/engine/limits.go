@@ -33,7 +33,8 @@ const (
 func (s *Session) need(bytes int) error {
 	if s.needed += bytes; s.needed < freeBytes {
 		return nil
-	} else if err := s.tx.Err(); err != nil {
+	}
+	if err := s.tx.Err(); err != nil {
 		return err
 	}
 	return s.db.memory.Borrow(bytes)
@@ -60,7 +61,8 @@ func (s *Session) roomFor(things string, have, limit int) error {
 	const roughSize = freeBytes / 4 // one may keep all that its statement got for free
 	if have >= limit {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a session cannot have more than %d %s", limit, things)
-	} else if have < freeThings {
+	}
+	if have < freeThings {
 		return nil
 	}
 	return s.db.memory.Borrow(roughSize)

@@ -65,13 +65,15 @@ func (s *Session) findPortal(name string) (*portal, error) {
 
 // finish gives up the snapshot and the operators.
 func (p *portal) finish() {
-	if p.source = nil; p.query == nil {
+	p.source = nil
+	if p.query == nil {
 		return
 	}
 	if p.command != "SELECT" {
 		p.written = p.query.Affected
 	}
-	if p.query.Close(); p.owner != nil && p.owner.epoch != shedEpoch {
+	p.query.Close()
+	if p.owner != nil && p.owner.epoch != shedEpoch {
 		p.owner.idle = p.query
 	}
 	p.query, p.owner = nil, nil
@@ -120,12 +122,16 @@ func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]
 	prep, err := s.findPrepared(statement)
 	if err != nil {
 		return err
-	} else if s.announce(prep.sql()); len(params) != len(prep.params) {
+	}
+	s.announce(prep.sql())
+	if len(params) != len(prep.params) {
 		return sqlerr.New(sqlerr.ProtocolViolation, `bind message supplies %d parameters, but prepared statement "%s" requires %d`,
 			len(params), statement, len(prep.params))
-	} else if err := paramFormats.check(len(params), "parameters"); err != nil {
+	}
+	if err := paramFormats.check(len(params), "parameters"); err != nil {
 		return err
-	} else if err := s.describe(prep); err != nil {
+	}
+	if err := s.describe(prep); err != nil {
 		return err
 	}
 	p, err := s.openPortal(name, prep)
@@ -135,13 +141,15 @@ func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]
 	for i, raw := range params {
 		s.needed += len(raw)
 		v, err := s.decode(prep.params[i], raw, paramFormats.Binary(i))
-		if p.params = append(p.params, v); err != nil {
+		p.params = append(p.params, v)
+		if err != nil {
 			e := sqlerr.From(err)
 			e.Where = fmt.Sprintf("portal parameter $%d", i+1)
 			return e
 		}
 	}
-	if p.result.Formats = append(p.result.Formats, resultFormats...); !p.result.Returns {
+	p.result.Formats = append(p.result.Formats, resultFormats...)
+	if !p.result.Returns {
 		return nil
 	}
 	return resultFormats.check(len(p.result.Columns), "columns")
@@ -150,7 +158,8 @@ func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]
 func (s *Session) decode(t value.Type, raw []byte, binary bool) (value.Value, error) {
 	if raw == nil {
 		return value.Null, nil
-	} else if binary && !t.IsText() {
+	}
+	if binary && !t.IsText() {
 		return value.ParseBinary(t, raw, &s.Context)
 	}
 	text, err := s.Charset.Decode(raw)
@@ -177,7 +186,8 @@ func (s *Session) Execute(name string, limit int64) error {
 	if err != nil {
 		return err
 	}
-	if s.announce(p.statement.sql()); p.statement.text == nil {
+	s.announce(p.statement.sql())
+	if p.statement.text == nil {
 		s.client.Empty()
 		return nil
 	}
@@ -213,7 +223,8 @@ func (s *Session) run(p *portal, limit int64) (count int64, err error) {
 		if err == nil && len(rows) > 0 {
 			err = s.client.Rows(&p.result, rows)
 		}
-		if count += int64(len(rows)); err != nil {
+		count += int64(len(rows))
+		if err != nil {
 			return 0, p.fail(err)
 		}
 	}
@@ -227,13 +238,15 @@ func (s *Session) run(p *portal, limit int64) (count int64, err error) {
 func (p *portal) Next(limit int) ([]expr.Row, error) {
 	if p.failed {
 		return nil, errPortalFailed
-	} else if p.source == nil {
+	}
+	if p.source == nil {
 		return nil, nil
 	}
 	rows, err := p.source.Next(limit)
 	if err != nil {
 		return nil, p.fail(err)
-	} else if len(rows) == 0 {
+	}
+	if len(rows) == 0 {
 		p.finish()
 	}
 	return rows, nil

@@ -81,13 +81,15 @@ func (s *Session) describeUtility(p *prepared) (err error) {
 // Parse prepares a statement. A type of 0 is to be inferred.
 func (s *Session) Parse(name, sql string, types []uint32) error {
 	s.enter()
-	if s.announce(sql); name == "" {
+	s.announce(sql)
+	if name == "" {
 		delete(s.prepared, name)
 	}
 	statements, err := s.splitter.Split(sql)
 	if err != nil {
 		return err
-	} else if len(statements) > 1 {
+	}
+	if len(statements) > 1 {
 		return sqlerr.New(sqlerr.SyntaxError, "cannot insert multiple commands into a prepared statement")
 	}
 	p := &prepared{moreParams: true}
@@ -114,7 +116,8 @@ func (s *Session) addPrepared(name string, p *prepared) error {
 	}
 	if err := s.describe(p); err != nil {
 		return err
-	} else if s.prepared[name] != nil {
+	}
+	if s.prepared[name] != nil {
 		return sqlerr.New(sqlerr.DuplicatePreparedStatement, `prepared statement "%s" already exists`, name)
 	}
 	s.prepared[name] = p
@@ -124,7 +127,8 @@ func (s *Session) addPrepared(name string, p *prepared) error {
 func (s *Session) findPrepared(name string) (*prepared, error) {
 	if p := s.prepared[name]; p != nil {
 		return p, nil
-	} else if name == "" {
+	}
+	if name == "" {
 		return nil, sqlerr.New(sqlerr.InvalidSQLStatementName, "unnamed prepared statement does not exist")
 	}
 	return nil, sqlerr.New(sqlerr.InvalidSQLStatementName, `prepared statement "%s" does not exist`, name)
@@ -149,7 +153,8 @@ func (s *Session) prepareCommand(text *sqltext.Statement, n *pg.PrepareStmt) err
 	}
 	for _, name := range n.Argtypes {
 		t, _, err := s.planner.Type(text, name.GetTypeName())
-		if p.declared = append(p.declared, t); err != nil {
+		p.declared = append(p.declared, t)
+		if err != nil {
 			return err
 		}
 	}
@@ -161,10 +166,12 @@ func (s *Session) executeArguments(text *sqltext.Statement, n *pg.ExecuteStmt) (
 	p, err := s.findPrepared(n.Name)
 	if err != nil {
 		return nil, nil, err
-	} else if len(n.Params) != len(p.params) {
+	}
+	if len(n.Params) != len(p.params) {
 		return nil, nil, sqlerr.New(sqlerr.SyntaxError, `wrong number of parameters for prepared statement "%s"`, n.Name).
 			WithDetail("Expected %d parameters but got %d.", len(p.params), len(n.Params))
-	} else if p.text == nil || p.compiled.plan == nil {
+	}
+	if p.text == nil || p.compiled.plan == nil {
 		return nil, nil, sqlerr.Unsupported("EXECUTE of a statement that PREPARE would not take")
 	}
 	params := make([]value.Value, len(n.Params))
@@ -183,7 +190,8 @@ func (s *Session) executeArguments(text *sqltext.Statement, n *pg.ExecuteStmt) (
 func (s *Session) deallocate(name string) (tag string, err error) {
 	if name == "" {
 		unnamed := s.prepared[""]
-		if clear(s.prepared); unnamed != nil {
+		clear(s.prepared)
+		if unnamed != nil {
 			s.prepared[""] = unnamed
 		}
 		return "DEALLOCATE ALL", nil

@@ -43,9 +43,11 @@ func (s *Session) checkSyntax(statements []sqltext.Statement) error {
 		}
 		if _, err := statements[i].Tree(); err != nil {
 			return err
-		} else if err := s.tx.Err(); err != nil {
+		}
+		if err := s.tx.Err(); err != nil {
 			return err
-		} else if i >= keptTrees {
+		}
+		if i >= keptTrees {
 			statements[i].Forget()
 		}
 	}
@@ -67,7 +69,8 @@ func (s *Session) queryOne(text *sqltext.Statement, last bool) error {
 		s.client.Describe(&p.result)
 	}
 	count, err := s.run(p, math.MaxInt64)
-	if p.close(); err == nil && last { // a client takes the last tag to mean that all is committed
+	p.close()
+	if err == nil && last { // a client takes the last tag to mean that all is committed
 		err = s.Sync()
 	}
 	if err == nil {

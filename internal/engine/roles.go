@@ -37,7 +37,8 @@ func (s *Session) roleCommand(tree *pg.Node) (tag string, err error) {
 	case *pg.Node_DropRoleStmt:
 		tag, run = "DROP ROLE", func() error { return s.dropRoles(n.DropRoleStmt) }
 	case *pg.Node_GrantRoleStmt:
-		if tag, run = "GRANT ROLE", func() error { return s.grantRoles(n.GrantRoleStmt) }; !n.GrantRoleStmt.IsGrant {
+		tag, run = "GRANT ROLE", func() error { return s.grantRoles(n.GrantRoleStmt) }
+		if !n.GrantRoleStmt.IsGrant {
 			tag = "REVOKE ROLE"
 		}
 	}
@@ -64,7 +65,8 @@ func (s *Session) roleName(spec *pg.RoleSpec) string {
 func (s *Session) lockRole(name string) (*schema.Role, error) {
 	if strings.HasPrefix(name, "pg_") {
 		return nil, sqlerr.New(sqlerr.ReservedName, `role name "%s" is reserved`, name)
-	} else if name == schema.Superuser {
+	}
+	if name == schema.Superuser {
 		return nil, sqlerr.Unsupported(`changing the role "` + name + `"`).
 			WithHint("Its password is given when the server starts, by DILIDB_PASSWORD or --password-file.")
 	}
@@ -84,7 +86,8 @@ func (s *Session) changeRole(spec *pg.RoleSpec, change func(*schema.Role) error)
 	role, err := s.lockRole(s.roleName(spec))
 	if role == nil {
 		return cmp.Or[error](err, undefinedRole(s.roleName(spec)))
-	} else if err := change(role); err != nil {
+	}
+	if err := change(role); err != nil {
 		return err
 	}
 	s.catalog.Put(schema.Object{Role: role})
@@ -127,7 +130,8 @@ func (s *Session) setRoleOptions(role *schema.Role, options []*pg.Node) (err err
 		case option.Defname == "canlogin":
 			role.Login = text == "true"
 		case option.Defname == "password":
-			if role.Verifier, err = verifierOf(text); text == "" && option.Arg != nil {
+			role.Verifier, err = verifierOf(text)
+			if text == "" && option.Arg != nil {
 				s.notice(sqlerr.New(sqlerr.SuccessfulCompletion, "empty string is not a valid password, clearing password"))
 			}
 		case option.Defname == "addroleto":
@@ -137,7 +141,8 @@ func (s *Session) setRoleOptions(role *schema.Role, options []*pg.Node) (err err
 		case !isFixed || text != fixed.only:
 			err = sqlerr.Unsupported("a role with " + cmp.Or(fixed.other, "members, an ADMIN or a SYSID"))
 		}
-		if seen = append(seen, option.Defname); err != nil {
+		seen = append(seen, option.Defname)
+		if err != nil {
 			return err
 		}
 	}
@@ -152,9 +157,11 @@ var md5Hash = regexp.MustCompile(`^md5[0-9a-f]{32}$`)
 func verifierOf(password string) (string, error) {
 	if len(password) > maxPassword {
 		return "", sqlerr.New(sqlerr.ProgramLimitExceeded, "a password cannot be longer than %d bytes", maxPassword)
-	} else if md5Hash.MatchString(password) {
+	}
+	if md5Hash.MatchString(password) {
 		return "", sqlerr.Unsupported("an MD5 password")
-	} else if _, ok := access.ParseVerifier(password); ok || password == "" {
+	}
+	if _, ok := access.ParseVerifier(password); ok || password == "" {
 		return password, nil
 	}
 	verifier, err := access.NewVerifier(password)

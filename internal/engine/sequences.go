@@ -34,7 +34,8 @@ func (s *Session) sequence(oid value.Value, function string, moves bool) (*seque
 	}
 	if err := s.checkAccess("sequence", use.Name, false, moves); err != nil || !moves {
 		return use, err
-	} else if err := s.checkWritable(function); err != nil {
+	}
+	if err := s.checkWritable(function); err != nil {
 		return nil, err
 	}
 	if !slices.Contains(s.sequences.moved, use) {
@@ -49,7 +50,8 @@ func (s *Session) lockSequence(oid uint32, use *sequenceUse) error {
 		if use.Sequence != nil {
 			if err := s.tx.Lock(use.Name, table.RowExclusive, true); err != nil {
 				return err
-			} else if s.catalog.Relation(use.Name).Sequence == use.Sequence {
+			}
+			if s.catalog.Relation(use.Name).Sequence == use.Sequence {
 				return nil
 			}
 		}
@@ -63,7 +65,8 @@ func (s *Session) findSequence(oid uint32, use *sequenceUse) error {
 	o := s.catalog.Find(oid)
 	if !o.Exists() {
 		return sqlerr.New(sqlerr.UndefinedTable, "relation with OID %d does not exist", oid)
-	} else if err := o.Expect("sequence"); err != nil {
+	}
+	if err := o.Expect("sequence"); err != nil {
 		return err
 	}
 	if s.sequences.used == nil {
@@ -102,7 +105,8 @@ func (s *Session) currval(args []value.Value) (value.Value, error) {
 	use, err := s.sequence(args[0], "currval()", false)
 	if err != nil {
 		return value.Null, err
-	} else if use.current.Null {
+	}
+	if use.current.Null {
 		err = sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `currval of sequence "%s" is not yet defined in this session`, use.Name)
 	}
 	return use.current, err
@@ -124,7 +128,8 @@ func (s *Session) setval(args []value.Value) (value.Value, error) {
 	if n < use.Min || n > use.Max {
 		return value.Null, sqlerr.New(sqlerr.NumericValueOutOfRange, `setval: value %d is out of bounds for sequence "%s" (%d..%d)`, n, use.Name, use.Min, use.Max)
 	}
-	if use.Counter.Set(n, called); called {
+	use.Counter.Set(n, called)
+	if called {
 		use.current = args[1]
 	}
 	return args[1], nil

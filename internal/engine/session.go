@@ -92,7 +92,8 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 }
 
 func (s *Session) admit(login Login) error {
-	if role := s.catalog.Role(s.user); s.superuser() {
+	role := s.catalog.Role(s.user)
+	if s.superuser() {
 		s.roleOID = schema.SuperuserOID
 	} else if role == nil {
 		return sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" does not exist`, s.user).

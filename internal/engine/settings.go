@@ -99,7 +99,8 @@ func (s *Session) set(name, text string, local bool) error {
 	v, err := s.findSetting(name, true)
 	if err != nil {
 		return err
-	} else if v.parse == nil {
+	}
+	if v.parse == nil {
 		return sqlerr.New(sqlerr.CantChangeRuntimeParam, `parameter "%s" cannot be changed`, v.name)
 	}
 	if err := s.roomFor("changes of settings in a transaction", len(s.settings.undo), maxChanges); err != nil {
@@ -108,9 +109,11 @@ func (s *Session) set(name, text string, local bool) error {
 	parsed, err := v.parse(text)
 	if sqlerr.Is(err, sqlerr.FeatureNotSupported) {
 		return err
-	} else if err != nil {
+	}
+	if err != nil {
 		return sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for parameter "%s": "%s"`, v.name, text)
-	} else if v.put != nil {
+	}
+	if v.put != nil {
 		return v.put(s, parsed)
 	}
 	s.change(v, parsed, local)
@@ -187,7 +190,8 @@ func (s *Session) setCommand(n *pg.VariableSetStmt) (tag string, err error) {
 	case n.Kind == pg.VariableSetKind_VAR_SET_MULTI || n.Kind == pg.VariableSetKind_VAR_SET_CURRENT:
 		return "", sqlerr.Unsupported("this form of SET")
 	}
-	if tag = "SET"; n.Kind == pg.VariableSetKind_VAR_RESET {
+	tag = "SET"
+	if n.Kind == pg.VariableSetKind_VAR_RESET {
 		tag = "RESET"
 	}
 	return tag, s.reset(n.Name, n.IsLocal)
@@ -204,7 +208,8 @@ func (s *Session) reset(name string, local bool) error {
 func settingText(n *pg.VariableSetStmt) string {
 	words := make([]string, len(n.Args))
 	for i, arg := range n.Args {
-		if words[i] = sqltext.Text(arg); n.Name == "search_path" {
+		words[i] = sqltext.Text(arg)
+		if n.Name == "search_path" {
 			words[i] = value.QuoteIdent(words[i])
 		}
 	}
@@ -214,7 +219,8 @@ func settingText(n *pg.VariableSetStmt) string {
 func (s *Session) showResult(name string) Result {
 	if name == "all" {
 		return textResult("name", "setting", "description")
-	} else if v, err := s.findSetting(name, false); err == nil {
+	}
+	if v, err := s.findSetting(name, false); err == nil {
 		name = v.name
 	}
 	return textResult(name)
@@ -222,7 +228,8 @@ func (s *Session) showResult(name string) Result {
 
 func (s *Session) show(p *portal, name string) error {
 	out := &rowList{}
-	if p.source = out; name == "all" {
+	p.source = out
+	if name == "all" {
 		for _, v := range s.sortedSettings() {
 			out.add(v.name, s.valueOf(v), "")
 		}

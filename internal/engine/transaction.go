@@ -64,7 +64,8 @@ func (s *Session) end(commit bool) (err error) {
 	} else {
 		s.tx.Rollback()
 	}
-	if s.sequences.moved = s.sequences.moved[:0]; commit && err == nil {
+	s.sequences.moved = s.sequences.moved[:0]
+	if commit && err == nil {
 		s.keepSettings()
 	} else {
 		s.undoSettings(0)
@@ -206,12 +207,14 @@ func (s *Session) setModes(prefix string, modes []*pg.Node, local bool) error {
 }
 
 func (s *Session) endBlock(commit, chain bool) (tag string, err error) {
-	if tag = "ROLLBACK"; commit {
+	tag = "ROLLBACK"
+	if commit {
 		tag = "COMMIT"
 	}
 	if !s.inBlock && chain {
 		return tag, s.requireBlock(tag + " AND CHAIN")
-	} else if !s.inBlock {
+	}
+	if !s.inBlock {
 		s.warn(sqlerr.NoActiveSQLTransaction, "there is no transaction in progress")
 	}
 	ended := s.transaction

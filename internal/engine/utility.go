@@ -184,9 +184,11 @@ func (s *Session) runPlan(p *plan.Plan, params []value.Value, take func(expr.Row
 }
 
 func (s *Session) createTableAs(p *portal, tree *pg.Node, n *pg.CreateTableAsStmt) error {
-	if p.command = "CREATE TABLE AS"; n.Objtype != pg.ObjectType_OBJECT_TABLE {
+	p.command = "CREATE TABLE AS"
+	if n.Objtype != pg.ObjectType_OBJECT_TABLE {
 		return sqlerr.Unsupported("CREATE MATERIALIZED VIEW")
-	} else if err := cmp.Or(s.requireSuperuser(p.command), s.checkWritable(p.command)); err != nil {
+	}
+	if err := cmp.Or(s.requireSuperuser(p.command), s.checkWritable(p.command)); err != nil {
 		return err
 	}
 	query := innerQuery(tree)

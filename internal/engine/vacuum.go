@@ -30,7 +30,8 @@ func (s *Session) vacuumed(text *sqltext.Statement, n *pg.VacuumRelation) (*tabl
 
 // vacuum reclaims in all tables, whichever are named: its options change no answer.
 func (s *Session) vacuum(text *sqltext.Statement, n *pg.VacuumStmt) (tag string, err error) {
-	if tag = "ANALYZE"; n.IsVacuumcmd {
+	tag = "ANALYZE"
+	if n.IsVacuumcmd {
 		tag, err = "VACUUM", s.refuseInBlock("VACUUM")
 	}
 	for _, item := range n.Options {

@@ -58,7 +58,8 @@ func (s *stream) change(id uint32, write func(*relation, table.Snapshot) error) 
 	r := s.relations[id]
 	if r == nil || !s.inside {
 		return sqlerr.New(sqlerr.ProtocolViolation, "the source sent a change out of place")
-	} else if r.from == nil || s.copied[r.from] {
+	}
+	if r.from == nil || s.copied[r.from] {
 		return nil
 	}
 	local, err := lockTable(s.Runner, r.from.Name, table.RowExclusive)
@@ -68,7 +69,8 @@ func (s *stream) change(id uint32, write func(*relation, table.Snapshot) error) 
 	if r.target == nil || r.Table != local {
 		if !s.current(r.from, local) {
 			return errChanged
-		} else if err := r.checkColumns(); err != nil {
+		}
+		if err := r.checkColumns(); err != nil {
 			return err
 		} else if r.target, err = newTarget(s.Runner, r.from, local); err != nil {
 			return err
@@ -116,7 +118,8 @@ func (r *relation) identity() (columns []int) {
 
 // read sets the columns of the row that a tuple has. It returns one that is left out as unchanged, or -1.
 func (r *relation) read(tuple *pglogrepl.TupleData) (unchanged int, err error) {
-	if unchanged = -1; len(tuple.Columns) != len(r.columns) {
+	unchanged = -1
+	if len(tuple.Columns) != len(r.columns) {
 		return -1, r.wrongWidth(len(tuple.Columns))
 	}
 	for i, c := range tuple.Columns {
@@ -163,7 +166,8 @@ func (r *relation) applyUpdate(s table.Snapshot, m *pglogrepl.UpdateMessage) err
 	r.Heap.Layout().Decode(old.Tuple, r.row)
 	if _, err := r.read(m.NewTuple); err != nil {
 		return err
-	} else if err := r.admit(); err != nil {
+	}
+	if err := r.admit(); err != nil {
 		return err
 	}
 	return r.written(r.Heap.Update(s, old.ID, r.row))

@@ -24,13 +24,15 @@ func (s *stream) copy(ctx context.Context, stale []*published) error {
 	end, err := src.identify(ctx)
 	if err != nil {
 		return err
-	} else if err := src.checkSlot(ctx, s.at, end); err != nil {
+	}
+	if err := src.checkSlot(ctx, s.at, end); err != nil {
 		return err
 	}
 	s.report.enter(copying, "")
 	if s.copiedAt, err = src.beginSnapshot(ctx, stale); err != nil {
 		return err
-	} else if err := src.expect(ctx, s.tables); err != nil {
+	}
+	if err := src.expect(ctx, s.tables); err != nil {
 		return err
 	}
 	s.copied = map[*published]bool{}
@@ -64,7 +66,8 @@ func (s *source) beginSnapshot(ctx context.Context, tables []*published) (pglogr
 			AND oid = ANY (%d::oid || array(SELECT relid::oid FROM pg_partition_tree(%[2]d::oid)))`, p.selectAll(), p.OID))
 		if err != nil {
 			return 0, err
-		} else if len(moved) > 0 {
+		}
+		if len(moved) > 0 {
 			return 0, errChanged
 		}
 	}
@@ -76,13 +79,15 @@ func (s *stream) copyTable(ctx context.Context, src *source, p *published) error
 	local, err := lockTable(s.Runner, p.Name, owning)
 	if err != nil {
 		return err
-	} else if !follows(s.name, local) {
+	}
+	if !follows(s.name, local) {
 		return errChanged
 	}
 	t, err := newTarget(s.Runner, p, local)
 	if err != nil {
 		return err
-	} else if err := t.refill(func() error { return t.insertAll(ctx, src) }); err != nil {
+	}
+	if err := t.refill(func() error { return t.insertAll(ctx, src) }); err != nil {
 		return err
 	}
 	s.log.Info().Str("table", p.Name).Int("rows", t.Heap.Rows()).Dur("elapsed", time.Since(start)).Msg("table copied")

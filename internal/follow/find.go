@@ -35,7 +35,8 @@ func newFinder(t *schema.Table, columns []int) *finder {
 		p := path{index: ix, key: ix.Positions()}
 		if slices.ContainsFunc(p.key, func(i int) bool { return !slices.Contains(columns, i) }) {
 			continue
-		} else if ix.Unique {
+		}
+		if ix.Unique {
 			f.paths = slices.Insert(f.paths, 0, p)
 		} else {
 			f.paths = append(f.paths, p)

@@ -49,7 +49,8 @@ func lockAll(tx *table.Tx, names []string) error {
 		if err == nil {
 			i++
 			continue
-		} else if i == 0 {
+		}
+		if i == 0 {
 			return err
 		}
 		tx.RollbackTo(start)
@@ -111,7 +112,8 @@ func adopt(r *ddl.Runner, subscription string, p *published) error {
 	}
 	if err != nil {
 		return err
-	} else if t.Source != nil {
+	}
+	if t.Source != nil {
 		return sqlerr.New(sqlerr.ObjectInUse, `table "%s" is followed by subscription "%s"`, t.Name, t.Source.Subscription).
 			WithHint("Take it out of one of their publications.")
 	}
@@ -134,7 +136,8 @@ func create(r *ddl.Runner, p *published) (*schema.Table, error) {
 	var elements []string
 	var unknown *publishedColumn
 	for _, c := range p.Columns {
-		if elements = append(elements, value.QuoteIdent(c.Name)+" "+c.localType()); !c.known() && unknown == nil {
+		elements = append(elements, value.QuoteIdent(c.Name)+" "+c.localType())
+		if !c.known() && unknown == nil {
 			unknown = &c
 		}
 	}

@@ -38,7 +38,8 @@ func parseOptions(list []*pg.Node, allowed []string) (options, error) {
 		flag, err := sqltext.Bool(option)
 		if _, repeated := o.flags[name]; repeated {
 			return o, sqlerr.New(sqlerr.SyntaxError, "conflicting or redundant options")
-		} else if !slices.Contains(allowed, name) {
+		}
+		if !slices.Contains(allowed, name) {
 			return o, sqlerr.New(sqlerr.SyntaxError, `unrecognized subscription parameter: "%s"`, name)
 		}
 		o.flags[name] = flag
@@ -100,7 +101,8 @@ func dropPublications(have []string, list []*pg.Node) ([]string, error) {
 		i := slices.Index(have, name)
 		if i < 0 {
 			return nil, sqlerr.New(sqlerr.InvalidObjectDefinition, `publication "%s" is not in the subscription`, name)
-		} else if have = slices.Delete(have, i, i+1); len(have) == 0 {
+		}
+		if have = slices.Delete(have, i, i+1); len(have) == 0 {
 			return nil, sqlerr.New(sqlerr.InvalidObjectDefinition, "cannot drop all the publications from a subscription")
 		}
 	}

@@ -47,7 +47,8 @@ func (s *stream) reach(lsn pglogrepl.LSN) error {
 }
 
 func (s *stream) endTransaction(end pglogrepl.LSN) error {
-	if s.inside = false; s.copied != nil {
+	s.inside = false
+	if s.copied != nil {
 		return s.reach(end)
 	}
 	s.seen = end

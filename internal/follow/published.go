@@ -63,10 +63,12 @@ func (s *source) describe(ctx context.Context) ([]*published, error) {
 		if err := errors.Join(json.Unmarshal([]byte(row[0]), p), json.Unmarshal([]byte(row[1]), &p.keys)); err != nil {
 			return nil, err
 		}
-		if tables[i] = p; i > 0 && tables[i-1].Name == p.Name {
+		tables[i] = p
+		if i > 0 && tables[i-1].Name == p.Name {
 			return nil, sqlerr.New(sqlerr.DuplicateTable, "the published tables %s and %s would both be public.%s here", tables[i-1], p, p.local()).
 				WithHint("Take one of them out of the publication.")
-		} else if p.Lists > 1 {
+		}
+		if p.Lists > 1 {
 			return nil, sqlerr.New(sqlerr.FeatureNotSupported, "table %s has different column lists in different publications", p).
 				WithHint("Give it the same list in all of them.")
 		}

@@ -70,7 +70,8 @@ func (s *source) dropSlot(ctx context.Context) (bool, error) {
 		err := pglogrepl.DropReplicationSlot(ctx, s.PgConn, quote(s.sub.Slot), pglogrepl.DropReplicationSlotOptions{})
 		if sourceCode(err) == sqlerr.UndefinedObject {
 			return false, nil
-		} else if sourceCode(err) != sqlerr.ObjectInUse || time.Now().After(deadline) || !pause(ctx, 20*time.Millisecond) {
+		}
+		if sourceCode(err) != sqlerr.ObjectInUse || time.Now().After(deadline) || !pause(ctx, 20*time.Millisecond) {
 			return true, errors.Join(err, ctx.Err())
 		}
 	}

@@ -37,7 +37,8 @@ func Find(tree *pg.Node) (tag string, run func(*Statement) error) {
 func (s *Statement) lock(name string) (*schema.Subscription, error) {
 	if err := s.Tx.Lock(lockName(name), table.AccessExclusive, true); err != nil {
 		return nil, err
-	} else if sub := s.Catalog.Subscription(name); sub != nil {
+	}
+	if sub := s.Catalog.Subscription(name); sub != nil {
 		return new(*sub), nil
 	}
 	return nil, nil
@@ -76,7 +77,8 @@ func (s *Statement) readTables(ctx context.Context, src *source) error {
 	tables, err := src.describe(ctx)
 	if err != nil {
 		return err
-	} else if err := release(s.Runner, src.sub.Name, tables); err != nil {
+	}
+	if err := release(s.Runner, src.sub.Name, tables); err != nil {
 		return err
 	}
 	return prepare(s.Runner, src.sub.Name, tables)
@@ -92,13 +94,17 @@ func (s *Statement) create(n *pg.CreateSubscriptionStmt) error {
 	sub := &schema.Subscription{Name: n.Subname, Connection: n.Conninfo, Slot: *cmp.Or(o.slot, &n.Subname), Enabled: o.flag("enabled", connect)}
 	if (!connect || sub.Slot == "") && (createSlot || sub.Enabled) {
 		return sqlerr.New(sqlerr.SyntaxError, "connect = false and slot_name = NONE go only with enabled = false and create_slot = false")
-	} else if sub.Publications, err = addPublications(nil, n.Publication); err != nil {
+	}
+	if sub.Publications, err = addPublications(nil, n.Publication); err != nil {
 		return err
-	} else if _, err := parseConfig(sub.Connection); err != nil {
+	}
+	if _, err := parseConfig(sub.Connection); err != nil {
 		return err
-	} else if err := checkSlotName(sub.Slot); err != nil && o.slot == nil {
+	}
+	if err := checkSlotName(sub.Slot); err != nil && o.slot == nil {
 		return err
-	} else if err := s.RefuseInBlock("CREATE SUBSCRIPTION ... WITH (create_slot = true)"); err != nil && createSlot {
+	}
+	if err := s.RefuseInBlock("CREATE SUBSCRIPTION ... WITH (create_slot = true)"); err != nil && createSlot {
 		return err
 	}
 	if old, err := s.lock(sub.Name); err != nil {
@@ -134,19 +140,23 @@ func (s *Statement) alter(n *pg.AlterSubscriptionStmt) error {
 	sub, err := s.lock(n.Subname)
 	if err != nil {
 		return err
-	} else if sub == nil {
+	}
+	if sub == nil {
 		return undefined(n.Subname)
 	}
 	refresh, err := change(sub, n)
 	if err != nil {
 		return err
-	} else if sub.Slot == "" && (sub.Enabled || refresh) {
+	}
+	if sub.Slot == "" && (sub.Enabled || refresh) {
 		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "a subscription without a slot name can be neither enabled nor refreshed")
 	}
 	s.Followers.restart(sub.Name)
-	if s.Catalog.Put(schema.Object{Subscription: sub}); !refresh {
+	s.Catalog.Put(schema.Object{Subscription: sub})
+	if !refresh {
 		return nil
-	} else if err := s.RefuseInBlock("ALTER SUBSCRIPTION with refresh"); err != nil {
+	}
+	if err := s.RefuseInBlock("ALTER SUBSCRIPTION with refresh"); err != nil {
 		return err
 	}
 	return s.atSource(sub, s.refresh)
@@ -189,7 +199,8 @@ func (s *Statement) refresh(ctx context.Context, src *source) error {
 	end, err := src.identify(ctx)
 	if err != nil {
 		return err
-	} else if err := src.checkSlot(ctx, loadPosition(s.Store, src.sub.Name), end); !isLocal(err) {
+	}
+	if err := src.checkSlot(ctx, loadPosition(s.Store, src.sub.Name), end); !isLocal(err) {
 		return err
 	}
 	forgetPosition(s.Tx, src.sub.Name)

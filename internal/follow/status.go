@@ -93,10 +93,12 @@ func (r *report) update(change func(*progress)) {
 
 func (r *report) enter(state, problem string) {
 	r.update(func(p *progress) {
-		if p.state, p.problem = state, problem; !p.behindSince.IsZero() {
+		p.state, p.problem = state, problem
+		if !p.behindSince.IsZero() {
 			return
 		}
-		if p.behindSince = p.gotAt; p.gotAt.IsZero() {
+		p.behindSince = p.gotAt
+		if p.gotAt.IsZero() {
 			p.behindSince = time.Now()
 		}
 	})

@@ -182,10 +182,12 @@ func (s *stream) keepalive(data []byte) error {
 	if err != nil {
 		return malformed(err)
 	}
-	if s.received(m.ServerWALEnd, m.ServerTime); !s.inside {
+	s.received(m.ServerWALEnd, m.ServerTime)
+	if !s.inside {
 		if err := s.reach(m.ServerWALEnd); err != nil {
 			return err
-		} else if s.copied == nil && m.ServerWALEnd >= s.backlog {
+		}
+		if s.copied == nil && m.ServerWALEnd >= s.backlog {
 			s.report.update(func(p *progress) { p.behindSince = time.Time{} })
 		}
 	}

@@ -32,7 +32,8 @@ func newTarget(r *ddl.Runner, p *published, local *schema.Table) (*target, error
 	}
 	for _, check := range local.Checks {
 		cond, err := r.Planner.Stored(local, check.Expr)
-		if t.checks = append(t.checks, cond); err != nil {
+		t.checks = append(t.checks, cond)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -42,7 +43,8 @@ func newTarget(r *ddl.Runner, p *published, local *schema.Table) (*target, error
 // set reads the text of published column i into the row. Nil is NULL.
 func (t *target) set(i int, field []byte) (err error) {
 	at, text := t.columns[i], string(field)
-	if t.row[at] = value.Null; field == nil {
+	t.row[at] = value.Null
+	if field == nil {
 		return nil
 	}
 	if err = value.ValidText(text); err == nil {
@@ -90,7 +92,8 @@ func (t *target) explainConflict(err error, ix *schema.Index) error {
 	conflict, ok := errors.AsType[*table.Conflict](err)
 	if !ok {
 		return err
-	} else if ix == nil {
+	}
+	if ix == nil {
 		ix = t.Indexes[slices.IndexFunc(t.Indexes, func(ix *schema.Index) bool { return ix.Tree == conflict.Index })]
 	}
 	e := sqlerr.New(sqlerr.UniqueViolation, `%s has the key %s twice, which the local index "%s" forbids`, t.from, t.DescribeKey(ix, conflict.Tuple, t.r.Context), ix.Name)
@@ -116,7 +119,8 @@ func (t *target) refill(fill func() error) error {
 		ix := *old
 		if err := t.r.Memory.Grow(buildBytes * t.Heap.Rows()); err != nil {
 			return err
-		} else if err := t.Build(tx, &ix); err != nil {
+		}
+		if err := t.Build(tx, &ix); err != nil {
 			return t.explainConflict(err, &ix)
 		}
 		t.Indexes[i] = &ix

@@ -44,19 +44,23 @@ func (w *worker) run(ctx context.Context) (exists bool) {
 		return true
 	}
 	w.sub = w.Catalog.Subscription(w.name)
-	if w.Tx.Rollback(); w.sub == nil || !w.sub.Enabled {
+	w.Tx.Rollback()
+	if w.sub == nil || !w.sub.Enabled {
 		return w.sub != nil
 	}
 	previous := ""
 	for delay := time.Duration(0); pause(ctx, delay); {
 		before := loadPosition(w.Store, w.name)
 		err := w.attempt(ctx)
-		if w.Tx.Rollback(); ctx.Err() != nil {
+		w.Tx.Rollback()
+		if ctx.Err() != nil {
 			break
-		} else if sqlerr.Is(err, sqlerr.OutOfMemory) {
+		}
+		if sqlerr.Is(err, sqlerr.OutOfMemory) {
 			w.Memory.Freed()
 		}
-		if delay = min(max(2*delay, firstRetry), longestRetry); loadPosition(w.Store, w.name) != before {
+		delay = min(max(2*delay, firstRetry), longestRetry)
+		if loadPosition(w.Store, w.name) != before {
 			delay, previous = firstRetry, ""
 		}
 		if errors.Is(err, errChanged) {
@@ -70,7 +74,8 @@ func (w *worker) run(ctx context.Context) (exists bool) {
 			w.log.Error().Str("error", problem).Msg("subscription stopped")
 			w.report.enter(stopped, problem)
 			break
-		} else if problem != previous {
+		}
+		if problem != previous {
 			w.log.Warn().Str("error", problem).Msg("subscription will retry")
 		}
 		previous = problem

@@ -100,7 +100,8 @@ func (l *Limit) findRoom(s *share, n int) error {
 		}
 	}
 	// Callers' figures are rough, so only a part of the room is handed out.
-	if s.credit.Store(room / 8); room < 0 {
+	s.credit.Store(room / 8)
+	if room < 0 {
 		return l.refusal()
 	}
 	return nil

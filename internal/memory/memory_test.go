@@ -14,7 +14,8 @@ func TestSharesAndReservations(t *testing.T) {
 	l := NewLimit(200 * mb)
 	expect := func(what string, err error, refused bool) {
 		t.Helper()
-		if l.Freed(); sqlerr.Is(err, sqlerr.OutOfMemory) != refused {
+		l.Freed()
+		if sqlerr.Is(err, sqlerr.OutOfMemory) != refused {
 			t.Errorf("%s: %v", what, err)
 		}
 	}

@@ -89,7 +89,8 @@ func cutArrayItem(s string) (item Value, rest string, ok bool) {
 		}
 	}
 	text, rest := s[:end], s[i:]
-	if ok = text != ""; quoted {
+	ok = text != ""
+	if quoted {
 		rest, ok = strings.CutPrefix(rest, `"`)
 		_, rest = cutWhile(rest, isSpace)
 	}

@@ -113,7 +113,8 @@ func bigEndian[B string | []byte](b B) (n uint64) {
 // cutUvarint reads a uvarint that this package wrote.
 func cutUvarint(s string) (n int, rest string) {
 	for i := 0; ; i++ {
-		if n |= int(s[i]&0x7f) << (7 * i); s[i] < 0x80 {
+		n |= int(s[i]&0x7f) << (7 * i)
+		if s[i] < 0x80 {
 			return n, s[i+1:]
 		}
 	}
@@ -195,7 +196,8 @@ func appendBinaryArray(dst []byte, t Type, array Value) []byte {
 		dst = binary.BigEndian.AppendUint32(dst, uint32(word))
 	}
 	for _, v := range Elems(t.Elem(), array) {
-		if dst = append(dst, 0xff, 0xff, 0xff, 0xff); v.Null {
+		dst = append(dst, 0xff, 0xff, 0xff, 0xff)
+		if v.Null {
 			dst[start+7] = 1
 			continue
 		}

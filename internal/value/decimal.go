@@ -277,7 +277,8 @@ func (d Decimal) append(dst []byte) []byte {
 	for range d.Scale + 1 - len(digits) {
 		dst = append(dst, '0')
 	}
-	if dst = append(dst, digits...); d.Scale == 0 {
+	dst = append(dst, digits...)
+	if d.Scale == 0 {
 		return dst
 	}
 	return slices.Insert(dst, len(dst)-d.Scale, '.')

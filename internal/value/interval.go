@@ -75,7 +75,8 @@ func (s Span) append(dst []byte) []byte {
 	if s.Micros == 0 && len(dst) > start {
 		return dst
 	}
-	if begin(s.Micros); s.Micros < 0 {
+	begin(s.Micros)
+	if s.Micros < 0 {
 		return appendClock(append(dst, '-'), -uint64(s.Micros))
 	}
 	return appendClock(dst, uint64(s.Micros))

@@ -121,7 +121,8 @@ func (p *spanParser) readFields(s string, mod int32) {
 		case first(rest) == '-': // years-months
 			var months string
 			months, s = cutWhile(rest[1:], isDigit)
-			if p.overflow = p.overflow || atoi(months) > 11; first(number) == '-' {
+			p.overflow = p.overflow || atoi(months) > 11
+			if first(number) == '-' {
 				months = "-" + months
 			}
 			p.add(number, year)
@@ -187,7 +188,8 @@ func (p *spanParser) add(number string, u unit) {
 	unsigned, negative := cutSign(number)
 	digits, rest := cutWhile(unsigned, isDigit)
 	fraction, err := strconv.ParseFloat("0"+rest, 64)
-	if p.see(1 << u); err != nil || unsigned == "" || u == noUnit {
+	p.see(1 << u)
+	if err != nil || unsigned == "" || u == noUnit {
 		p.malformed = true
 		return
 	}

@@ -95,7 +95,8 @@ func appendIntKey(dst []byte, n int64) []byte {
 func appendStringKey(dst []byte, s string) []byte {
 	for {
 		head, rest, found := strings.Cut(s, "\x00")
-		if dst = append(dst, head...); !found {
+		dst = append(dst, head...)
+		if !found {
 			return append(dst, 0, 0)
 		}
 		dst, s = append(dst, 0, 1), rest

@@ -48,7 +48,8 @@ func (g generator) try(t Type) (Value, error) {
 	case t.Elem() != 0:
 		elems := make([]Value, g.IntN(4))
 		for i := range elems {
-			if elems[i] = Null; t.IsVector() || g.IntN(5) > 0 {
+			elems[i] = Null
+			if t.IsVector() || g.IntN(5) > 0 {
 				elems[i] = g.value(t.Elem())
 			}
 		}

@@ -21,7 +21,8 @@ type Field struct {
 func OfRecord(fields []Field, values ...Value) Value {
 	b := binary.BigEndian.AppendUint32(nil, uint32(len(fields)))
 	for i, v := range values {
-		if b = binary.BigEndian.AppendUint32(b, uint32(fields[i].Type)); v.Null {
+		b = binary.BigEndian.AppendUint32(b, uint32(fields[i].Type))
+		if v.Null {
 			b = binary.BigEndian.AppendUint32(b, nullSize)
 			continue
 		}
@@ -36,7 +37,8 @@ func Fields(record Value) iter.Seq2[Type, Value] {
 	return func(yield func(Type, Value) bool) {
 		for s := record.S[4:]; s != ""; {
 			t, size, v := Type(bigEndian(s[:4])), bigEndian(s[4:8]), Null
-			if s = s[8:]; size != nullSize {
+			s = s[8:]
+			if size != nullSize {
 				v, _ = ParseBinary(t, []byte(s[:size]), nil) // OfRecord wrote it
 				s = s[size:]
 			}
@@ -52,7 +54,8 @@ var doubleQuoting = strings.NewReplacer(`"`, `""`, `\`, `\\`)
 func appendRecord(dst []byte, record Value, c *Context) []byte {
 	separator := byte('(')
 	for t, v := range Fields(record) {
-		if dst, separator = append(dst, separator), ','; v.Null {
+		dst, separator = append(dst, separator), ','
+		if v.Null {
 			continue
 		}
 		text := string(AppendText(nil, t, v, c))

@@ -67,7 +67,8 @@ func specialDatetime(t Type, word string, c *Context) (Value, bool) {
 	case "epoch":
 		n = UnixEpoch
 	case "now":
-		if n = c.TxStart; t != Timestamptz {
+		n = c.TxStart
+		if t != Timestamptz {
 			n += Offset(n, c.Zone)
 		}
 	default:
@@ -134,7 +135,8 @@ func (d *datetime) cutOffset(s string) (rest string, err error) {
 	if c.hours > 15 || c.minutes > 59 || c.seconds > 59 {
 		return "", sqlerr.New(sqlerr.InvalidTimeZoneDisplacementValue, `time zone displacement out of range: "%s"`, d.input)
 	}
-	if d.hasZone, d.offset = true, c.total(); negative {
+	d.hasZone, d.offset = true, c.total()
+	if negative {
 		d.offset = -d.offset
 	}
 	return rest, nil
@@ -186,7 +188,8 @@ func (d *datetime) cutZone(s string) (rest string, err error) {
 	d.hasZone = true
 	if d.zone, err = ZoneByName(name); err != nil && !strings.Contains(name, "/") {
 		return "", d.malformed()
-	} else if err != nil {
+	}
+	if err != nil {
 		return "", unknownZone(strings.ToLower(name))
 	}
 	return rest, nil

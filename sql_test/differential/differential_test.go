@@ -118,7 +118,8 @@ func (p *pair) round(r *rand.Rand, inspect func(sql string, params []string)) {
 			sql, ordered = g.query()
 			inspect(sql, g.params)
 		}
-		if p.compare(sql, ordered, g.params...); p.ours.PgConn().TxStatus() == 'E' || p.theirs.PgConn().TxStatus() == 'E' {
+		p.compare(sql, ordered, g.params...)
+		if p.ours.PgConn().TxStatus() == 'E' || p.theirs.PgConn().TxStatus() == 'E' {
 			p.setUp("ROLLBACK")
 		}
 	}

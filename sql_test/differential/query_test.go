@@ -77,7 +77,8 @@ func (g *generator) subquery(c column, outer []column, depth int) string {
 		inner = append(inner, more...)
 	}
 	from = " FROM " + from + " WHERE " + g.predicate(inner, depth)
-	if key := pick(g.Rand, outer...); g.oneIn(2) {
+	key := pick(g.Rand, outer...)
+	if g.oneIn(2) {
 		from += g.either(" AND ", " AND ", " OR ") + key.name + g.either(" = ", g.operator()) + g.comparable(key, inner)
 	}
 	output := g.comparable(c, inner)

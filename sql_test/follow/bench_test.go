@@ -36,7 +36,8 @@ func BenchmarkPgbench(b *testing.B) {
 	connect(b, pg.URL()).run(probes + "; CREATE PUBLICATION p FOR ALL TABLES")
 	for _, name := range []string{"dilidb", "postgres"} {
 		b.Run("follower="+name, func(b *testing.B) {
-			if p.t, p.source = b, connect(b, pg.URL()); name == "dilidb" {
+			p.t, p.source = b, connect(b, pg.URL())
+			if name == "dilidb" {
 				p.local = connect(b, testserver.Run(b, testserver.Build(b), "--data", b.TempDir()).URL())
 			} else {
 				peer := testenv.Postgres(b, append(tuned, "wal_retrieve_retry_interval=100ms")...)
@@ -74,7 +75,8 @@ func (p *pair) probe() time.Duration {
 	id := p.source.run("SET synchronous_commit = on; INSERT INTO probes DEFAULT VALUES RETURNING id")
 	start := time.Now()
 	for p.local.run("SELECT id FROM probes WHERE id = "+id) == "" {
-		if time.Sleep(time.Millisecond); time.Since(start) > patience {
+		time.Sleep(time.Millisecond)
+		if time.Since(start) > patience {
 			p.t.Fatal("the follower has stalled")
 		}
 	}

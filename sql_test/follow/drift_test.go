@@ -28,7 +28,8 @@ func TestStopsAndRemedies(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := newPair(t, twoTables)
-			if p.subscribe(); c.local != "" {
+			p.subscribe()
+			if c.local != "" {
 				p.local.run("ALTER SUBSCRIPTION s DISABLE; " + c.local + "; ALTER SUBSCRIPTION s ENABLE")
 			}
 			p.source.run(c.source)

@@ -75,7 +75,8 @@ func newProxy(t testing.TB, target int) *proxy {
 				_, _ = client.Write(buf[:left+int64(n)])
 				p.stalled <- client
 				return
-			} else if _, failed := client.Write(buf[:n]); err != nil || failed != nil {
+			}
+			if _, failed := client.Write(buf[:n]); err != nil || failed != nil {
 				client.Close()
 				return
 			}
@@ -186,14 +187,16 @@ func testKillsAndCuts(t *testing.T, binary string) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for round := range 4 * len(faults) {
 		hanging := proxy.stall(t)
-		if p.checkBalance(); round < len(faults) {
+		p.checkBalance()
+		if round < len(faults) {
 			p.local.is("SELECT state, (SELECT count(*) FROM accounts) FROM pg_stat_subscription", "copying|0")
 		}
 		if round < len(faults)-1 {
 			proxy.budget.Store(midCopy)
 		}
 		faults[round%len(faults)]()
-		if hanging.Close(); round >= len(faults)-1 {
+		hanging.Close()
+		if round >= len(faults)-1 {
 			p.local.becomes("SELECT state, (SELECT count(*) FROM accounts) FROM pg_stat_subscription", "streaming|1000")
 			proxy.budget.Store(1 + random.Int64N(100_000))
 		}

@@ -68,7 +68,8 @@ func (d db) try(sql string) (rows []string, err error) {
 	for _, row := range results[len(results)-1].Rows {
 		fields := make([]string, len(row))
 		for i, field := range row {
-			if fields[i] = string(field); field == nil {
+			fields[i] = string(field)
+			if field == nil {
 				fields[i] = "NULL"
 			}
 		}
@@ -138,7 +139,8 @@ type pair struct {
 // newSource makes a database in the shared PostgreSQL.
 func newSource(t testing.TB, options string) *pair {
 	testenv.Program(t, "initdb")
-	if shared.once.Do(func() { shared.server, shared.err = postgres.New(sourceSettings...) }); shared.err != nil {
+	shared.once.Do(func() { shared.server, shared.err = postgres.New(sourceSettings...) })
+	if shared.err != nil {
 		t.Fatal(shared.err)
 	}
 	p := &pair{t: t, port: shared.server.Port, database: fmt.Sprint("db", shared.databases.Add(1))}
@@ -185,7 +187,8 @@ func (p *pair) await(wanted func(state, problem string) bool) (problem string) {
 		state, problem, _ = strings.Cut(p.local.run("SELECT state, last_error FROM pg_stat_subscription"), "|")
 		if wanted(state, problem) {
 			return ""
-		} else if state == "stopped" {
+		}
+		if state == "stopped" {
 			p.t.Fatal("stopped: ", problem)
 		}
 		return "still " + state + ": " + problem
@@ -224,12 +227,14 @@ func (p *pair) equal(tables ...string) {
 func (p *pair) equalTo(local, source string) {
 	p.t.Helper()
 	want, err := p.source.try(source)
-	if slices.Sort(want); err != nil {
+	slices.Sort(want)
+	if err != nil {
 		p.t.Fatal(err)
 	}
 	eventually(p.t, func() string {
 		got, err := p.local.try(local)
-		if slices.Sort(got); err == nil && slices.Equal(got, want) {
+		slices.Sort(got)
+		if err == nil && slices.Equal(got, want) {
 			return ""
 		}
 		problem := p.await(func(state, _ string) bool { return state != "stopped" })

@@ -105,7 +105,8 @@ func TestCorpus(t *testing.T) {
 					break
 				}
 			}
-			if t.Logf("%d passed, %d failed", passed, failed); passed == 0 {
+			t.Logf("%d passed, %d failed", passed, failed)
+			if passed == 0 {
 				t.Fail()
 			}
 		})

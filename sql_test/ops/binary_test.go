@@ -98,7 +98,8 @@ func testMemory(t *testing.T, binary string) {
 	// Beside the heap, the process has its program's text and the parser's memory.
 	if status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Cmd.Process.Pid)); err == nil {
 		peakKB, _ := strconv.Atoi(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]))
-		if t.Logf("the peak was %d MB", peakKB>>10); peakKB>>10 > limitMB*3/2+32 {
+		t.Logf("the peak was %d MB", peakKB>>10)
+		if peakKB>>10 > limitMB*3/2+32 {
 			t.Fail()
 		}
 	}

@@ -53,7 +53,8 @@ func login(a testserver.Address, options ...string) string {
 func outcome(err error) string {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return e.Code
-	} else if err != nil {
+	}
+	if err != nil {
 		return err.Error()
 	}
 	return "ok"

@@ -70,7 +70,8 @@ func misbehave(t *testing.T, a testserver.Address, r *rand.Rand, steps int) (com
 	for steps > 0 {
 		conn, err := dial(a, "application_name=soak")
 		if err != nil {
-			if steps--; outcome(err) != "57P01" {
+			steps--
+			if outcome(err) != "57P01" {
 				t.Error(err)
 			}
 			continue
@@ -106,7 +107,8 @@ func misbehave(t *testing.T, a testserver.Address, r *rand.Rand, steps int) (com
 					commits++
 				}
 			}
-			if lost = lost || c.IsClosed() || got != "ok" && c.answer("ROLLBACK") != "ok"; len(got) == 5 && !slices.Contains([]string{"57014", "57P01", "40P01"}, got) {
+			lost = lost || c.IsClosed() || got != "ok" && c.answer("ROLLBACK") != "ok"
+			if len(got) == 5 && !slices.Contains([]string{"57014", "57P01", "40P01"}, got) {
 				t.Errorf("SQLSTATE %s", got)
 			}
 		}

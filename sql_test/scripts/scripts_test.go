@@ -47,7 +47,8 @@ func eachScript(t *testing.T, then func(*testing.T, []step)) {
 				}
 				return out
 			}
-			if d.MaybeScanArgs(t, "args", &s.args); d.HasArg("plan") {
+			d.MaybeScanArgs(t, "args", &s.args)
+			if d.HasArg("plan") {
 				plan := answer.Ask(t, conn, pgx.QueryExecModeExec, "EXPLAIN (COSTS OFF) "+s.sql, s.args...)
 				out = strings.Join(plan.Rows, "\n") + "\n"
 			}

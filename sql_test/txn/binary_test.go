@@ -140,7 +140,8 @@ func (b binary) testMemory(t *testing.T) {
 	t.Chdir(dir)
 	c := connectRemote(t, testserver.Run(t, string(b), "--memory").URL())
 	defer c.Close()
-	if mustQuery(t, c, "CREATE TABLE t AS SELECT 1; CHECKPOINT"); len(readDir(t, dir)) > 0 {
+	mustQuery(t, c, "CREATE TABLE t AS SELECT 1; CHECKPOINT")
+	if len(readDir(t, dir)) > 0 {
 		t.Error("--memory wrote a file")
 	}
 }

@@ -176,7 +176,8 @@ func (m *machine) recoverUnsteadily() (crashes int) {
 		must(m, err)
 		m.arm(60, crashfs.ErrCrashed)
 		err = m.open()
-		if m.disk.Inject(nil); !m.disk.Crashed() {
+		m.disk.Inject(nil)
+		if !m.disk.Crashed() {
 			must(m, err)
 			return crashes
 		}
@@ -260,7 +261,8 @@ func TestFailedCheckpointStopsNoWriter(t *testing.T) {
 		}
 	})
 	m.must("INSERT INTO t VALUES (2)")
-	if m.crash(); len(m.must("TABLE t")) != 2 {
+	m.crash()
+	if len(m.must("TABLE t")) != 2 {
 		t.Error("a row is lost")
 	}
 }
@@ -274,7 +276,8 @@ func TestBackgroundCheckpointsBoundTheLog(t *testing.T) {
 		must(t, err)
 		return !strings.Contains(fmt.Sprint(names), "log-00000001")
 	})
-	if m.crash(); m.must("SELECT n FROM t")[0][0] != "200" {
+	m.crash()
+	if m.must("SELECT n FROM t")[0][0] != "200" {
 		t.Error("updates are lost")
 	}
 }
@@ -292,7 +295,8 @@ func TestSequencesSurvive(t *testing.T) {
 		m := newMachine(t, 1)
 		m.must("CREATE SEQUENCE s")
 		m.must(sql)
-		if m.crash(); m.must("SELECT nextval('s')")[0][0] != want {
+		m.crash()
+		if m.must("SELECT nextval('s')")[0][0] != want {
 			t.Errorf("after %s, the next value is not %s", sql, want)
 		}
 	}
@@ -307,7 +311,8 @@ func TestDroppedSequenceLeavesNoCounter(t *testing.T) {
 		m.must("DROP SEQUENCE s")
 		mustQuery(t, c, "COMMIT")
 	})
-	if m.crash(); m.must("CREATE SEQUENCE s; SELECT nextval('s')")[0][0] != "1" {
+	m.crash()
+	if m.must("CREATE SEQUENCE s; SELECT nextval('s')")[0][0] != "1" {
 		t.Error("a new sequence does not start at 1")
 	}
 }

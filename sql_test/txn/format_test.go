@@ -55,7 +55,8 @@ func followOnce(t *testing.T, c client) {
 func TestFormat1(t *testing.T) {
 	dir := copyDir(t, "testdata/format1/data")
 	report, err := engine.Check(vfs.OS, dir)
-	if must(t, err); report.Files.CheckpointParts == 0 || report.Files.Records == 0 {
+	must(t, err)
+	if report.Files.CheckpointParts == 0 || report.Files.Records == 0 {
 		t.Errorf("want a checkpoint and a log, got %+v", report)
 	}
 	srv := testserver.Start(t, server.Config{DataDir: dir})

@@ -55,7 +55,8 @@ func TestMemoryIsFlat(t *testing.T) {
 		}
 		wg.Wait()
 		now := used()
-		if t.Logf("after %d updates: %.1f MB", *updates/rounds*(round+1), now); now > 5*loaded {
+		t.Logf("after %d updates: %.1f MB", *updates/rounds*(round+1), now)
+		if now > 5*loaded {
 			t.Error("that is too much")
 		}
 	}

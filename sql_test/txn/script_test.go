@@ -136,7 +136,8 @@ func (r *runner) session(name string) *session {
 		conn, err := pgconn.Connect(context.Background(), r.url)
 		must(r, err)
 		r.Cleanup(func() { conn.Conn().Close() })
-		if r.sessions[name] = (&session{name: name, conn: conn, result: make(chan string, 1)}); name == "victim" {
+		r.sessions[name] = (&session{name: name, conn: conn, result: make(chan string, 1)})
+		if name == "victim" {
 			must(r, conn.Exec(context.Background(), r.victimSetup).Close())
 		}
 	}
@@ -212,7 +213,8 @@ func outcome(conn *pgconn.PgConn, sql string) (lines []string) {
 	}
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return append(lines, "ERROR "+e.Code)
-	} else if err != nil {
+	}
+	if err != nil {
 		return append(lines, err.Error())
 	}
 	return lines
@@ -223,7 +225,8 @@ func formatRows(rows [][][]byte) string {
 	for _, row := range rows {
 		var fields []string
 		for _, field := range row {
-			if fields = append(fields, string(field)); field == nil {
+			fields = append(fields, string(field))
+			if field == nil {
 				fields[len(fields)-1] = "NULL"
 			}
 		}

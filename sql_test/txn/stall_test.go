@@ -67,7 +67,8 @@ func whileStalled(t *testing.T, word, statement string, meanwhile func(client)) 
 		ended.Store(true)
 	})
 	eventually(t, "a sync", func() bool { return disk.syncs.Load() > before })
-	if meanwhile(c); ended.Load() {
+	meanwhile(c)
+	if ended.Load() {
 		t.Errorf("%s did not wait for its sync", statement)
 	}
 }

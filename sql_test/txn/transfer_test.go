@@ -44,7 +44,8 @@ func TestTransfers(t *testing.T) {
 				case sqlerr.DeadlockDetected, sqlerr.SerializationFailure:
 					_, _ = c.query("ROLLBACK") // if this fails, so does the next transfer
 				default:
-					if commits.Add(1); err != nil {
+					commits.Add(1)
+					if err != nil {
 						t.Error(err)
 						return
 					}

@@ -127,8 +127,10 @@ func (w *writer) transaction(c client) error {
 		return a.err
 	}
 	w.states = append(w.states, a.state)
-	if a.do("COMMIT"); a.err == nil {
-		if w.acknowledged++; !async {
+	a.do("COMMIT")
+	if a.err == nil {
+		w.acknowledged++
+		if !async {
 			w.durable = w.acknowledged
 		}
 	}

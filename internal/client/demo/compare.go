@@ -73,7 +73,8 @@ func (d *demo) compare() error {
 			if err == nil {
 				err = d.show(q, o)
 			}
-			if outcomes[i] = append(outcomes[i], o); err != nil {
+			outcomes[i] = append(outcomes[i], o)
+			if err != nil {
 				return fmt.Errorf("%s: %w", q.sql, err)
 			}
 			first := outcomes[i][0].answers

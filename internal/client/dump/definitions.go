@@ -105,7 +105,8 @@ func readDefinitions(ctx context.Context, conn *pgx.Conn, relations []relation) 
 				var s state
 				var oid uint32
 				err := row.Scan(&s.last, &s.called, &oid)
-				if d.states[r.OID] = s; err == nil && oid != r.OID {
+				d.states[r.OID] = s
+				if err == nil && oid != r.OID {
 					return errChanged
 				}
 				return err

@@ -145,7 +145,8 @@ func TestSecretsStayOut(t *testing.T) {
 	execute(t, url, "CREATE ROLE backup LOGIN; GRANT pg_read_all_data TO backup; CREATE ROLE app LOGIN PASSWORD 'hunter2'; CREATE ROLE idle LOGIN")
 	want, _ := dump(t, url, Options{})
 	got, summary := dump(t, url+"&user=backup", Options{})
-	if sameLines(t, got, want); summary.Roles != 3 || regexp.MustCompile("hunter2|SCRAM|ROLE").MatchString(got) {
+	sameLines(t, got, want)
+	if summary.Roles != 3 || regexp.MustCompile("hunter2|SCRAM|ROLE").MatchString(got) {
 		t.Errorf("%+v\n%s", summary, got)
 	}
 	var out strings.Builder

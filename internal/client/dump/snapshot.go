@@ -47,7 +47,8 @@ func begin(ctx context.Context, conn *pgx.Conn, o Options) (*script, error) {
 		}
 		if _, lost := conn.Exec(ctx, "ROLLBACK"); lost != nil || !raced(err) {
 			return nil, err
-		} else if time.Now().After(deadline) {
+		}
+		if time.Now().After(deadline) {
 			return nil, fmt.Errorf("tables were being created, dropped or locked for %v on end; the last attempt: %w", patience, err)
 		}
 		time.Sleep(time.Millisecond)

@@ -49,7 +49,8 @@ func TestConsistentUnderWritesAndDDL(t *testing.T) {
 				if err != nil && !strings.Contains(err.Error(), "40P01") {
 					t.Error(err)
 					return
-				} else if err != nil {
+				}
+				if err != nil {
 					i--
 				}
 			}
@@ -70,7 +71,8 @@ func consistent(script string) error {
 		for _, row := range rows[m[1]] {
 			first, _, _ := strings.Cut(row, "\t")
 			n, err := strconv.Atoi(first)
-			if total += n; err != nil {
+			total += n
+			if err != nil {
 				return err
 			}
 		}

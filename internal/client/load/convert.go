@@ -44,7 +44,8 @@ func (c *converter) convertRow() error {
 	row, err := c.in.next()
 	if errors.Is(err, io.EOF) && c.in.count != c.plan.count {
 		return errChanged
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	for i, column := range c.plan.columns {
@@ -73,7 +74,8 @@ func (c *column) convert(f *copyfmt.Field, value cell, o *Options) bool {
 		return true
 	}
 	data, seen, ok := c.reading.read(f.Data[:0], value.text)
-	if f.Data = data; c.kind == integerKind && seen&contested != 0 {
+	f.Data = data
+	if c.kind == integerKind && seen&contested != 0 {
 		f.Data, _, _ = bytes.Cut(data, []byte(".")) // only zeros follow
 	}
 	return ok && seen&^c.tallies[c.reading].traits == 0

@@ -88,7 +88,8 @@ func (c *cursor) part() string {
 // date consumes three parts. Its results are no valid date if those are none.
 func (c *cursor) date(dayFirst bool) (year, month, day int, t traits) {
 	if rest := *c; rest.accept("mon", "tue", "wed", "thu", "fri", "sat", "sun") {
-		if rest.span(isLetter); rest.accept(", ", " ") {
+		rest.span(isLetter)
+		if rest.accept(", ", " ") {
 			*c = rest
 		}
 	}
@@ -129,7 +130,8 @@ func (c *cursor) clock(dst []byte) ([]byte, traits, bool) {
 		minute = number(c.digits())
 	}
 	if c.accept(":") {
-		if second = number(c.digits()); c.accept(".", ",") {
+		second = number(c.digits())
+		if c.accept(".", ",") {
 			fraction = strings.TrimRight(c.digits(), "0")
 		}
 	}
@@ -137,7 +139,8 @@ func (c *cursor) clock(dst []byte) ([]byte, traits, bool) {
 		if hour < 1 || hour > 12 {
 			return dst, 0, false
 		}
-		if hour %= 12; pm {
+		hour %= 12
+		if pm {
 			hour += 12
 		}
 	}

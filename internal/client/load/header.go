@@ -47,7 +47,8 @@ func shapeOf(r record, typed []bool) (s shape) {
 				s.values++
 			}
 		default:
-			if s.labels++; inTyped {
+			s.labels++
+			if inTyped {
 				s.misfit++
 			}
 		}

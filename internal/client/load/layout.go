@@ -114,7 +114,8 @@ func (s sample) typedShare() float64 {
 	typed, all := 0, 1
 	for _, r := range s.records {
 		for _, c := range r.cells {
-			if all++; looksTyped(c.text) {
+			all++
+			if looksTyped(c.text) {
 				typed++
 			}
 		}

@@ -40,7 +40,8 @@ func Run(ctx context.Context, conn *pgx.Conn, in io.Reader, o Options) (int, err
 	if err != nil {
 		return 0, err
 	}
-	if p.describe(); o.DryRun {
+	p.describe()
+	if o.DryRun {
 		return 0, nil
 	}
 	if err := pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return p.execute(ctx, tx) }); err != nil {

@@ -128,7 +128,8 @@ func (p *plan) applyTypeFlags() error {
 		if err != nil {
 			return err
 		}
-		if c.declared = true; !p.target.exists() {
+		c.declared = true
+		if !p.target.exists() {
 			c.sqlType = sqlType
 		} else if existing, _ := kindOf(c.sqlType); existing != k {
 			return fmt.Errorf("--type: table %v exists, and its column %s is %s", p.target, display(c.name), c.sqlType)
@@ -162,7 +163,8 @@ func (p *plan) chooseKey() error {
 		}
 		if i < 0 && p.Unique {
 			return fmt.Errorf("--unique needs a --key: one of %s", displayAll(p.names()))
-		} else if i < 0 {
+		}
+		if i < 0 {
 			p.keyNote = "none, since no column holds integers, dates or timestamps; --key names any other"
 			return nil
 		}

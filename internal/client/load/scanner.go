@@ -160,7 +160,8 @@ func (s *scanner) quoted(rest string) (string, error) {
 			err := s.nextLine()
 			if errors.Is(err, io.EOF) || text.Len() > copyfmt.MaxRow {
 				return "", fmt.Errorf("line %d: a quote is never closed; if quotes are plain text in this file, pass --quote none", opened)
-			} else if err != nil {
+			}
+			if err != nil {
 				return "", err
 			}
 			rest = s.rest

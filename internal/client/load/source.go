@@ -86,7 +86,8 @@ func (m *meter) Read(p []byte) (int, error) {
 		return 0, err
 	}
 	n, err := m.in.Read(p)
-	if m.done += int64(n); m.progress != nil && m.step != "" {
+	m.done += int64(n)
+	if m.progress != nil && m.step != "" {
 		m.progress(m.step, m.done, m.total)
 	}
 	return n, err

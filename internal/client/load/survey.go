@@ -81,7 +81,8 @@ func (s *survey) profile(o *Options) error {
 		row, err := in.next()
 		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		total = asTotal(row)

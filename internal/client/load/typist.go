@@ -118,7 +118,8 @@ func (t *typist) fit(c *column) error {
 	if tally.has(serial) && !c.declared {
 		return fmt.Errorf("%v, which is no %s; if it is a spreadsheet's count of days, pass --type %s=%s",
 			tally.example(serial), c.sqlType, display(c.name), c.kind.shortName())
-	} else if tally.has(serial) {
+	}
+	if tally.has(serial) {
 		c.note("numbers read as days from 1899-12-30")
 	}
 	return nil

@@ -85,7 +85,8 @@ func concat(c env, separator string, types []value.Type, a []datum) (datum, erro
 	for i, v := range a {
 		if err := c.Need(int64(len(out) + len(v.S))); err != nil {
 			return datum{}, err
-		} else if !v.Null {
+		}
+		if !v.Null {
 			out, gap = value.AppendText(append(out, gap...), types[i], v, c), separator
 		}
 	}

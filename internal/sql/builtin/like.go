@@ -74,7 +74,8 @@ func like(c env, s, pattern string, isText bool) (bool, error) {
 		}
 		if retryPattern < 0 {
 			return false, nil
-		} else if i-retryAt > 16 && c.Err() != nil { // only long false starts make it quadratic
+		}
+		if i-retryAt > 16 && c.Err() != nil { // only long false starts make it quadratic
 			return false, c.Err()
 		}
 		retryAt = next(retryAt)

@@ -39,10 +39,12 @@ func splitTemplate(template string, match func(rest string) (length int)) (items
 		if n := match(template); n > 0 && !quoted {
 			items, template = append(items, templateItem{pattern: strings.ToUpper(template[:n])}), template[n:]
 			continue
-		} else if template[0] == '"' {
+		}
+		if template[0] == '"' {
 			quoted, template = !quoted, template[1:]
 			continue
-		} else if template[0] == '\\' && len(template) > 1 && (quoted || template[1] == '"') {
+		}
+		if template[0] == '\\' && len(template) > 1 && (quoted || template[1] == '"') {
 			template = template[1:]
 		}
 		text := firstRune(template)
@@ -89,7 +91,8 @@ func parsePicture(template string) (p picture, err error) {
 		case "0", "9", ".", "D":
 			if p.signAfter && p.sign != "MI" && p.sign != "SG" || p.sign == "PR" {
 				return p, sqlerr.Unsupported(`a digit after "` + p.sign + `" in to_char`)
-			} else if p.point && !isDigitPattern(item.pattern) {
+			}
+			if p.point && !isDigitPattern(item.pattern) {
 				return p, sqlerr.New(sqlerr.SyntaxError, "multiple decimal points")
 			}
 			p.addPlace(item.pattern)
@@ -115,7 +118,8 @@ func isDigitPattern(pattern string) bool { return pattern == "0" || pattern == "
 
 func (p *picture) addPlace(pattern string) {
 	if pattern == "0" {
-		if p.lastZero = p.whole + p.fraction; p.firstZero < 0 && !p.point {
+		p.lastZero = p.whole + p.fraction
+		if p.firstZero < 0 && !p.point {
 			p.firstZero = p.lastZero
 		}
 	}
@@ -200,7 +204,8 @@ func (p *picture) format(digits string) string {
 		case ".", "D":
 			text, isPlace, pastPoint = ".", true, true
 		case ",", "G":
-			if text = ","; !started {
+			text = ","
+			if !started {
 				text = blank
 			}
 		case "L":
@@ -208,9 +213,11 @@ func (p *picture) format(digits string) string {
 		case "MI", "SG":
 			text = inPlace
 		}
-		if after.WriteString(text); isPlace { // text after the last place goes after a clinging sign
+		after.WriteString(text)
+		if isPlace { // text after the last place goes after a clinging sign
 			pending := after.String()
-			if after.Reset(); !started {
+			after.Reset()
+			if !started {
 				pending, started = strings.TrimSuffix(pending, text)+before+text, true
 			}
 			out.WriteString(pending)

@@ -182,7 +182,8 @@ func prettySize(size decimal) (datum, error) {
 		if shown.Abs().Cmp(value.NewDecimal(10*step, 0)) < 0 {
 			break
 		}
-		if unit, divisor = next, divisor.Mul(value.NewDecimal(step, 0)); size.Form == value.Finite {
+		unit, divisor = next, divisor.Mul(value.NewDecimal(step, 0))
+		if size.Form == value.Finite {
 			shown = size.Quo(divisor, 0, value.Nearest)
 		}
 	}

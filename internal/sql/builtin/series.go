@@ -55,7 +55,8 @@ func bindNumbered(f *Func) {
 		next, n := value.ElemCursor(f.Args[0].Elem(), a[0]), int64(0)
 		return func() (datum, bool) {
 			v, ok := next()
-			if n++; !ok {
+			n++
+			if !ok {
 				return noRows()
 			}
 			return value.OfRecord(f.Fields, v, value.OfInt(n)), true

@@ -47,7 +47,8 @@ func (s *numericMoments) Add(a []datum) error {
 	if !s.ofIntegers {
 		x = a[0].Decimal()
 	}
-	if s.n, s.total = s.n+1, s.total.Add(x); s.variance {
+	s.n, s.total = s.n+1, s.total.Add(x)
+	if s.variance {
 		s.squares = s.squares.Add(x.Mul(x))
 	}
 	return nil

@@ -154,7 +154,8 @@ func upper(s string) string { return mapBytes(s, upperByte) }
 func initcap(s string) string {
 	inWord := false
 	return mapBytes(s, func(b byte) byte {
-		if b = upperByte(b); inWord {
+		b = upperByte(b)
+		if inWord {
 			b = lowerByte(b)
 		}
 		inWord = isAlphanumeric(b)
@@ -183,7 +184,8 @@ func runeIndex(set string) func(rune) int {
 	}
 	places, n := map[rune]int{}, 0
 	for _, r := range set {
-		if n++; places[r] == 0 {
+		n++
+		if places[r] == 0 {
 			places[r] = n
 		}
 	}

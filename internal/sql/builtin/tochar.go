@@ -146,7 +146,8 @@ func appendTimeField(out []byte, m moment, template string) (_ []byte, rest stri
 			break
 		}
 	}
-	if rest = rest[n:]; !found {
+	rest = rest[n:]
+	if !found {
 		return out, rest, trim
 	}
 	if trim && !p.fixed {

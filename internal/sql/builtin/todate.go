@@ -85,7 +85,8 @@ func scanTime(text, template string, zone *time.Location) (days, micros int64, _
 	if err == nil {
 		days, micros, err = s.clock(text)
 	}
-	if offset := int(s.fields["zonehour"]*3600 + s.fields["zoneminute"]*60); s.west {
+	offset := int(s.fields["zonehour"]*3600 + s.fields["zoneminute"]*60)
+	if s.west {
 		zone = time.FixedZone("", -offset)
 	} else if _, given := s.fields["zonehour"]; given {
 		zone = time.FixedZone("", offset)
@@ -121,11 +122,13 @@ func (s *timeScanner) field(pattern string, fixed bool) (err error) {
 	if pattern == "TH" {
 		s.rest = s.rest[min(2, len(s.rest)):]
 		return nil
-	} else if !ok {
+	}
+	if !ok {
 		return sqlerr.Unsupported(`reading a time by the pattern "` + pattern + `"`)
 	}
 	var n int64
-	if s.skipBlanks(); def.words != nil {
+	s.skipBlanks()
+	if def.words != nil {
 		n, err = s.word(pattern, def.words)
 	} else {
 		n, err = s.number(pattern, def.width, fixed)
@@ -161,7 +164,8 @@ func (s *timeScanner) number(pattern string, width int, fixed bool) (int64, erro
 	length := len(s.rest) - len(strings.TrimLeft(s.rest, "0123456789"))
 	if length == 0 || fixed && length < width {
 		return 0, s.invalid(pattern, width)
-	} else if fixed {
+	}
+	if fixed {
 		length = width
 	}
 	n, err := strconv.ParseInt(s.rest[:length], 10, 32)
@@ -184,19 +188,22 @@ func (s *timeScanner) clock(text string) (days, micros int64, err error) {
 	f := s.fields
 	if s.twelve && (f["hour"] < 1 || f["hour"] > 12) {
 		return 0, 0, badTime(`hour "%d" is invalid for the 12-hour clock`, f["hour"])
-	} else if s.twelve {
+	}
+	if s.twelve {
 		f["hour"] = f["hour"]%12 + 12*(f["half"]/2)
 	}
 	year, month, day := int(f["year"]), time.Month(cmp.Or(f["month"], 1)), int(cmp.Or(f["day"], 1))
 	if f["yearday"] > 0 && month == 1 && day == 1 {
 		date := time.Date(year, 1, int(f["yearday"]), 0, 0, 0, 0, time.UTC)
-		if month, day = date.Month(), date.Day(); date.Year() != year {
+		month, day = date.Month(), date.Day()
+		if date.Year() != year {
 			month = 13
 		}
 	}
 	if month > 12 || day > value.DaysIn(year, month) || f["hour"] > 23 || max(f["minute"], f["second"]) > 59 || f["micros"] >= value.Second {
 		return 0, 0, timeOverflow(`date/time field value out of range: "%s"`, text)
-	} else if f["zonehour"] > 15 || f["zoneminute"] > 59 {
+	}
+	if f["zonehour"] > 15 || f["zoneminute"] > 59 {
 		return 0, 0, sqlerr.New(sqlerr.InvalidTimeZoneDisplacementValue, `time zone displacement out of range: "%s"`, text)
 	}
 	return value.DayOf(year, month, day), f["hour"]*value.Hour + f["minute"]*value.Minute + f["second"]*value.Second + f["micros"], nil

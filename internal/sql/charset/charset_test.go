@@ -13,7 +13,8 @@ import (
 func outcome(s string, err error) string {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return e.Code + " " + e.Message
-	} else if err != nil {
+	}
+	if err != nil {
 		return string(sqlerr.From(err).Code) + " " + err.Error()
 	}
 	return s

@@ -75,7 +75,8 @@ func newTable(source *charmap.Charmap, iso bool) *table {
 		if corrected, ok := corrections[source][byte(i)]; ok {
 			r = corrected
 		}
-		if t.runes[i] = r; r != utf8.RuneError {
+		t.runes[i] = r
+		if r != utf8.RuneError {
 			t.bytes[r] = byte(i)
 		}
 	}

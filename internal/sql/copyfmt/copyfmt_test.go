@@ -39,7 +39,8 @@ func read(source io.Reader, o Options) string {
 		fields, err := r.Next()
 		if errors.Is(err, io.EOF) {
 			return rows.String()
-		} else if err != nil {
+		}
+		if err != nil {
 			return describe(err, r.Line())
 		}
 		for _, f := range fields {

@@ -161,7 +161,8 @@ func TestAgainstPostgres(t *testing.T) {
 				t.Fatal(err)
 			}
 			out, err := write(o, rows)
-			if input, got, want = string(data), string(out), copyOut(table, sql); err != nil {
+			input, got, want = string(data), string(out), copyOut(table, sql)
+			if err != nil {
 				got = describe(err, 0)
 			}
 		}

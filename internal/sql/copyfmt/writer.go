@@ -102,7 +102,8 @@ func (w *Writer) plainPrefix(data []byte) int {
 func (w *Writer) appendEscaped(dst, data []byte) []byte {
 	for {
 		n := w.plainPrefix(data)
-		if dst = append(dst, data[:n]...); n == len(data) {
+		dst = append(dst, data[:n]...)
+		if n == len(data) {
 			return dst
 		}
 		c := data[n]

@@ -31,7 +31,8 @@ func (e *edit) column(name string) (int, error) {
 func (e *edit) checkColumnName(name string) error {
 	if name == "ctid" {
 		return sqlerr.New(sqlerr.DuplicateColumn, `column name "%s" conflicts with a system column name`, name)
-	} else if e.t.Column(name) >= 0 {
+	}
+	if e.t.Column(name) >= 0 {
 		return sqlerr.New(sqlerr.DuplicateColumn, `column "%s" of relation "%s" already exists`, name, e.t.Name)
 	}
 	return nil
@@ -51,7 +52,8 @@ func (e *edit) appendColumn(c schema.Column) error {
 func (e *edit) columnType(def *pg.ColumnDef) (value.Type, int32, error) {
 	if def.Compression != "" || def.StorageName != "" {
 		return 0, 0, sqlerr.Unsupported("a column's COMPRESSION or STORAGE")
-	} else if def.CollClause != nil {
+	}
+	if def.CollClause != nil {
 		if err := planner.Collation(def.CollClause.Collname); err != nil {
 			return 0, 0, err
 		}
@@ -98,7 +100,8 @@ func (e *edit) addColumn(def *pg.ColumnDef) (later []*pg.Constraint, err error) 
 	}
 	if err != nil {
 		return nil, err
-	} else if nullable && e.t.Columns[i].NotNull {
+	}
+	if nullable && e.t.Columns[i].NotNull {
 		return nil, sqlerr.New(sqlerr.SyntaxError, `conflicting NULL/NOT NULL declarations for column "%s" of table "%s"`, c.Name, e.t.Name)
 	}
 	return later, e.fillColumn(i)
@@ -116,13 +119,15 @@ func (e *edit) setDefault(i int, n *pg.Node) error {
 	if c.Identity != "" {
 		return sqlerr.New(sqlerr.SyntaxError, `column "%s" of relation "%s" is an identity column`, c.Name, e.t.Name)
 	}
-	if c.Default = ""; n == nil || n.GetAConst().GetIsnull() {
+	c.Default = ""
+	if n == nil || n.GetAConst().GetIsnull() {
 		return nil
 	}
 	written, _, err := e.Planner.Value(e.Statement, nil, c, n)
 	if sqlerr.Is(err, sqlerr.UndefinedColumn) {
 		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot use column reference in DEFAULT expression")
-	} else if err == nil {
+	}
+	if err == nil {
 		c.Default = e.print(written)
 	}
 	return err
@@ -144,11 +149,13 @@ func (e *edit) fillColumn(i int) error {
 		v, err := fill.Eval(e.Env(), nil)
 		if err != nil {
 			return err
-		} else if !v.Null {
+		}
+		if !v.Null {
 			c.Missing = &schema.Stored{N: v.N, S: []byte(v.S)}
 		}
 	}
-	if e.t.Heap.SetColumns(e.Tx, e.t.Storage()); expr.Volatile(fill) {
+	e.t.Heap.SetColumns(e.Tx, e.t.Storage())
+	if expr.Volatile(fill) {
 		if err := e.rewrite(i, fill); err != nil {
 			return err
 		}

@@ -83,10 +83,12 @@ func (e *edit) addKey(con *pg.Constraint) error {
 		i := e.t.Column(name)
 		if i < 0 {
 			return sqlerr.New(sqlerr.UndefinedColumn, `column "%s" named in key does not exist`, name)
-		} else if slices.Contains(ix.Positions(), i) {
+		}
+		if slices.Contains(ix.Positions(), i) {
 			return sqlerr.New(sqlerr.DuplicateColumn, `column "%s" appears twice in a key`, name)
 		}
-		if ix.Columns = append(ix.Columns, schema.IndexColumn{Column: i}); ix.Constraint == schema.PrimaryKey {
+		ix.Columns = append(ix.Columns, schema.IndexColumn{Column: i})
+		if ix.Constraint == schema.PrimaryKey {
 			if err := e.setNotNull(i, true); err != nil {
 				return err
 			}

@@ -27,7 +27,8 @@ func (r *Runner) drop(n *pg.DropStmt) error {
 		name, err := schema.NameOf(sqltext.Strings(item.GetList().Items))
 		if err != nil {
 			return err
-		} else if slices.Contains(dropped, name.Name) {
+		}
+		if slices.Contains(dropped, name.Name) {
 			continue
 		}
 		o, err := r.open(name, table.AccessExclusive)

@@ -48,7 +48,8 @@ func (r *Runner) createIndex(n *pg.IndexStmt) error {
 	}
 	for _, item := range n.IndexParams {
 		c, err := e.indexColumn(item.GetIndexElem())
-		if ix.Columns = append(ix.Columns, c); err != nil {
+		ix.Columns = append(ix.Columns, c)
+		if err != nil {
 			return err
 		}
 	}
@@ -88,7 +89,8 @@ func (e *edit) addIndex(ix *schema.Index) (err error) {
 	claim := func(name string) error {
 		if slices.ContainsFunc(e.t.Indexes, func(other *schema.Index) bool { return other.Name == name }) {
 			return sqlerr.New(sqlerr.DuplicateTable, `relation "%s" already exists`, name)
-		} else if ix.Constraint != "" && e.check(name) >= 0 {
+		}
+		if ix.Constraint != "" && e.check(name) >= 0 {
 			return e.claimConstraint(name)
 		}
 		return e.reserve(public(name))
@@ -203,7 +205,8 @@ func (r *Runner) reindex(n *pg.ReindexStmt) error {
 func (r *Runner) reindexAll(n *pg.ReindexStmt) error {
 	if n.Kind == pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA && n.Name != schema.Public {
 		return sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, n.Name)
-	} else if n.Kind != pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA && n.Name != schema.Database {
+	}
+	if n.Kind != pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA && n.Name != schema.Database {
 		return sqlerr.New(sqlerr.FeatureNotSupported, "can only reindex the currently open database")
 	}
 	for _, o := range r.Catalog.Objects() {

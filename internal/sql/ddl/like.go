@@ -23,7 +23,8 @@ func (e *edit) addLike(n *pg.TableLikeClause) error {
 	o, err := e.openKind("table", n.Relation, table.AccessShare)
 	if err != nil {
 		return err
-	} else if o.OID() == e.t.OID {
+	}
+	if o.OID() == e.t.OID {
 		return schema.Name{Name: o.Name()}.Undefined()
 	}
 	model := o.Table

@@ -36,7 +36,8 @@ func (r *Runner) rename(n *pg.RenameStmt) error {
 	}
 	if n.Subname == "" {
 		return r.renameRelation(o, n.Newname)
-	} else if err := o.Expect("table"); err != nil {
+	}
+	if err := o.Expect("table"); err != nil {
 		return err
 	}
 	e := r.edit(o.Table)
@@ -97,7 +98,8 @@ func (e *edit) renameColumn(old, name string) error {
 	i, err := e.column(old)
 	if err != nil {
 		return err
-	} else if err := e.checkColumnName(name); err != nil {
+	}
+	if err := e.checkColumnName(name); err != nil {
 		return err
 	}
 	style := expr.Style{Names: e.Catalog.StoredNames(), Rename: map[string]string{old: name}}

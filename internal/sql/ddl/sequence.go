@@ -115,7 +115,8 @@ func (r *Runner) setLimits(s *schema.Sequence, given map[string]*pg.Node, fresh 
 	if as := given["as"]; as != nil {
 		if s.Type, _, err = r.Planner.Type(r.Statement, as.GetTypeName()); err != nil {
 			return err
-		} else if !s.Type.IsInteger() {
+		}
+		if !s.Type.IsInteger() {
 			return sqlerr.New(sqlerr.InvalidParameterValue, "sequence type must be smallint, integer, or bigint")
 		}
 	}
@@ -171,7 +172,8 @@ func (r *Runner) setOwner(s *schema.Sequence, n *pg.Node) error {
 		return err
 	}
 	words := sqltext.Strings(n.GetList().Items)
-	if s.OwnerTable, s.OwnerColumn = 0, 0; slices.Equal(words, []string{"none"}) {
+	s.OwnerTable, s.OwnerColumn = 0, 0
+	if slices.Equal(words, []string{"none"}) {
 		return nil
 	}
 	name, err := schema.NameOf(words[:len(words)-1])

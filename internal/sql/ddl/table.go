@@ -65,7 +65,8 @@ func (r *Runner) createTable(n *pg.CreateStmt) error {
 		switch element := element.Node.(type) {
 		case *pg.Node_ColumnDef:
 			more, err := e.addColumn(element.ColumnDef)
-			if constraints = append(constraints, more...); err != nil {
+			constraints = append(constraints, more...)
+			if err != nil {
 				return err
 			}
 		case *pg.Node_Constraint:
@@ -88,7 +89,8 @@ func (r *Runner) createTable(n *pg.CreateStmt) error {
 func (r *Runner) CreateTableAs(into *pg.IntoClause, columns []plan.Column, ifNotExists bool) (bool, error) {
 	if len(into.ColNames) > len(columns) {
 		return false, sqlerr.New(sqlerr.SyntaxError, "too many column names were specified")
-	} else if into.OnCommit > pg.OnCommitAction_ONCOMMIT_NOOP {
+	}
+	if into.OnCommit > pg.OnCommitAction_ONCOMMIT_NOOP {
 		return false, sqlerr.Unsupported("ON COMMIT")
 	}
 	e, err := r.newTable(into.Rel, into.Options, into.AccessMethod, into.TableSpaceName)
@@ -115,7 +117,8 @@ func (e *edit) setOptions(list []*pg.Node) error {
 	for _, o := range options(list) {
 		if o.Name == "oids" && o.Value == "false" { // as older tools write
 			continue
-		} else if !slices.ContainsFunc(tableHints, func(hint string) bool { return strings.HasPrefix(o.Name, hint) }) {
+		}
+		if !slices.ContainsFunc(tableHints, func(hint string) bool { return strings.HasPrefix(o.Name, hint) }) {
 			return sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized parameter "%s"`, o.Name)
 		}
 		e.t.Options = append(without(e.t.Options, o), o)
@@ -191,7 +194,8 @@ func (r *Runner) truncate(n *pg.TruncateStmt) error {
 		}
 		if err := r.Guard(o.Table, "TRUNCATE"); err != nil {
 			return err
-		} else if err := r.Truncate(o.Table); err != nil {
+		}
+		if err := r.Truncate(o.Table); err != nil {
 			return err
 		}
 		for _, s := range r.ownedSequences(o.Table, everyColumn) {

@@ -41,7 +41,8 @@ func (e *explainer) step(node plan.Node) *Step {
 	s := &Step{Rows: 1}
 	for i, input := range node.Inputs() {
 		in := e.step(input)
-		if s.Inputs, s.Cost, s.Width = append(s.Inputs, in), s.Cost+in.Cost, s.Width+in.Width; i == 0 {
+		s.Inputs, s.Cost, s.Width = append(s.Inputs, in), s.Cost+in.Cost, s.Width+in.Width
+		if i == 0 {
 			s.Rows, s.Startup = in.Rows, in.Startup
 		}
 	}
@@ -66,7 +67,8 @@ func (e *explainer) step(node plan.Node) *Step {
 	case *plan.Limit:
 		e.limit(s, n)
 	case *plan.Sort, *plan.Aggregate, *plan.Modify:
-		if e.describe(s, node); s.Kind != "Incremental Sort" {
+		e.describe(s, node)
+		if s.Kind != "Incremental Sort" {
 			s.Startup = s.Cost
 		}
 		s.Cost += s.Rows
@@ -85,7 +87,8 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 	case *plan.Virtual:
 		s.named("Seq Scan", " on "+n.Table.Name)
 	case *plan.Values:
-		if s.named("Result", ""); len(n.Rows) > 1 {
+		s.named("Result", "")
+		if len(n.Rows) > 1 {
 			s.named("Values Scan", ` on "*VALUES*"`)
 		}
 		s.Rows = float64(len(n.Rows))
@@ -104,13 +107,15 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 	case *plan.SetOp:
 		s.named("SetOp", map[bool]string{true: " Except", false: " Intersect"}[n.Except])
 	case *plan.Expand:
-		if s.named("ProjectSet", ""); s.Inputs[0].Kind == "Result" && len(n.Calls) > 0 {
+		s.named("ProjectSet", "")
+		if s.Inputs[0].Kind == "Result" && len(n.Calls) > 0 {
 			s.named("Function Scan", " on "+n.Calls[0].Func.Name)
 			s.Inputs = nil
 		}
 		s.Rows *= 100
 	case *plan.Aggregate:
-		if s.named("Aggregate", ""); len(n.Groups) == 0 {
+		s.named("Aggregate", "")
+		if len(n.Groups) == 0 {
 			s.Rows = 1
 		} else {
 			s.Title, s.Rows = "HashAggregate", max(1, s.Rows/10)
@@ -122,7 +127,8 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 			keys = append(keys, e.print(key.Expr)+key.Direction())
 		}
 		s.named("Sort", "")
-		if s.detail("Sort Key", strings.Join(keys, ", ")); n.Presorted {
+		s.detail("Sort Key", strings.Join(keys, ", "))
+		if n.Presorted {
 			s.named("Incremental Sort", "")
 			s.detail("Presorted Key", keys[0])
 		}
@@ -139,7 +145,8 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 
 // limit pays for the share of its input's rows that it reads.
 func (e *explainer) limit(s *Step, n *plan.Limit) {
-	if s.named("Limit", ""); !evaluable(n.Count) || !evaluable(n.Offset) {
+	s.named("Limit", "")
+	if !evaluable(n.Count) || !evaluable(n.Offset) {
 		return
 	}
 	if offset, count, err := e.q.bounds(n); err == nil {
@@ -215,7 +222,8 @@ func (e *explainer) scan(s *Step, n *plan.Scan) {
 	switch {
 	case path.Index != nil:
 		using := " using " + value.QuoteIdent(path.Index.Name) + on(&n.Source)
-		if s.named("Index Scan", using); n.Direction.Backward {
+		s.named("Index Scan", using)
+		if n.Direction.Backward {
 			s.Title = "Index Scan Backward" + using
 		}
 		s.hidden("Index Name", path.Index.Name)

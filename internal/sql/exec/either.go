@@ -22,7 +22,8 @@ func (e *either) choose() error {
 	if err := g.choose(); err != nil {
 		return err
 	}
-	if e.operator = e.ordered; g.cost(g.path, g.ranges)/indexRowCost <= fewRows+float64(g.Table.Heap.Rows())/fewShare {
+	e.operator = e.ordered
+	if g.cost(g.path, g.ranges)/indexRowCost <= fewRows+float64(g.Table.Heap.Rows())/fewShare {
 		e.operator = e.sorted
 	}
 	return nil

@@ -67,7 +67,8 @@ func (m *meter) next(limit int) ([]expr.Row, error) {
 	start := time.Now()
 	rows, err := m.operator.next(limit)
 	spent := time.Since(start)
-	if m.Total, m.Rows = m.Total+spent, m.Rows+int64(len(rows)); !m.started {
+	m.Total, m.Rows = m.Total+spent, m.Rows+int64(len(rows))
+	if !m.started {
 		m.First, m.started = m.First+spent, true
 	}
 	return rows, err
@@ -80,7 +81,8 @@ func Explain(p *plan.Plan, c Conn, params []value.Value, analyze bool) (*Step, e
 	defer q.Close()
 	for more := analyze; more; {
 		rows, err := q.Next(BatchSize)
-		if more = len(rows) > 0; err != nil {
+		more = len(rows) > 0
+		if err != nil {
 			return nil, err
 		}
 	}

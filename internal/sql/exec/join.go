@@ -99,7 +99,8 @@ func (j *join) tryCandidate() error {
 	row := j.out.addCopy(j.left[j.at])
 	j.partners.fill(row)
 	ok, err := expr.Holds(j.cond, &j.q.env, row)
-	if j.ahead, j.matched = -1, j.matched || ok; !ok || j.Anti {
+	j.ahead, j.matched = -1, j.matched || ok
+	if !ok || j.Anti {
 		j.out.drop()
 	}
 	return err

@@ -213,7 +213,8 @@ func (q *Query) runSubquery(e *expr.Subquery) (value.Value, error) {
 	rows, err := op.next(1)
 	if e.Kind == expr.ExistsSubquery {
 		return value.OfBool(len(rows) > 0), err
-	} else if err != nil || len(rows) == 0 {
+	}
+	if err != nil || len(rows) == 0 {
 		return value.Null, err
 	}
 	v := rows[0][0]

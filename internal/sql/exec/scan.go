@@ -31,7 +31,8 @@ func (q *Query) initReader(r *reader, source *plan.Source) {
 	r.Source = source
 	q.onClose(func() {
 		r.cursor.Close()
-		if r.pending = nil; cap(r.ranges) > 16*BatchSize {
+		r.pending = nil
+		if cap(r.ranges) > 16*BatchSize {
 			r.ranges = nil
 		}
 	})

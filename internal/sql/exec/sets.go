@@ -23,7 +23,8 @@ func (q *Query) newSetOp(n *plan.SetOp) operator {
 	q.onClose(func() { counts = nil })
 	count := func(row expr.Row) error {
 		key, err := keys.key(&q.env, row)
-		if counts[string(key)]++; err != nil {
+		counts[string(key)]++
+		if err != nil {
 			return err
 		}
 		return q.hold(rowSize + len(key))

@@ -160,7 +160,8 @@ func (s *sort) next(limit int) ([]expr.Row, error) {
 		if err := s.fill(); err != nil && !errors.Is(err, errEnough) {
 			return nil, err
 		}
-		if s.filled, s.rest = true, s.sorted(s.q); s.q.Tx.Err() != nil {
+		s.filled, s.rest = true, s.sorted(s.q)
+		if s.q.Tx.Err() != nil {
 			return nil, s.q.Tx.Err()
 		}
 	}

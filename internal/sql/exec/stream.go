@@ -108,7 +108,8 @@ func (l *limiter) next(limit int) ([]expr.Row, error) {
 		if err != nil || len(rows) == 0 {
 			return nil, err
 		}
-		if l.skip -= int64(len(rows)); l.q.Tx.Err() != nil {
+		l.skip -= int64(len(rows))
+		if l.q.Tx.Err() != nil {
 			return nil, l.q.Tx.Err()
 		}
 	}

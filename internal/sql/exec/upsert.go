@@ -46,7 +46,8 @@ func (m *modify) arbitrate(first *table.Conflict, row expr.Row) (*table.Conflict
 		err := m.heap.FindConflict(m.q.snapshot, ix.Tree, m.columns(row))
 		if conflict := asConflict(err); conflict != nil {
 			return conflict, nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 	}

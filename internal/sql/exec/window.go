@@ -28,7 +28,8 @@ func (q *Query) newWindow(n *plan.Window) operator {
 		first, err := partition.starts(&q.env, row)
 		if err != nil {
 			return false, err
-		} else if first {
+		}
+		if first {
 			count, rank = 0, 0
 		}
 		count++

@@ -65,7 +65,8 @@ func (e *Compare) Eval(env *Env, row Row) (value.Value, error) {
 	b, err := e.Right.Eval(env, row)
 	if err != nil {
 		return forgive(e, env, err)
-	} else if a.Null || b.Null {
+	}
+	if a.Null || b.Null {
 		return value.Null, nil
 	}
 	return value.OfBool(e.Op.holds(e.order(a, b))), nil

@@ -136,7 +136,8 @@ func (e *Case) Eval(env *Env, row Row) (v value.Value, err error) {
 	for ; len(args) > 1; args = args[2:] {
 		if v, err = args[0].Eval(env, row); err != nil {
 			return v, err
-		} else if v.True() {
+		}
+		if v.True() {
 			return args[1].Eval(env, row)
 		}
 	}

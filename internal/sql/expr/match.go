@@ -77,7 +77,8 @@ func MatchKey(conjuncts []Expr, columns []KeyColumn, encoded bool, known func(Ex
 				leftover = append(leftover, e)
 			}
 		}
-		if m.Leftover, m.conds = leftover, append(m.conds, all); len(all.parts) > 0 {
+		m.Leftover, m.conds = leftover, append(m.conds, all)
+		if len(all.parts) > 0 {
 			m.Points = all.points()
 		}
 		if !slices.ContainsFunc(all.parts, (*cond).single) {

@@ -116,7 +116,8 @@ func (s *Sequence) Next() (int64, error) {
 			if s.Increment < 0 {
 				which, limit, restart = "minimum", s.Min, s.Max
 			}
-			if next = restart; !s.Cycle {
+			next = restart
+			if !s.Cycle {
 				return 0, sqlerr.New(sqlerr.SequenceGeneratorLimitExceeded,
 					`nextval: reached %s value of sequence "%s" (%d)`, which, s.Name, limit)
 			}

@@ -96,7 +96,8 @@ func fold(buf *[len("intersect")]byte, s string) []byte {
 		return nil
 	}
 	for i := range len(s) {
-		if buf[i] = s[i]; s[i]-'A' < 26 {
+		buf[i] = s[i]
+		if s[i]-'A' < 26 {
 			buf[i] |= 0x20
 		}
 	}

@@ -51,7 +51,8 @@ func isNewline(c byte) bool   { return c == '\n' || c == '\r' }
 
 func (l *lexer) next() token {
 	for l.skipSpace(); l.peek(0) == '/' && l.peek(1) == '*'; l.skipSpace() {
-		if start := l.at; !l.skipComment() {
+		start := l.at
+		if !l.skipComment() {
 			return token{opaqueToken, l.text[start:], start}
 		}
 	}
@@ -128,11 +129,13 @@ func (l *lexer) quoted(escapes, plain bool) tokenKind {
 		case c == '\'':
 			l.at++
 			end := l.at
-			if l.skipSpace(); l.peek(0) == '\'' && strings.ContainsAny(l.text[end:l.at], "\n\r") {
+			l.skipSpace()
+			if l.peek(0) == '\'' && strings.ContainsAny(l.text[end:l.at], "\n\r") {
 				plain = false
 				continue
 			}
-			if l.at = end; plain {
+			l.at = end
+			if plain {
 				return stringToken
 			}
 			return opaqueToken
@@ -144,7 +147,8 @@ func (l *lexer) quoted(escapes, plain bool) tokenKind {
 
 func (l *lexer) number() tokenKind {
 	kind := integerToken
-	if l.skip(isDigit); l.peek(0) == '.' && l.peek(1) != '.' {
+	l.skip(isDigit)
+	if l.peek(0) == '.' && l.peek(1) != '.' {
 		kind = decimalToken
 		l.at++
 		l.skip(isDigit)
@@ -163,11 +167,13 @@ func (l *lexer) number() tokenKind {
 
 func (l *lexer) dollar() tokenKind {
 	start := l.at
-	if l.at++; isDigit(l.peek(0)) {
+	l.at++
+	if isDigit(l.peek(0)) {
 		l.skip(isDigit)
 		return opaqueToken
 	}
-	if l.skip(isTagPart); l.peek(0) != '$' {
+	l.skip(isTagPart)
+	if l.peek(0) != '$' {
 		l.at = start + 1
 		return symbolToken
 	}

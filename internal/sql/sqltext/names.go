@@ -13,7 +13,8 @@ func Names(text, separator string) []string {
 			name.Reset()
 		case rest[0] == '"':
 			quoted, after, _ := strings.Cut(rest[1:], `"`)
-			if name.WriteString(quoted); strings.HasPrefix(after, `"`) {
+			name.WriteString(quoted)
+			if strings.HasPrefix(after, `"`) {
 				name.WriteByte('"')
 			}
 			rest = after

@@ -53,7 +53,8 @@ func (sp *Splitter) statement(text string, start int) (end int, err error) {
 		if t.kind == endToken || t.text == ";" && sp.depth.parens == 0 {
 			break
 		}
-		if s.tokens++; start+t.at > longText {
+		s.tokens++
+		if start+t.at > longText {
 			if err := sp.Memory.Borrow(splitBytesPerToken); err != nil {
 				return 0, err
 			}
@@ -62,7 +63,8 @@ func (sp *Splitter) statement(text string, start int) (end int, err error) {
 			return 0, errTooDeep()
 		}
 		if mark, literal := classify(t); mark != 0 {
-			if literal.MinusAt = -1; last.text == "-" {
+			literal.MinusAt = -1
+			if last.text == "-" {
 				literal.MinusAt = last.at
 			}
 			sp.literals = append(sp.literals, literal)

@@ -106,7 +106,8 @@ func checkLexer(t rapid.TB, text string) {
 		// The scanner of pg_query does not continue a string over a comment, but then the parser refuses it.
 		if i > 0 && real.Tokens[i-1].Token == pg.Token_SQL_COMMENT && text[token.Start] == '\'' {
 			return
-		} else if counts(int(token.Start)) {
+		}
+		if counts(int(token.Start)) {
 			want = append(want, int(token.Start))
 		}
 	}
@@ -114,7 +115,8 @@ func checkLexer(t rapid.TB, text string) {
 	for token := lex.next(); token.kind != endToken; token = lex.next() {
 		if token.kind == junkToken {
 			return
-		} else if counts(token.at) {
+		}
+		if counts(token.at) {
 			got = append(got, token.at)
 		}
 	}

@@ -84,7 +84,8 @@ func (s *Statement) Tree() (*pg.Node, error) {
 	result, err := pg.Parse(s.SQL)
 	if syntax, ok := errors.AsType[*parser.Error](err); ok {
 		return nil, s.syntaxError(syntax)
-	} else if err != nil { // the tree was too deep to decode
+	}
+	if err != nil { // the tree was too deep to decode
 		return nil, errTooDeep()
 	}
 	if len(result.Stmts) != 1 {

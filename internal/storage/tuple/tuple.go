@@ -52,7 +52,8 @@ func NewLayout(columns []Column) *Layout {
 	at, prior := headerSize, 0
 	for i, c := range columns {
 		f := field{Column: c, width: c.Type.Width(), at: at, prior: prior}
-		if f.next = at + f.width; f.width == 0 {
+		f.next = at + f.width
+		if f.width == 0 {
 			f.next, prior = at+endSize, at
 		}
 		l.fields[i], at = f, f.next
@@ -69,7 +70,8 @@ func (l *Layout) Encode(buf []byte, row []value.Value) Tuple {
 	end, nulls := l.fixedSize(len(row)), false
 	for i, v := range row {
 		f := &l.fields[i]
-		if nulls = nulls || v.Null; f.width == 0 {
+		nulls = nulls || v.Null
+		if f.width == 0 {
 			end += len(v.S)
 			v.N = int64(end)
 		}

@@ -46,7 +46,8 @@ func TestRoundTrip(t *testing.T) {
 		}
 		encoded, l := NewLayout(columns[:n]).Encode([]byte("stale"), want[:n]), NewLayout(columns)
 		got := make([]value.Value, len(columns))
-		if l.Decode(encoded, got); !slices.Equal(got, want) || !l.Valid(encoded) {
+		l.Decode(encoded, got)
+		if !slices.Equal(got, want) || !l.Valid(encoded) {
 			t.Fatalf("%d of %v: got %v, want %v", n, columns, got, want)
 		}
 		if l.Valid(append(encoded, 0)) || len(encoded) > headerSize && l.Valid(encoded[:len(encoded)-1]) {

@@ -78,7 +78,8 @@ func (a *appender) emit(kind frameKind) (LSN, error) {
 	if l.err != nil {
 		return 0, l.err
 	}
-	if offset := l.put(f, a.part); a.first == 0 {
+	offset := l.put(f, a.part)
+	if a.first == 0 {
 		a.first = offset
 	}
 	if len(l.buf) >= flushSize {

@@ -57,7 +57,8 @@ func openReader(files vfs.FS, path, magic string, number uint64) (*reader, error
 	f, err := files.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, missing(path)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	r := &reader{window: window{file: f}, path: path, end: fileHeaderSize, synced: fileHeaderSize, open: map[int64][]int64{}}
@@ -110,7 +111,8 @@ func (r *reader) replay(apply func([]byte) error) error {
 		f, part, err := r.frameAt(offset)
 		if errors.Is(err, errNoFrame) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		r.end += frameHeaderSize + int64(f.size)

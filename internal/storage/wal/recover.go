@@ -58,7 +58,8 @@ func Read(files vfs.FS, dir string, replay func(part []byte) error) (Report, err
 	lock, err := d.lock()
 	if errors.Is(err, fs.ErrNotExist) {
 		return Report{}, d.notDataDir()
-	} else if err != nil {
+	}
+	if err != nil {
 		return Report{}, err
 	}
 	defer lock.Close()

@@ -176,7 +176,8 @@ func TestCrashedLogDamagedAtEveryByte(t *testing.T) {
 		idle := imageOf(t, disk, testDir)
 		for i := fileHeaderSize; i < int(ends[3]); i++ {
 			wantRefusal(t, idle.with(t, log1, flipped(idle[log1], i)), ErrDamaged, "idle, flipped at", i)
-			if disk := busy.with(t, log1, flipped(busy[log1], i)); i < int(ends[2]) {
+			disk := busy.with(t, log1, flipped(busy[log1], i))
+			if i < int(ends[2]) {
 				wantRefusal(t, disk, ErrDamaged, "busy, flipped at", i)
 			} else {
 				wantIDs(t, disk, 1, 2, 3) // nothing says that the last sync ended

@@ -50,7 +50,8 @@ func eachFile(t *testing.T, suffix string, visit func(path string)) {
 	err := fs.WalkDir(os.DirFS(root), ".", func(path string, d fs.DirEntry, err error) error {
 		if err == nil && d.IsDir() && slices.Contains([]string{".git", "testdata", "node_modules"}, d.Name()) {
 			return fs.SkipDir
-		} else if strings.HasSuffix(path, suffix) {
+		}
+		if strings.HasSuffix(path, suffix) {
 			visit(path)
 		}
 		return err

@@ -61,7 +61,8 @@ func Ask(t testing.TB, conn *pgx.Conn, mode pgx.QueryExecMode, sql string, param
 	}
 	if e, ok := errors.AsType[*pgconn.PgError](rows.Err()); ok {
 		return Answer{Code: e.Code, Message: e.Message}
-	} else if rows.Err() != nil {
+	}
+	if rows.Err() != nil {
 		t.Fatalf("%s\n%v", sql, rows.Err())
 	}
 	a.Tag = rows.CommandTag().String()
@@ -71,7 +72,8 @@ func Ask(t testing.TB, conn *pgx.Conn, mode pgx.QueryExecMode, sql string, param
 func text(t testing.TB, session *value.Context, f pgconn.FieldDescription, raw []byte) string {
 	if raw == nil {
 		return Null
-	} else if f.Format == pgx.TextFormatCode {
+	}
+	if f.Format == pgx.TextFormatCode {
 		return string(raw)
 	}
 	v, err := value.ParseBinary(value.Type(f.DataTypeOID), raw, session)

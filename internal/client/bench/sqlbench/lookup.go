@@ -76,7 +76,8 @@ func (b *bench) lookupSuite(d *data) suite {
 	s := suite{keys: d.Name, tables: "t, probes", setUp: func(s *server) error {
 		if err := b.fill(s, d); err != nil {
 			return err
-		} else if err := s.do(b.ctx, createIndex(s), "CREATE TABLE probes (k bigint, v bigint)"); err != nil {
+		}
+		if err := s.do(b.ctx, createIndex(s), "CREATE TABLE probes (k bigint, v bigint)"); err != nil {
 			return err
 		}
 		return b.copy(s, "probes", appendCSV(nil, d.randomKeys(rand.New(rand.NewPCG(3, 3)), min(manyProbes, len(d.Keys)/10))))
@@ -186,7 +187,8 @@ func (b *bench) driveOne(s *server, l lookup, over <-chan struct{}) (latencies [
 		rows := 0
 		if err := c.request(func([][]byte) { rows++ }); err != nil {
 			return nil, 0, err
-		} else if rows == 0 {
+		}
+		if rows == 0 {
 			return nil, 0, errors.New("a lookup found no row")
 		}
 		now := time.Now()

@@ -212,7 +212,8 @@ func (z *sizing) restart() error {
 	want, err := z.dilidb.exec(z.ctx, summary)
 	if err != nil {
 		return err
-	} else if err := z.dilidb.cmd.Process.Kill(); err != nil {
+	}
+	if err := z.dilidb.cmd.Process.Kill(); err != nil {
 		return err
 	}
 	_ = z.dilidb.cmd.Wait() // it reports the kill
@@ -232,7 +233,8 @@ func (z *sizing) postgresIndex() error {
 	pg := z.servers[0]
 	if err := z.fill(pg, z.data); err != nil {
 		return err
-	} else if err := pg.do(z.ctx, "VACUUM ANALYZE t", "CHECKPOINT"); err != nil {
+	}
+	if err := pg.do(z.ctx, "VACUUM ANALYZE t", "CHECKPOINT"); err != nil {
 		return err
 	}
 	start := time.Now()

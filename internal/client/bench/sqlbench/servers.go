@@ -69,7 +69,8 @@ func (p *process) start() error {
 	out, err := p.cmd.StdoutPipe()
 	if err != nil {
 		return err
-	} else if err := p.cmd.Start(); err != nil {
+	}
+	if err := p.cmd.Start(); err != nil {
 		return err
 	}
 	line, _ := bufio.NewReader(out).ReadString('\n')

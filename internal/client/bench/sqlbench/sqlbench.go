@@ -115,7 +115,8 @@ func Run(ctx context.Context, o Options) (results []Result, err error) {
 	}
 	for _, s := range suites {
 		more, err := b.runSuite(s)
-		if results = append(results, more...); err != nil {
+		results = append(results, more...)
+		if err != nil {
 			return results, err
 		}
 	}
@@ -131,7 +132,8 @@ func (b *bench) runSuite(s suite) (results []Result, err error) {
 		b.Progress(fmt.Sprintf("loading %s (%s)", server.name, s.keys))
 		if err := s.setUp(server); err != nil {
 			return nil, err
-		} else if err := server.do(b.ctx, "VACUUM ANALYZE", "CHECKPOINT"); err != nil {
+		}
+		if err := server.do(b.ctx, "VACUUM ANALYZE", "CHECKPOINT"); err != nil {
 			return nil, err
 		}
 	}
@@ -178,7 +180,8 @@ func (b *bench) compareAnswers(w workload) error {
 		}
 		if err != nil {
 			return err
-		} else if got != want || got == "" {
+		}
+		if got != want || got == "" {
 			return fmt.Errorf("%s answers %.200q, and %s %.200q", s.name, got, b.servers[0].name, want)
 		}
 	}

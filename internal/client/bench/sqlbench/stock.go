@@ -60,7 +60,8 @@ func (b *bench) pgbenchSuite() suite {
 			script := "\\startpipeline\n" + strings.Repeat(lookup, pipelineLength) + "\\endpipeline\n"
 			if err := os.WriteFile(pipeline, []byte(script), 0o600); err != nil {
 				return err
-			} else if _, err := b.command("pgbench", "-i", "-q", "-I", "dtg", "-s", strconv.Itoa(scale), s.url()); err != nil {
+			}
+			if _, err := b.command("pgbench", "-i", "-q", "-I", "dtg", "-s", strconv.Itoa(scale), s.url()); err != nil {
 				return err
 			}
 			key := "CREATE UNIQUE INDEX ON pgbench_%s USING " + s.method + " (%s)"
