@@ -46,5 +46,5 @@
 // version, reads, and tries again if the version has moved, so it writes to no shared memory.
 // Nodes are replaced rather than reshaped, and the collector frees them.
 //
-// The repository's docs/index.md gives each departure from the paper, with its reason.
+// The repository's docs/contributing/index.md gives each departure from the paper, with its reason.
 package dili

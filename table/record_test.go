@@ -11,7 +11,7 @@ import (
 	"github.com/dilidb/dilidb/internal/storage/tuple"
 )
 
-// samplePart has every operation, in the bytes that docs/formats.md describes.
+// samplePart has every operation, in the bytes that docs/contributing/formats.md describes.
 var samplePart = []byte{
 	opTable, 7,
 	opRow, 1, 3, 1, 0, 'a',

@@ -1,5 +1,5 @@
 // Package wal keeps a data directory: a write-ahead log of opaque records, and
-// checkpoints that stand for its older part. docs/formats.md draws the bytes.
+// checkpoints that stand for its older part. docs/contributing/formats.md draws the bytes.
 //
 // A record is a sequence of parts, and is atomic: after a crash it is replayed
 // whole or not at all. Records are replayed in the order of their LSNs, and one
