@@ -59,7 +59,8 @@ func keyOf(o schema.Object) key {
 func (k key) note() string { return notePrefix + k.space + "/" + k.name }
 
 // Load reads the definitions of a recovered store, claims their tables, and
-// builds the indexes in parallel, calling built after each.
+// builds the indexes in parallel, calling built after each. One that the rows
+// do not allow is no error: it is marked as invalid.
 func Load(store *table.Store, built func(*schema.Table, *schema.Index)) (*Catalog, error) {
 	c := &Catalog{store: store}
 	c.lastOID.Store(firstOID - 1)
@@ -112,7 +113,7 @@ func buildIndexes(objects map[key]schema.Object, built func(*schema.Table, *sche
 		}
 		slots <- struct{}{}
 		wg.Go(func() {
-			err := o.Table.Build(nil, o.Index)
+			err := o.Table.Recover(o.Index)
 			<-slots
 			mu.Lock()
 			defer mu.Unlock()

@@ -17,7 +17,7 @@ var indexTables = []systemTable{
 	{"pg_am", 2601, `oid oid, amname name, amhandler regproc 0, amtype char i`, methodRows},
 	{"pg_index", 2610, `indexrelid oid, indrelid oid, indnatts int2, indnkeyatts int2, indisunique bool,
 		indnullsnotdistinct bool f, indisprimary bool, indisexclusion bool f, indimmediate bool t, indisclustered bool f,
-		indisvalid bool t, indcheckxmin bool f, indisready bool t, indislive bool t, indisreplident bool f, indkey int2vector,
+		indisvalid bool, indcheckxmin bool f, indisready bool t, indislive bool t, indisreplident bool f, indkey int2vector,
 		indcollation oidvector, indclass oidvector, indoption int2vector, indexprs text, indpred text`, indexRows},
 	{"pg_constraint", 2606, `oid oid, conname name, connamespace oid 2200, contype char, condeferrable bool f,
 		condeferred bool f, convalidated bool t, conrelid oid, contypid oid 0, conindid oid 0, conparentid oid 0,
@@ -50,7 +50,7 @@ func indexRows(v *View, add func(fields)) {
 		add(fields{
 			"indexrelid": number(ix.OID), "indrelid": number(o.Table.OID),
 			"indnatts": number(len(columns)), "indnkeyatts": number(len(columns)), "indkey": attnums(ix.Positions()),
-			"indisunique": flag(ix.Unique), "indisprimary": flag(ix.Constraint == schema.PrimaryKey),
+			"indisvalid": flag(ix.Invalid == ""), "indisunique": flag(ix.Unique), "indisprimary": flag(ix.Constraint == schema.PrimaryKey),
 			"indcollation": array(value.OID, columns, func(c schema.Column) value.Value { return number(collationOf(c.Type)) }),
 			"indclass":     array(value.OID, columns, func(schema.Column) value.Value { return number(0) }),
 			"indoption": array(value.Int2, ix.Columns, func(c schema.IndexColumn) value.Value {

@@ -177,7 +177,7 @@ func (b *binder) arbiters(t *schema.Table, n *pg.InferClause) []*schema.Index {
 	asSet := func(list []int) []int { return slices.Compact(slices.Sorted(slices.Values(list))) }
 	indexes := slices.DeleteFunc(slices.Clone(t.Indexes), func(ix *schema.Index) bool {
 		switch {
-		case !ix.Unique:
+		case !ix.Unique || ix.Invalid != "":
 			return true
 		case n.GetConname() != "":
 			return ix.Name != n.Conname || ix.Constraint == ""

@@ -100,7 +100,7 @@ func (b *binder) paths(r *relation, conds []expr.Expr) []path {
 	// Where two indexes would do as well the first is taken, so the learned ones lead.
 	for _, method := range []string{schema.Dili, schema.BTree} {
 		for _, ix := range r.table.Indexes {
-			if ix.Method == method && !b.NoIndexScan {
+			if ix.Method == method && ix.Invalid == "" && !b.NoIndexScan {
 				paths = append(paths, match(ix, r.keyColumns(ix)))
 			}
 		}

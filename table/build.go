@@ -21,8 +21,11 @@ func (t *Table) CreateIndex(tx *Tx, spec IndexSpec) (*Index, error) {
 	ix.enforced.Store(spec.Unique)
 	attach := func(s *shape) { s.indexes = append(s.indexes, ix) }
 	if tx == nil {
-		defer t.reshape(attach)
-		return ix, ix.load()
+		if err := ix.load(); err != nil {
+			return nil, err
+		}
+		t.reshape(attach)
+		return ix, nil
 	}
 	tx.hold() // others may still lock rows, and so empty pages under the scan
 	defer tx.letGo()
@@ -102,6 +105,9 @@ func (ix *Index) loadList(layout *tuple.Layout, key key.Key, sorted []uint64) er
 	}
 	ids = slices.Compact(ids)
 	ix.stripe(key).setList(key, newPostings(ids))
+	if ix.spec.KeepDuplicates {
+		return nil
+	}
 	return ix.checkUnique(layout, key, ids)
 }
 

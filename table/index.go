@@ -16,6 +16,8 @@ import (
 type IndexSpec struct {
 	Columns []int
 	Unique  bool
+	// KeepDuplicates lets a unique index be built over rows that share a key already.
+	KeepDuplicates bool
 	// Encoded is false only for one column whose values are their own keys.
 	Encoded bool
 	// Dili chooses the learned index, with Options, over a B-tree. It cannot be Encoded.

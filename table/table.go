@@ -54,9 +54,13 @@ func (t *Table) clear() {
 }
 
 // SetColumns adds columns at the end of the table's. No row is rewritten.
+// The columns that the table has already stay as they are, whatever the list says
+// of them: index keys are computed from them, by vacuum too, at any time.
 func (t *Table) SetColumns(tx *Tx, columns []tuple.Column) {
 	old := t.Layout()
-	t.reshape(func(s *shape) { s.layout = tuple.NewLayout(columns) })
+	kept := old.Columns()
+	extended := tuple.NewLayout(append(kept, columns[len(kept):]...))
+	t.reshape(func(s *shape) { s.layout = extended })
 	tx.OnRollback(func() { t.reshape(func(s *shape) { s.layout = old }) })
 }
 

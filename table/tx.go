@@ -48,6 +48,8 @@ type Tx struct {
 type hook struct {
 	run      func()
 	onCommit bool
+	// writes is the place in the list of writes at which a rollback runs the hook.
+	writes int
 }
 
 // Savepoint is a moment in a transaction. The zero Savepoint is its start.
@@ -74,10 +76,13 @@ func (tx *Tx) Close() {
 }
 
 // OnCommit has f run as the transaction becomes visible, one commit at a time.
-func (tx *Tx) OnCommit(f func()) { tx.hooks = append(tx.hooks, hook{f, true}) }
+func (tx *Tx) OnCommit(f func()) { tx.hooks = append(tx.hooks, hook{run: f, onCommit: true}) }
 
 // OnRollback has f run if this moment of the transaction is rolled back.
-func (tx *Tx) OnRollback(f func()) { tx.hooks = append(tx.hooks, hook{f, false}) }
+// By then all that came later is undone, and nothing that came earlier.
+func (tx *Tx) OnRollback(f func()) {
+	tx.hooks = append(tx.hooks, hook{run: f, writes: tx.writes.mark()})
+}
 
 // SetNote sets a note at commit, or deletes it if value is empty. Writers who
 // share no lock order their values by serial: a lower one never replaces a higher.
@@ -155,13 +160,15 @@ func (tx *Tx) Savepoint() Savepoint {
 
 // RollbackTo undoes all that came after sp, and releases the locks taken since.
 func (tx *Tx) RollbackTo(sp Savepoint) {
-	// Rows go first, while the columns that they were written with are in force.
-	tx.undoWrites(sp.writes)
+	// Strictly in reverse, so that each write is undone under the columns and
+	// indexes that it was made with.
 	for _, h := range slices.Backward(tx.hooks[sp.hooks:]) {
 		if !h.onCommit {
+			tx.undoWrites(h.writes)
 			h.run()
 		}
 	}
+	tx.undoWrites(sp.writes)
 	tx.ops, tx.hooks = tx.ops[:sp.ops], truncate(tx.hooks, sp.hooks)
 	tx.release(sp.held)
 }

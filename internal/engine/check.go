@@ -55,6 +55,12 @@ func checkAll(tx *table.Tx, view *catalog.View) (report Report, err error) {
 		if o = view.Relation(o.Name()); o.Kind() != "table" { // dropped during the wait
 			continue
 		}
+		for _, ix := range o.Table.Indexes {
+			if ix.Invalid != "" {
+				return report, sqlerr.New(sqlerr.DataCorrupted, `index "%s" of table "%s" is invalid: %s`, ix.Name, o.Name(), ix.Invalid).
+					WithHint("Correct the rows and run REINDEX, or drop the index.")
+			}
+		}
 		if err := o.Table.Heap.Check(); err != nil {
 			return report, sqlerr.New(sqlerr.DataCorrupted, `table "%s": %v`, o.Name(), err)
 		}

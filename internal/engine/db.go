@@ -93,6 +93,11 @@ func (db *DB) recover() (err error) {
 			Int64("torn_bytes", db.wal.Recovered().TornBytes).Dur("elapsed", time.Since(start)).Msg("rows recovered")
 	}
 	db.catalog, err = catalog.Load(db.store, func(t *schema.Table, ix *schema.Index) {
+		if ix.Invalid != "" {
+			log.Error().Str("index", ix.Name).Str("table", t.Name).Str("reason", ix.Invalid).
+				Msg("the index is invalid, and queries will not use it: correct the rows and run REINDEX, or drop it")
+			return
+		}
 		log.Info().Str("index", ix.Name).Int("rows", t.Heap.Rows()).Dur("elapsed", time.Since(start)).Msg("index built")
 	})
 	if err != nil && db.wal != nil {

@@ -2,7 +2,6 @@ package ddl
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -21,43 +20,72 @@ func (r *Runner) alterTable(n *pg.AlterTableStmt) error {
 	if err := r.guardAlter(o); err != nil {
 		return err
 	}
-	for _, item := range slices.SortedStableFunc(slices.Values(n.Cmds), func(a, b *pg.Node) int { return pass(a) - pass(b) }) {
+	var passes [passCount][]*pg.AlterTableCmd
+	for _, item := range n.Cmds {
 		cmd := item.GetAlterTableCmd()
 		switch {
 		case cmd.Subtype == pg.AlterTableType_AT_ChangeOwner:
 			err = checkOwner(cmd.Newowner)
 		case n.Objtype != pg.ObjectType_OBJECT_TABLE:
 			err = sqlerr.Unsupported("this form of ALTER " + objectWord(n.Objtype))
-		case o.Kind() != "table":
-			err = o.Expect("table")
 		default:
-			e := r.edit(r.Catalog.Relation(o.Name()).Table)
-			if err = e.alter(cmd); err == nil {
-				e.save()
-			}
+			err = o.Expect("table")
+			passes[passOf(cmd)] = append(passes[passOf(cmd)], cmd)
 		}
 		if err != nil {
+			return err
+		}
+	}
+	for pass, cmds := range passes {
+		if err := r.alterPass(o.Table, pass, cmds); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// pass orders the parts of an ALTER TABLE as PostgreSQL does, whatever order they are written in.
-func pass(n *pg.Node) int {
-	switch cmd := n.GetAlterTableCmd(); cmd.Subtype {
+// alterPass runs the parts of one pass. original is the table before the statement.
+func (r *Runner) alterPass(original *schema.Table, pass int, cmds []*pg.AlterTableCmd) error {
+	if len(cmds) == 0 {
+		return nil
+	}
+	e := r.edit(r.Catalog.Relation(original.Name).Table)
+	if pass == typePass {
+		return e.changeTypes(original, cmds)
+	}
+	for _, cmd := range cmds {
+		if err := e.alter(cmd); err != nil {
+			return err
+		}
+		e.save()
+	}
+	return nil
+}
+
+// The parts of an ALTER TABLE run in these passes, as PostgreSQL's do, whatever
+// order they are written in.
+const (
+	dropPass = iota
+	typePass
+	addColumnPass
+	lastPass
+	passCount
+)
+
+func passOf(cmd *pg.AlterTableCmd) int {
+	switch cmd.Subtype {
 	case pg.AlterTableType_AT_DropColumn, pg.AlterTableType_AT_DropConstraint, pg.AlterTableType_AT_DropNotNull, pg.AlterTableType_AT_DropIdentity:
-		return 0
+		return dropPass
 	case pg.AlterTableType_AT_ColumnDefault:
 		if cmd.Def == nil {
-			return 0
+			return dropPass
 		}
 	case pg.AlterTableType_AT_AlterColumnType:
-		return 1
+		return typePass
 	case pg.AlterTableType_AT_AddColumn:
-		return 2
+		return addColumnPass
 	}
-	return 3
+	return lastPass
 }
 
 func (r *Runner) guardAlter(o schema.Object) error {
@@ -116,11 +144,8 @@ var columnCommands = map[pg.AlterTableType]func(e *edit, column int, cmd *pg.Alt
 	pg.AlterTableType_AT_ColumnDefault: func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.setDefault(i, cmd.Def) },
 	pg.AlterTableType_AT_SetNotNull:    func(e *edit, i int, _ *pg.AlterTableCmd) error { return e.setNotNull(i, true) },
 	pg.AlterTableType_AT_DropNotNull:   func(e *edit, i int, _ *pg.AlterTableCmd) error { return e.setNotNull(i, false) },
-	pg.AlterTableType_AT_AlterColumnType: func(e *edit, i int, cmd *pg.AlterTableCmd) error {
-		return e.changeType(i, cmd.Def.GetColumnDef())
-	},
-	pg.AlterTableType_AT_SetIdentity:  func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.setIdentity(i, cmd.Def.GetList().Items) },
-	pg.AlterTableType_AT_DropIdentity: func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.dropIdentity(i, cmd.MissingOk) },
+	pg.AlterTableType_AT_SetIdentity:   func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.setIdentity(i, cmd.Def.GetList().Items) },
+	pg.AlterTableType_AT_DropIdentity:  func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.dropIdentity(i, cmd.MissingOk) },
 	pg.AlterTableType_AT_AddIdentity: func(e *edit, i int, cmd *pg.AlterTableCmd) error {
 		return cmp.Or(e.setNotNull(i, true), e.addIdentity(i, cmd.Def.GetConstraint()))
 	},

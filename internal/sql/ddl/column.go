@@ -156,7 +156,7 @@ func (e *edit) fillColumn(i int) error {
 	}
 	e.t.Heap.SetColumns(e.Tx, e.t.Storage())
 	if expr.Volatile(fill) {
-		if err := e.rewrite(i, fill); err != nil {
+		if err := e.rewrite(map[int]expr.Expr{i: fill}); err != nil {
 			return err
 		}
 	}
@@ -210,52 +210,4 @@ func (e *edit) dropOwned(column int, cascade bool) error {
 	err := e.dropSequences(e.ownedSequences(e.t, column), cascade)
 	e.t = e.Catalog.Relation(e.t.Name).Table.Clone() // other defaults may have gone
 	return err
-}
-
-func (e *edit) changeType(i int, def *pg.ColumnDef) (err error) {
-	changed := e.t.Columns[i]
-	if changed.Type, changed.Mod, err = e.columnType(def); err != nil {
-		return err
-	}
-	using := cmp.Or(def.RawDefault, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(changed.Name)}, -1))
-	_, converted, err := e.Planner.Value(e.Statement, e.t, &changed, using)
-	if err != nil {
-		return err
-	}
-	stale := expr.Contains(converted, func(x expr.Expr) bool { // PostgreSQL would read its old value
-		c, ok := x.(*expr.Column)
-		return ok && slices.Contains(e.retyped, c.Slot)
-	})
-	err = features{
-		"a column of type " + changed.Type.String():         !storable(changed.Type),
-		"reading a column that the same statement converts": stale,
-	}.refuse()
-	if err == nil && changed.Identity != "" {
-		as := pg.MakeSimpleDefElemNode("as", &pg.Node{Node: &pg.Node_TypeName{TypeName: def.TypeName}}, -1)
-		err = e.setIdentity(i, []*pg.Node{as})
-	}
-	if err != nil {
-		return err
-	}
-	changed.Missing = nil
-	e.t.Columns[i], e.retyped = changed, append(e.retyped, i)
-	for _, ix := range e.t.Indexes {
-		if ix.Method == schema.Dili && !e.t.IntegerKey(ix) {
-			ix = e.replace(ix)
-			ix.Method, ix.Options = schema.BTree, nil
-			e.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, `index "%s" now uses btree`, ix.Name))
-		}
-	}
-	if _, err := e.Planner.Default(&changed); err != nil {
-		return err
-	}
-	if err := e.rewrite(i, converted); err != nil {
-		return err
-	}
-	for _, check := range e.t.Checks {
-		if err := e.verify(check); err != nil {
-			return err
-		}
-	}
-	return e.checkNotNull(i)
 }

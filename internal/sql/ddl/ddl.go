@@ -30,8 +30,6 @@ type Runner struct {
 	Notice    func(*sqlerr.Error)
 	// Guard may refuse a command on a table: ALTER TABLE, DROP TABLE or TRUNCATE.
 	Guard func(t *schema.Table, command string) error
-
-	retyped []int // the columns whose types it has changed
 }
 
 // Find returns the command tag of a statement and what runs it, or nil if it is not DDL.

@@ -84,8 +84,11 @@ func (r *Runner) configure(s *schema.Sequence, options []*pg.Node) error {
 	if err := cmp.Or(setNumber(&next, restart), checkSequence(s, next)); err != nil {
 		return err
 	}
+	delete(given, "owned_by") // the one option that has no bearing on the numbers
 	if restarts {
 		s.Restart(next)
+	} else if !fresh && len(given) > 0 {
+		s.Fork()
 	}
 	r.putSequence(s)
 	return nil

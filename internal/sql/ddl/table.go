@@ -166,15 +166,27 @@ func (e *edit) eachRow(heap *table.Table, visit func(table.Snapshot, table.RowID
 	}
 }
 
-// rewrite moves the table to a new heap, in which one column has the values of an expression.
-func (e *edit) rewrite(column int, source expr.Expr) error {
+// rewrite moves the table to a new heap. The columns in sources get the values
+// of their expressions, which all read the old row.
+func (e *edit) rewrite(sources map[int]expr.Expr) error {
 	old, env := e.t.Heap, e.Env()
 	e.newHeap()
+	changed := make(expr.Row, len(e.t.Columns))
 	err := e.eachRow(old, func(s table.Snapshot, _ table.RowID, row expr.Row) (err error) {
-		if row[column], err = source.Eval(env, row); err != nil {
-			return err
+		for i, c := range e.t.Columns {
+			switch {
+			case c.Dropped:
+				changed[i] = value.Null
+			case sources[i] == nil:
+				changed[i] = row[i]
+			default:
+				changed[i], err = sources[i].Eval(env, row)
+			}
+			if err != nil {
+				return err
+			}
 		}
-		if _, err = e.t.Heap.Insert(s, row); err != nil {
+		if _, err := e.t.Heap.Insert(s, changed); err != nil {
 			return err
 		}
 		return e.Memory.Grow(int(old.Bytes()) / old.Rows())

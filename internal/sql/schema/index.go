@@ -1,9 +1,11 @@
 package schema
 
 import (
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/dilidb/dilidb/dili"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -35,6 +37,9 @@ type Index struct {
 	Constraint string       `json:"constraint,omitempty"`
 	Options    []Option     `json:"options,omitempty"`
 	Tree       *table.Index `json:"-"`
+	// Invalid says why the index could not be built as defined when the server
+	// started, or is empty. Tree is then a stand-in: no plan may read it, or rely on Unique.
+	Invalid string `json:"-"`
 }
 
 // IndexColumn is a column of an index. Its order is only recorded: every index
@@ -61,12 +66,39 @@ func (t *Table) IntegerKey(ix *Index) bool {
 }
 
 // Build bulk-loads ix.Tree, as table.CreateIndex says.
-func (t *Table) Build(tx *table.Tx, ix *Index) (err error) {
-	spec := table.IndexSpec{Columns: ix.Positions(), Unique: ix.Unique, Encoded: !t.IntegerKey(ix), Dili: ix.Method == Dili}
-	if spec.Options, err = ix.diliOptions(); err != nil {
+func (t *Table) Build(tx *table.Tx, ix *Index) error {
+	options, err := ix.diliOptions()
+	if err != nil {
 		return err
 	}
+	spec := t.plainSpec(ix)
+	spec.Dili = ix.Method == Dili
+	spec.Options = options
+	ix.Invalid = ""
 	ix.Tree, err = t.Heap.CreateIndex(tx, spec)
+	return err
+}
+
+// plainSpec describes ix as a B-tree without options.
+func (t *Table) plainSpec(ix *Index) table.IndexSpec {
+	return table.IndexSpec{Columns: ix.Positions(), Unique: ix.Unique, Encoded: !t.IntegerKey(ix)}
+}
+
+// Recover is Build for a server that is starting. An index is derived from the
+// rows, so one that cannot be built must not keep the owner from them. It becomes
+// invalid, with a tree that takes any rows and still refuses new duplicates.
+func (t *Table) Recover(ix *Index) error {
+	err := t.Build(nil, ix)
+	if err == nil {
+		return nil
+	}
+	ix.Invalid = err.Error()
+	if conflict, ok := errors.AsType[*table.Conflict](err); ok {
+		ix.Invalid = "key " + t.DescribeKey(ix, conflict.Tuple, &value.Context{Zone: time.UTC}) + " is duplicated"
+	}
+	spec := t.plainSpec(ix)
+	spec.KeepDuplicates = true
+	ix.Tree, err = t.Heap.CreateIndex(nil, spec)
 	return err
 }
 

@@ -67,6 +67,14 @@ func (s *Sequence) Restart(next int64) {
 	s.Counter = &Counter{key: s.Counter.key, last: next, serial: s.Counter.serial + 1}
 }
 
+// Fork is Restart from where the counter is. Values that are drawn under a new
+// increment or new limits must not move the counter that a rollback returns to.
+func (s *Sequence) Fork() {
+	last, called := s.Counter.Get()
+	s.Restart(last)
+	s.Counter.called = called
+}
+
 // Unsaved reports whether the counter has moved since it was last saved in store.
 func (c *Counter) Unsaved(store *table.Store) bool {
 	_, saved := store.Note(c.key)

@@ -61,6 +61,15 @@ func NewLayout(columns []Column) *Layout {
 	return l
 }
 
+// Columns returns a copy of the columns that the layout was made from.
+func (l *Layout) Columns() []Column {
+	columns := make([]Column, len(l.fields))
+	for i, f := range l.fields {
+		columns[i] = f.Column
+	}
+	return columns
+}
+
 // Type returns a column's type.
 func (l *Layout) Type(column int) value.Type { return l.fields[column].Type }
 
