@@ -127,7 +127,7 @@ func (f fields) describeType(t value.Type, mod int32) {
 		f["numeric_scale"] = number(scale)
 	case t == value.Date:
 		f["datetime_precision"] = number(0)
-	case t == value.Timestamp || t == value.Timestamptz || t == value.Interval:
+	case t == value.Time || t == value.Timestamp || t == value.Timestamptz || t == value.Interval:
 		f["datetime_precision"] = number(min(mod&math.MaxUint16, timeDigits)) // none is all ones
 		if units, limited := strings.CutPrefix(t.Format(mod), "interval "); limited {
 			f["interval_type"] = text(strings.ToUpper(units))

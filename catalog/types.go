@@ -44,6 +44,7 @@ func typeRows(_ *View, add func(fields)) {
 
 var preferredTypes = map[value.Type]bool{
 	value.Bool: true, value.Text: true, value.OID: true, value.Float8: true, value.Timestamptz: true, value.Interval: true,
+	value.Inet: true,
 }
 
 func collationRows(_ *View, add func(fields)) {
@@ -77,7 +78,7 @@ func storageOf(t value.Type) storage {
 	switch size := t.Len(); {
 	case isArray(t) && storageOf(t.Elem()).align == "d":
 		return storage{false, "d", "x"}
-	case t == value.Numeric:
+	case t == value.Numeric || t.IsNetwork():
 		return storage{false, "i", "m"}
 	case t.IsVector():
 		return storage{false, "i", "p"}

@@ -179,7 +179,7 @@ var valueFunctions = map[string]struct {
 	result   value.Type
 }{
 	"current_date": {"now", value.Date}, "current_timestamp": {"now", value.Timestamptz},
-	"localtimestamp": {"now", value.Timestamp}, "current_role": {"current_user", value.Name},
+	"localtime": {"now", value.Time}, "localtimestamp": {"now", value.Timestamp}, "current_role": {"current_user", value.Name},
 	"current_user": {"current_user", value.Name}, "user": {"current_user", value.Name},
 	"session_user": {"current_user", value.Name}, "current_catalog": {"current_database", value.Name},
 	"current_schema": {"current_schema", value.Name},

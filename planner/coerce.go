@@ -112,7 +112,7 @@ func (b *binder) cast(c *pg.TypeCast) expr.Expr {
 }
 
 // missingTypes are PostgreSQL's, but not dilidb's.
-var missingTypes = strings.Fields(`json jsonb jsonpath xml time timetz money inet cidr macaddr macaddr8 bit varbit
+var missingTypes = strings.Fields(`json jsonb jsonpath xml timetz money macaddr macaddr8 bit varbit
 	point line lseg box path polygon circle tsvector tsquery pg_lsn xid xid8 record
 	int4range int8range numrange daterange tsrange tstzrange`)
 

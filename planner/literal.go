@@ -107,7 +107,7 @@ func readsContext(t value.Type) bool {
 	if t.Elem() != 0 {
 		t = t.Elem()
 	}
-	return t == value.Date || t == value.Timestamp || t == value.Timestamptz || t.IsOID() && t != value.OID
+	return t.Category() == 'D' || t.IsOID() && t != value.OID
 }
 
 // giveType settles what u is. A parameter may turn out to have another type already.

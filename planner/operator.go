@@ -48,7 +48,7 @@ func (b *binder) distinctFrom(left, right []*pg.Node, at int32) expr.Expr {
 // nullIf keeps its left type where PostgreSQL has an operator for the two types as they are.
 func (b *binder) nullIf(left, right expr.Expr, at int32) expr.Expr {
 	e := expr.NewNullIf(b.comparands("=", left, right, at))
-	if t := left.Type(); t == value.Float4 || t == value.Name || t.Category() == 'D' {
+	if t := left.Type(); t == value.Float4 || t == value.Name || t.Category() == 'D' && t != value.Time {
 		return b.coerce(e, t)
 	}
 	return e

@@ -23,6 +23,8 @@ func ParseBinary(t Type, b []byte, c *Context) (Value, error) {
 		return OfText(string(b)), nil
 	case Numeric:
 		return parseBinaryNumeric(b)
+	case Inet, Cidr:
+		return parseBinaryNetwork(t, b)
 	case Interval, UUID:
 		return OfText(string(b)), checkLength(b, 16)
 	case Char:
@@ -54,6 +56,10 @@ func parseFixed(t Type, b []byte) (Value, error) {
 		if n = int64(int32(n)); !IsInfinite(t, n) {
 			return OfDate(n)
 		}
+	case Time:
+		if n < 0 || n > Day {
+			return Value{}, sqlerr.New(sqlerr.DatetimeFieldOverflow, "time out of range")
+		}
 	case Timestamp, Timestamptz:
 		if !IsInfinite(t, n) {
 			return OfTimestamp(n)
@@ -65,7 +71,7 @@ func parseFixed(t Type, b []byte) (Value, error) {
 // AppendBinary appends the binary form of v, which is not NULL.
 func AppendBinary(dst []byte, t Type, v Value) []byte {
 	switch t {
-	case Int8, Float8, Timestamp, Timestamptz:
+	case Int8, Float8, Time, Timestamp, Timestamptz:
 		return binary.BigEndian.AppendUint64(dst, uint64(v.N))
 	case Int4, Date, OID, Regclass, Regtype, Regnamespace, Regproc:
 		return binary.BigEndian.AppendUint32(dst, uint32(v.N))
@@ -79,6 +85,8 @@ func AppendBinary(dst []byte, t Type, v Value) []byte {
 		return binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint32(dst, uint32(v.N>>16)), uint16(v.N))
 	case Char:
 		return append(dst, first(v.S))
+	case Inet, Cidr:
+		return appendBinaryNetwork(dst, t, v.Network())
 	case Numeric:
 		return v.Decimal().appendBinary(dst)
 	}

@@ -53,6 +53,9 @@ var intervalRanges = map[int32]struct {
 	fieldDay | fieldHour | fieldMinute | fieldSecond: {" day to second", second},
 }
 
+// hasClock reports whether t has a time of day, whose precision is its modifier.
+func (t Type) hasClock() bool { return t == Time || t == Timestamp || t == Timestamptz }
+
 func badMod(format string, args ...any) (int32, error) {
 	return NoMod, sqlerr.New(sqlerr.InvalidParameterValue, format, args...)
 }
@@ -68,17 +71,17 @@ func Mod(t Type, args []int32) (int32, error) {
 		return numericMod(args)
 	case t == Interval:
 		return intervalMod(args)
-	case t != Varchar && t != Bpchar && t != Timestamp && t != Timestamptz:
+	case t != Varchar && t != Bpchar && !t.hasClock():
 		return NoMod, sqlerr.New(sqlerr.SyntaxError, `type modifier is not allowed for type "%s"`, t.TypName())
 	case len(args) > 1:
 		return badMod("invalid type modifier")
 	}
 	switch n, name := args[0], strings.TrimPrefix(t.TypName(), "bp"); {
-	case t == Timestamp && n < 0:
-		return badMod("TIMESTAMP(%d) precision must not be negative", n)
 	case t == Timestamptz && n < 0:
 		return badMod("TIMESTAMP(%d) WITH TIME ZONE precision must not be negative", n)
-	case t == Timestamp || t == Timestamptz:
+	case t.hasClock() && n < 0:
+		return badMod("%s(%d) precision must not be negative", strings.ToUpper(name), n)
+	case t.hasClock():
 		return min(n, maxTimePrecision), nil
 	case n < 1:
 		return badMod("length for type %s must be at least 1", name)
@@ -138,7 +141,7 @@ func (t Type) Format(mod int32) string {
 	case t == Numeric && mod >= modOffset:
 		precision, scale := NumericMod(mod)
 		return fmt.Sprintf("numeric(%d,%d)", precision, scale)
-	case t == Timestamp || t == Timestamptz:
+	case t.hasClock():
 		return strings.Replace(t.String(), " ", fmt.Sprintf("(%d) ", mod), 1)
 	case t == Interval && mod&noPrecision == noPrecision:
 		return "interval" + intervalRanges[mod>>16].name
@@ -159,6 +162,8 @@ func ApplyMod(t Type, mod int32, v Value, explicit bool) (Value, error) {
 		return fitNumeric(mod, v)
 	case (t == Timestamp || t == Timestamptz) && !IsInfinite(t, v.N):
 		return OfTimestamp(roundMicros(v.N, mod))
+	case t == Time:
+		return OfInt(roundMicros(v.N, mod)), nil
 	case t == Interval:
 		return fitInterval(mod, v.Span())
 	case t.Elem() != 0:

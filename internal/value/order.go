@@ -16,6 +16,8 @@ func Comparator(t Type) func(a, b Value) int {
 		return func(a, b Value) int { return cmp.Compare(a.N, b.N) }
 	case t == Bpchar:
 		return func(a, b Value) int { return strings.Compare(Unpad(a.S), Unpad(b.S)) }
+	case t.IsNetwork():
+		return compareNetworks
 	case t == Numeric:
 		return func(a, b Value) int { return a.Decimal().Cmp(b.Decimal()) }
 	case t == Interval:
@@ -67,7 +69,7 @@ func arrayComparator(t Type) func(a, b Value) int {
 
 // AppendKey appends bytes that order and are equal as Comparator says. No key
 // is a prefix of another of the same type, so keys may be joined or inverted.
-// The three integer types share their keys. v is not NULL.
+// The three integer types share their keys, as do inet and cidr. v is not NULL.
 func AppendKey(dst []byte, t Type, v Value) []byte {
 	switch {
 	case t == Float4 || t == Float8:
@@ -76,6 +78,8 @@ func AppendKey(dst []byte, t Type, v Value) []byte {
 		return appendIntKey(dst, v.N)
 	case t == Bpchar:
 		return appendStringKey(dst, Unpad(v.S))
+	case t.IsNetwork():
+		return appendNetworkKey(dst, v)
 	case t == Numeric:
 		return v.Decimal().appendKey(dst)
 	case t == Interval:

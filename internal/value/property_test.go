@@ -63,11 +63,21 @@ func (g generator) try(t Type) (Value, error) {
 		return OfSpan(Span{Months: g.int(), Days: g.int() * 30, Micros: max(g.int(), math.MinInt64+1)})
 	case t == Bytea || t == Char:
 		return Parse(t, g.string(`\000`, `\001`, `\377`, "a"), nil)
+	case t.IsNetwork():
+		n := Network{Address: Address{Lo: uint64(uint32(g.int()))}, Size: 32}
+		if g.IntN(2) == 0 {
+			n = Network{Address: Address{Hi: uint64(g.int()), Lo: uint64(g.int())}, Size: 128}
+		}
+		n.Bits = min(g.IntN(n.Size*3/2), n.Size)
+		if t == Cidr {
+			n = n.Masked()
+		}
+		return OfNetwork(n), nil
 	case t == UUID:
 		return Parse(t, fmt.Sprintf("%016x%016x", uint64(g.int()), uint64(g.int())), nil)
 	case t.Category() == 'S':
 		return OfText(g.string("a", "é", " ", "\t", `"`, `\`, ",", "{", "NULL")), nil
-	case t.Category() == 'D' && g.IntN(20) == 0:
+	case t.Category() == 'D' && t != Time && g.IntN(20) == 0:
 		return OfInfinity(t, g.int()), nil
 	}
 	return ParseBinary(t, AppendBinary(nil, Int8, OfInt(g.int()))[8-t.Len():], nil)
@@ -115,6 +125,20 @@ func TestKeysOrderAsValuesDo(t *testing.T) {
 				t.Fatalf("seed %d: %s %s and %s compare as %d, with keys %x and %x",
 					*seed, typ, AppendText(nil, typ, a, c), AppendText(nil, typ, b, c), compare(a, b), x, y)
 			}
+		}
+	}
+}
+
+func TestNetworksOverlapAsTheirBoundsDo(t *testing.T) {
+	g, compare := newGenerator(Inet), Comparator(Inet)
+	for range 20000 {
+		a, b := g.value(Inet), g.value(Inet)
+		aFirst, aLast := NetworkBounds(a)
+		bFirst, bLast := NetworkBounds(b)
+		byBytes := aFirst.S <= bLast.S && bFirst.S <= aLast.S
+		byOrder := compare(aFirst, bLast) <= 0 && compare(bFirst, aLast) <= 0
+		if want := a.Network().Overlaps(b.Network()); byBytes != want || byOrder != want {
+			t.Fatalf("seed %d: %+v and %+v: overlap is %t, but %t and %t by bounds", *seed, a.Network(), b.Network(), want, byBytes, byOrder)
 		}
 	}
 }

@@ -37,7 +37,9 @@ func Parse(t Type, s string, c *Context) (Value, error) {
 		return parseInt(t, s)
 	case Text, Varchar, Bpchar, Unknown:
 		return OfText(s), nil
-	case Timestamp, Timestamptz, Date:
+	case Inet, Cidr:
+		return parseNetwork(t, s)
+	case Timestamp, Timestamptz, Date, Time:
 		return parseDatetime(t, s, c)
 	case Float4, Float8:
 		return parseFloat(t, s)
@@ -90,6 +92,10 @@ func AppendText(dst []byte, t Type, v Value, c *Context) []byte {
 		return append(dst, v.S...)
 	case Timestamp, Timestamptz, Date:
 		return appendDatetime(dst, t, v.N, c)
+	case Time:
+		return appendClock(dst, uint64(v.N))
+	case Inet, Cidr:
+		return appendNetwork(dst, t, v.Network())
 	case Float4, Float8:
 		return appendFloat(dst, t, v.Float(), c.ExtraFloatDigits)
 	case Numeric:
@@ -151,8 +157,8 @@ func badSyntax(t Type, s string) error {
 	if t.Category() == 'D' || t == Interval {
 		code = sqlerr.InvalidDatetimeFormat
 	}
-	if t == Timestamp {
-		name = "timestamp"
+	if t == Timestamp || t == Time {
+		name = t.TypName()
 	}
 	return sqlerr.New(code, `invalid input syntax for type %s: "%s"`, name, s)
 }

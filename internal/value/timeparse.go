@@ -58,6 +58,11 @@ func parseDatetime(t Type, s string, c *Context) (Value, error) {
 }
 
 func specialDatetime(t Type, word string, c *Context) (Value, bool) {
+	if t == Time {
+		_, now := SplitDays(c.TxStart + Offset(c.TxStart, c.Zone))
+		n, ok := map[string]int64{"now": now, "allballs": 0}[word]
+		return OfInt(n), ok
+	}
 	var n int64
 	switch word {
 	case "infinity":
@@ -104,7 +109,7 @@ func (d *datetime) cutNumber(s string) (rest string, err error) {
 		if d.clock, rest, d.hasClock = cutClock(s); !d.hasClock {
 			return "", d.malformed()
 		}
-	case d.hasDate() && !d.hasClock && (n == 4 || n == 6): // hhmm or hhmmss
+	case (d.hasDate() || d.t == Time && d.count == 0 && first(rest) != '-') && !d.hasClock && (n == 4 || n == 6): // hhmm or hhmmss
 		d.clock, d.hasClock = clock{hours: atoi(digits[:2]), minutes: atoi(digits[2:4]), seconds: atoi(digits[4:])}, true
 		d.clock.micros, rest = cutMicros(rest)
 	case d.hasDate():
@@ -146,7 +151,7 @@ func (d *datetime) cutWord(s string, c *Context) (rest string, err error) {
 	word, rest := cutWhile(s, isLetter)
 	is := func(keyword string) bool { return strings.EqualFold(word, keyword) }
 	switch {
-	case is("t") && d.hasDate() && isDigit(first(rest)), is("at"), is("on"), is("ad"):
+	case is("t") && d.hasDate() != (d.t == Time) && isDigit(first(rest)), is("at"), is("on"), is("ad"):
 	case is("z") && !d.hasZone:
 		d.hasZone = true
 	case is("bc"):
@@ -238,6 +243,12 @@ func (d *datetime) value(c *Context) (v Value, err error) {
 	if d.meridiem != 0 {
 		t.hours = t.hours%12 + 12*OfBool(d.meridiem == 'p').N
 	}
+	if d.t == Time && (!d.hasClock || d.relative) {
+		return Value{}, d.malformed()
+	}
+	if d.t == Time && d.count == 0 && d.month == 0 {
+		return OfInt(t.total()), nil
+	}
 	if !d.hasDate() || d.relative && d.month != 0 {
 		return Value{}, d.malformed()
 	}
@@ -247,6 +258,8 @@ func (d *datetime) value(c *Context) (v Value, err error) {
 		}
 	}
 	switch {
+	case d.t == Time:
+		v = OfInt(t.total())
 	case d.t == Date:
 		v, err = OfDate(d.days)
 	case d.t == Timestamp:

@@ -24,12 +24,15 @@ const (
 	TID          Type = 27   // N is block<<16 | offset
 	OIDVector    Type = 30   // an oid array whose subscripts start at 0
 	JSON         Type = 114  // as Text; only a result
+	Cidr         Type = 650  // an Inet with no bit set beyond its mask
 	Float4       Type = 700  // held as the float8 of the same number
 	Float8       Type = 701  // N is the IEEE 754 bits
 	Unknown      Type = 705  // an untyped literal, as Text
+	Inet         Type = 869  // see Network
 	Bpchar       Type = 1042 // as Text, with its padding
 	Varchar      Type = 1043 // as Text
 	Date         Type = 1082 // N is days from 2000-01-01
+	Time         Type = 1083 // N is microseconds from midnight, up to a whole day
 	Timestamp    Type = 1114 // N is microseconds from 2000-01-01
 	Timestamptz  Type = 1184 // N is microseconds from 2000-01-01 UTC
 	Interval     Type = 1186 // see Span
@@ -66,12 +69,15 @@ var scalars = map[Type]typeInfo{
 	TID:          {"tid", "tid", 6, 'U', 8, 1010, 0},
 	OIDVector:    {"oidvector", "oidvector", -1, 'A', 0, 1013, OID},
 	JSON:         {"json", "json", -1, 'U', 0, 0, 0},
+	Cidr:         {"cidr", "cidr", -1, 'I', 0, 651, 0},
 	Float4:       {"float4", "real", 4, 'N', 8, 1021, 0},
 	Float8:       {"float8", "double precision", 8, 'N', 8, 1022, 0},
 	Unknown:      {"unknown", "unknown", -2, 'X', 0, 0, 0},
+	Inet:         {"inet", "inet", -1, 'I', 0, 1041, 0},
 	Bpchar:       {"bpchar", "character", -1, 'S', 0, 1014, 0},
 	Varchar:      {"varchar", "character varying", -1, 'S', 0, 1015, 0},
 	Date:         {"date", "date", 4, 'D', 4, 1182, 0},
+	Time:         {"time", "time without time zone", 8, 'D', 8, 1183, 0},
 	Timestamp:    {"timestamp", "timestamp without time zone", 8, 'D', 8, 1115, 0},
 	Timestamptz:  {"timestamptz", "timestamp with time zone", 8, 'D', 8, 1185, 0},
 	Interval:     {"interval", "interval", 16, 'T', 0, 1187, 0},
@@ -152,6 +158,9 @@ func (t Type) Array() Type { return t.info().array }
 
 // IsInteger reports whether t is int2, int4 or int8.
 func (t Type) IsInteger() bool { return t == Int8 || t == Int4 || t == Int2 }
+
+// IsNetwork reports whether t is inet or cidr.
+func (t Type) IsNetwork() bool { return t == Inet || t == Cidr }
 
 // IsOID reports whether t is oid or one of the reg types.
 func (t Type) IsOID() bool {

@@ -40,7 +40,7 @@ func Resolve(name string, args []value.Type, extra []*Func) (*Func, error) {
 // missing has the well-known functions of PostgreSQL that are absent, in some
 // or all of their forms, so that a user is told so. A star ends a prefix.
 var missing = strings.Fields(`array_dims array_fill corr covar_* cume_dist dense_rank first_value json_* jsonb_*
-	lag last_value lead make_time mode normalize nth_value ntile overlaps percent_rank percentile_* plainto_tsquery
+	lag last_value lead mode normalize nth_value ntile overlaps percent_rank percentile_* plainto_tsquery
 	rank regexp_instr regexp_substr regr_* row_number row_to_json to_char to_json* to_number
 	to_ts* ts_* xml* array_positions factorial hash* pg_advisory_* pg_column_size pg_current_xact* pg_notify
 	pg_try_advisory_* txid_*`)
@@ -191,7 +191,7 @@ func guessCategories(all []*Func, args []value.Type) []*Func {
 
 func isPreferred(t value.Type) bool {
 	switch t {
-	case value.Bool, value.Text, value.OID, value.Float8, value.Timestamptz, value.Interval:
+	case value.Bool, value.Text, value.OID, value.Float8, value.Timestamptz, value.Interval, value.Inet:
 		return true
 	}
 	return false
@@ -279,7 +279,7 @@ var comparisons = func() (all []*Func) {
 	for _, family := range [][]value.Type{ // each from narrowest to widest
 		integers, floats, {value.Name, value.Text}, {value.Date, value.Timestamp, value.Timestamptz},
 		{value.Bool}, {value.Bytea}, {value.Char}, {value.Bpchar}, {value.OID}, {value.TID},
-		{value.OIDVector}, {value.Interval}, {value.Numeric}, {value.UUID}, {AnyArray},
+		{value.OIDVector}, {value.Interval}, {value.Numeric}, {value.UUID}, {value.Time}, {value.Inet}, {AnyArray},
 	} {
 		for i, left := range family {
 			for j, right := range family {

@@ -299,10 +299,9 @@ func makeTimestamp(a []datum, zone *time.Location) (datum, error) {
 	if err != nil {
 		return datum{}, err
 	}
-	hour, minute, second := a[3].N, a[4].N, a[5].Float()
-	micros := hour*value.Hour + minute*value.Minute + int64(math.RoundToEven(second*value.Second))
-	if hour < 0 || hour > 24 || minute < 0 || minute > 59 || !(second >= 0 && second <= 60) || micros > value.Day {
-		return datum{}, timeOverflow("time field value out of range: %d:%02d:%02.6g", hour, minute, second)
+	micros, err := makeClock(a[3:])
+	if err != nil {
+		return datum{}, err
 	}
 	return value.OfClock(days, micros, zone)
 }

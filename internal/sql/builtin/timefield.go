@@ -76,7 +76,7 @@ var (
 )
 
 func init() {
-	for _, t := range []value.Type{value.Date, value.Timestamp, value.Timestamptz, value.Interval} {
+	for _, t := range []value.Type{value.Date, value.Time, value.Timestamp, value.Timestamptz, value.Interval} {
 		exact := func(c env, a []datum) (datum, error) { return extract(a[0].S, t, a[1], zoneOf(c, t)) }
 		register(with("extract(text, $1) numeric", t), Func{Volatility: volatilityOf(t), Call: exact})
 		register(with("date_part(text, $1) float8", t), Func{Volatility: volatilityOf(t), Call: func(c env, a []datum) (datum, error) {
@@ -146,6 +146,9 @@ func extract(word string, t value.Type, v datum, zone *time.Location) (datum, er
 	unit := value.UnitName(word)
 	if t == value.Interval {
 		return extractFromSpan(word, unit, v.Span())
+	}
+	if t == value.Time {
+		return extractFromTime(word, unit, v.N)
 	}
 	field, running := calendarFields[unit], unit == "epoch" || unit == "julian"
 	switch {

@@ -198,6 +198,8 @@ func (m matcher) isColumn(e Expr) (*Cast, bool) {
 		return nil, to.Width() >= from.Width()
 	case from == value.Varchar:
 		return nil, to == value.Text
+	case from == value.Cidr:
+		return nil, to == value.Inet
 	case from.IsInteger():
 		return cast, to == value.Numeric || to == value.Float8 || to == value.Float4
 	case from == value.Date || from == value.Timestamp:
