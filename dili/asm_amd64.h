@@ -44,34 +44,121 @@
 	POPCNTL      BX, SI             \
 	SHRL         $1, SI
 
+// CODE is model.guideCode, from a distance in DX and the slope in AX. It sets DX, and moves BX
+// from the number of the leaf's slots to the top row of its guide.
+#define CODE \
+	SHRXQ   AX, DX, DX              \
+	MOVL    $const_maxGuideCode, AX \
+	CMPQ    DX, AX                  \
+	CMOVQHI AX, DX                  \
+	SHLQ    $6, BX                  \
+	ADDQ    DI, BX
+
+// BELOW is row.below, for row BX and a code in each lane of Y1. It sets AX to twice the count.
+#define BELOW \
+	VPCMPGTD  (BX), Y1, Y2   \
+	VPCMPGTD  32(BX), Y1, Y3 \
+	VPACKSSDW Y2, Y3, Y2     \
+	VPMOVMSKB Y2, AX         \
+	POPCNTL   AX, AX
+
+// TOP, MIDDLE and BOTTOM are the steps of node.guided. The first two move BX to the next row,
+// and keep in SI an eighth of the number of its first slot. The last sets SI to the slot's number.
+#define TOP \
+	BELOW                                 \
+	IMUL3L $(const_middleRows*32), AX, SI \
+	LEAQ   64(BX)(SI*1), BX               \
+	IMUL3L $const_rowCodes, AX, SI
+
+#define MIDDLE \
+	BELOW       \
+	ADDL AX, SI \
+	SHLL $5, AX \
+	LEAQ 64(BX)(AX*1), BX
+
+#define BOTTOM \
+	BELOW       \
+	SHRL $1, AX \
+	LEAL (AX)(SI*8), SI
+
+// LEAF starts node.position, for leaf R8. It sets DI, AX to the slope and BX to the number of
+// slots. It jumps to decline for noKey, and to guided if the leaf has a guide.
+#define LEAF \
+	CMPQ  CX, $-1                          /* overflows only for noKey */ \
+	JOS   decline                          \
+	MOVQ  node_slots(R8), DI               \
+	MOVQ  (node_slots+8)(R8), BX           \
+	MOVQ  (node_model+model_slope)(R8), AX \
+	TESTQ AX, AX                           /* its sign is hasGuide */ \
+	JMI   guided
+
+// HOME is node.position, from leaf R8 and a distance in DX. It sets DI and the slot's number in
+// SI, and jumps to done. It jumps to decline for a dense leaf or noKey.
+#define HOME(done) \
+	LEAF                \
+	SUBQ         $1, BX \
+	JCS          decline \
+	POSITION(AX)        \
+	JMP          done   \
+guided:                 \
+	CODE                \
+	VMOVD        DX, X1 \
+	VPBROADCASTD X1, Y1 \
+	TOP                 \
+	MIDDLE              \
+	BOTTOM              \
+	JMP          done
+
+// READ begins a lookup. It ends with R8 at the key's leaf, R9 its observed version and DX the
+// key's distance from its base. It defines decline, which leaves the lookup to a Go function.
+#define READ(inGo) \
+	CMPB  ·hasAVX2(SB), $0                \
+	JEQ   portable                        \
+	MOVQ  t+0(FP), R8                     \
+	MOVQ  key+8(FP), CX                   \
+	XORL  R10, R10                        \
+	MOVQ  tree_root(R8), R8               \
+	TESTQ R8, R8                          \
+	JNE   node                            \
+decline:                                  \
+	VZEROUPPER                            \
+portable:                                 \
+	JMP   inGo                            \
+internal:                                 \
+	CELL                                  \
+node:                                     \
+	DISTANCE((node_model+model_base)(R8)) \
+	MOVQ  (node_cells+8)(R8), BX          \
+	TESTQ BX, BX                          \
+	JNE   internal                        \
+	MOVQ  node_version(R8), R9            \
+	ANDQ  $-2, R9
+
+// CHILD is slot.child, from link SI and its header in AX. It sets SI to the slot's number.
+#define CHILD \
+	DISTANCE(16(SI)) \
+	TESTQ AX, AX     /* the header's sign is hasModel */ \
+	JPL   pivots     \
+	MODEL            \
+	JMP   child      \
+pivots:              \
+	PIVOTS           \
+child:               \
+	ADDL  AX, SI     /* the header's first */
+
 // WALK is node.seek, from leaf R8 and a distance in DX. It ends with SI at the key's slot
 // and AX its second word, or jumps to decline. ON_LINK runs before a link is followed.
 #define WALK(ON_LINK) \
-	CMPQ         CX, $-1                   /* overflows only for noKey */ \
-	JOS          decline                   \
-	MOVQ         (node_slots+8)(R8), BX    \
-	SUBQ         $1, BX                    \
-	JCS          decline                   /* a dense leaf */ \
-	POSITION((node_model+model_slope)(R8)) \
-	MOVQ         node_slots(R8), DI        \
-	VPBROADCASTQ key+8(FP), Y0             \
-	JMP          slot                      \
-model:                                     \
-	MODEL                                  \
-	JMP          child                     \
-link:                                      \
-	DISTANCE(16(SI))                       \
-	TESTQ        AX, AX                    /* the header's sign is hasModel */ \
-	JMI          model                     \
-	PIVOTS                                 \
-child:                                     \
-	ADDL         AX, SI                    /* the header's first */ \
-	ON_LINK                                \
-slot:                                      \
-	SHLQ         $6, SI                    \
-	ADDQ         DI, SI                    \
-	MOVQ         8(SI), AX                 \
-	CMPQ         (SI), AX                  \
+	VPBROADCASTQ key+8(FP), Y0 \
+	HOME(slot)                 \
+link:                          \
+	CHILD                      \
+	ON_LINK                    \
+slot:                          \
+	SHLQ         $6, SI        \
+	ADDQ         DI, SI        \
+	MOVQ         8(SI), AX     \
+	CMPQ         (SI), AX      \
 	JGT          link
 
 // FIND sets BX to the key's position in slot SI, or else sets the carry flag.

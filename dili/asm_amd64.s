@@ -6,32 +6,7 @@
 
 // func get(t *tree, key int64) (value uint64, ok bool)
 TEXT ·get(SB), NOSPLIT, $0-25
-	CMPB  ·hasAVX2(SB), $0
-	JEQ   portable
-	MOVQ  t+0(FP), R8
-	MOVQ  key+8(FP), CX
-	XORL  R10, R10
-	MOVQ  tree_root(R8), R8
-	TESTQ R8, R8
-	JNE   node
-
-decline:
-	VZEROUPPER
-
-portable:
-	JMP ·getGo(SB)
-
-internal:
-	CELL
-
-node:
-	DISTANCE((node_model+model_base)(R8))
-	MOVQ  (node_cells+8)(R8), BX
-	TESTQ BX, BX
-	JNE   internal
-
-	MOVQ node_version(R8), R9
-	ANDQ $-2, R9
+	READ(·getGo(SB))
 	WALK(UNCHANGED)
 	FIND
 	VZEROUPPER

@@ -44,16 +44,42 @@ loop:                                  \
 #define GIVE_UP \
 	LEAQ ·emptySlot(SB), SI         \
 	MOVQ SI, batch_slots(R11)(R9*8) \
+	MOVL $-2, batch_homes(R11)(R9*4) \
 	MOVQ $-1, batch_versions(R11)(R9*8)
 
-// func search(b *batch, root *node, keys []int64, values []uint64, found []bool) (left int)
-TEXT ·search(SB), NOSPLIT, $0-96
+// EACH_GUIDED takes each of the R15 guided lookups through one row of its guide.
+#define EACH_GUIDED(loop, STEP, THEN) \
+	XORL         R13, R13                     \
+loop:                                         \
+	MOVBLZX      batch_guided(R11)(R13*1), R9 \
+	MOVQ         batch_slots(R11)(R9*8), BX   \
+	MOVL         batch_homes(R11)(R9*4), SI   \
+	VPBROADCASTD batch_codes(R11)(R9*4), Y1   \
+	STEP                                      \
+	MOVL         SI, batch_homes(R11)(R9*4)   \
+	THEN                                      \
+	INCQ         R13                          \
+	CMPQ         R13, R15                     \
+	JLT          loop
+
+// NEXT_ROW sends lookup R9 to row BX, and starts loading that.
+#define NEXT_ROW \
+	PREFETCHT0 (BX) \
+	MOVQ       BX, batch_slots(R11)(R9*8)
+
+// AIM_HOME is AIM for a lookup whose leaf is not yet in R8.
+#define AIM_HOME \
+	MOVQ batch_nodes(R11)(R9*8), R8 \
+	AIM
+
+// func findHomes(b *batch, keys []int64, root *node)
+TEXT ·findHomes(SB), NOSPLIT, $0-40
 	CMPB ·hasAVX2(SB), $0
 	JEQ  portable
 	MOVQ b+0(FP), R11
-	MOVQ root+8(FP), R8
-	MOVQ keys_base+16(FP), R12
-	MOVQ keys_len+24(FP), R14
+	MOVQ root+32(FP), R8
+	MOVQ keys_base+8(FP), R12
+	MOVQ keys_len+16(FP), R14
 	XORL R10, R10
 	XORL R9, R9
 
@@ -82,61 +108,149 @@ descend:
 	JNE        descend
 
 leaves:
-	MOVQ keys_len+24(FP), R14
+	MOVQ keys_len+16(FP), R14
 	XORL R9, R9
+	XORL R15, R15
 
-home:
-	LOOKUP
+leaf:
 	MOVB R9, batch_todo(R11)(R9*1)
-	CMPQ CX, $-1                   // overflows only for noKey
-	JOS  noHome
-	MOVQ (node_slots+8)(R8), BX
-	SUBQ $1, BX
-	JCS  noHome                    // a dense leaf
-	MOVQ node_version(R8), AX
-	ANDQ $-2, AX
-	MOVQ AX, batch_versions(R11)(R9*8)
+	LOOKUP
+	MOVQ  node_version(R8), AX
+	ANDQ  $-2, AX
+	MOVQ  AX, batch_versions(R11)(R9*8)
 	DISTANCE((node_model+model_base)(R8))
-	POSITION((node_model+model_slope)(R8))
+	LEAF
+	SUBQ  $1, BX
+	JCS   decline
+	POSITION(AX)
+	MOVL  SI, batch_homes(R11)(R9*4)
 	AIM
 
-nextHome:
+next:
 	INCQ R9
 	CMPQ R9, R14
-	JLT  home
+	JLT  leaf
+	TESTQ R15, R15
+	JEQ  done
+	EACH_GUIDED(top, TOP, NEXT_ROW)
+	EACH_GUIDED(middle, MIDDLE, NEXT_ROW)
+	EACH_GUIDED(bottom, BOTTOM, AIM_HOME)
+	VZEROUPPER
+
+done:
+	RET
+
+guided:
+	CODE
+	NEXT_ROW
+	MOVL DX, batch_codes(R11)(R9*4)
+	MOVB R9, batch_guided(R11)(R15*1)
+	INCQ R15
+	JMP  next
+
+decline:
+	GIVE_UP
+	JMP next
+
+portable:
+	JMP ·findHomesGo(SB)
+
+// BEGIN starts a later stage at its first lookup.
+#define BEGIN \
+	CMPB ·hasAVX2(SB), $0     \
+	JEQ  portable             \
+	MOVQ b+0(FP), R11         \
+	MOVQ keys_base+8(FP), R12 \
+	MOVQ keys_len+16(FP), R14 \
+	XORL R9, R9               \
+	XORL R10, R10             \
+	XORL R15, R15
+
+// REACH sets BX to the mask of the pairs in slot SI that are at the key of lookup R9 or beyond it.
+// It needs the direction in each lane of Y5, and noKey in each of Y4.
+#define REACH \
+	VPBROADCASTQ (R12)(R9*8), Y0 \
+	VPSUBQ       Y5, Y0, Y0      \
+	VPCMPGTQ     (SI), Y0, Y1    /* the keys below key, or going down, up to it */ \
+	VPCMPGTQ     (SI), Y4, Y2    /* those in use */ \
+	VPXOR        Y5, Y1, Y3      \
+	VPANDN       Y2, Y3, Y3      \
+	VMOVMSKPD    Y3, BX
+
+// func sidestep(b *batch, keys []int64, dir direction)
+TEXT ·sidestep(SB), NOSPLIT, $0-40
+	BEGIN
+	VPBROADCASTQ dir+32(FP), Y5
+	VPCMPEQQ     Y4, Y4, Y4
+	VPSRLQ       $1, Y4, Y4
+	MOVQ         dir+32(FP), R13
+	ORQ          $1, R13
+	IMUL3Q       $64, R13, R15
+
+lookup:
+	MOVQ       batch_slots(R11)(R9*8), SI
+	MOVQ       batch_nodes(R11)(R9*8), R8
+	LEAQ       (SI)(R15*1), DX
+	MOVL       batch_homes(R11)(R9*4), AX
+	ADDL       R13, AX
+	CMPQ       AX, (node_slots+8)(R8)
+	CMOVQCC    SI, DX                     // there is no next slot
+	MOVQ       (SI), AX
+	CMPQ       AX, 8(SI)
+	CMOVQGT    SI, DX                     // a link
+	REACH
+	TESTL      BX, BX
+	CMOVQNE    SI, DX
+	PREFETCHT0 (DX)
+	MOVQ       DX, batch_slots(R11)(R9*8)
+	INCQ       R9
+	CMPQ       R9, R14
+	JLT        lookup
+	VZEROUPPER
+	RET
+
+portable:
+	JMP ·sidestepGo(SB)
+
+// func followLinks(b *batch, keys []int64)
+TEXT ·followLinks(SB), NOSPLIT, $0-32
+	BEGIN
 
 links:
 	KEEP(keepIfLink, batch_slots, (SI), 8(SI))
-	JEQ finish
+	JNE follow
+	VZEROUPPER
+	RET
 
 follow:
 	MOVBLZX batch_todo(R11)(R13*1), R9
 	LOOKUP
 	MOVQ    batch_slots(R11)(R9*8), SI
 	MOVQ    8(SI), AX
-	DISTANCE(16(SI))
-	TESTQ   AX, AX
-	JMI     model
-	PIVOTS
-
-child:
-	ADDL AX, SI
-	MOVQ node_version(R8), AX
-	CMPQ AX, batch_versions(R11)(R9*8)
-	JNE  torn
+	CHILD
+	MOVQ    node_version(R8), AX
+	CMPQ    AX, batch_versions(R11)(R9*8)
+	JNE     torn
 	AIM
 
-nextLink:
+next:
 	INCQ R13
 	CMPQ R13, R14
 	JLT  follow
 	JMP  links
 
-finish:
-	MOVQ values_base+40(FP), R13
-	MOVQ found_base+64(FP), DI
-	MOVQ keys_len+24(FP), R14
-	XORL R9, R9
+torn:
+	GIVE_UP
+	JMP next
+
+portable:
+	JMP ·followLinksGo(SB)
+
+// func answerGets(b *batch, keys []int64, values []uint64, found []bool) (left int)
+TEXT ·answerGets(SB), NOSPLIT, $0-88
+	BEGIN
+	MOVQ values_base+32(FP), R13
+	MOVQ found_base+56(FP), DI
 
 answer:
 	MOVQ         batch_slots(R11)(R9*8), SI
@@ -152,30 +266,67 @@ answer:
 	CMPQ         AX, batch_versions(R11)(R9*8)
 	JNE          leave
 
-nextAnswer:
+next:
 	INCQ R9
 	CMPQ R9, R14
 	JLT  answer
 	VZEROUPPER
-	MOVQ R15, left+88(FP)
+	MOVQ R15, left+80(FP)
 	RET
-
-noHome:
-	GIVE_UP
-	JMP nextHome
-
-model:
-	MODEL
-	JMP child
-
-torn:
-	GIVE_UP
-	JMP nextLink
 
 leave:
 	MOVB R9, batch_todo(R11)(R15*1)
 	INCQ R15
-	JMP  nextAnswer
+	JMP  next
 
 portable:
-	JMP ·searchGo(SB)
+	JMP ·answerGetsGo(SB)
+
+// func answerNearest(b *batch, keys, results []int64, values []uint64, found []bool, dir direction) (left int)
+TEXT ·answerNearest(SB), NOSPLIT, $0-120
+	BEGIN
+	VPBROADCASTQ dir+104(FP), Y5
+	VPCMPEQQ     Y4, Y4, Y4
+	VPSRLQ       $1, Y4, Y4
+	MOVQ         results_base+32(FP), R10
+	MOVQ         values_base+56(FP), R13
+	MOVQ         found_base+80(FP), DI
+
+answer:
+	MOVQ      batch_slots(R11)(R9*8), SI
+	MOVQ      batch_nodes(R11)(R9*8), R8
+	REACH
+	TESTL     BX, BX
+	JEQ       leave
+	VMOVMSKPD Y1, BX
+	POPCNTL   BX, BX
+	ADDQ      dir+104(FP), BX
+	ANDL      $3, BX                        // in case a writer is at work
+	MOVQ      (SI)(BX*8), DX
+	MOVQ      32(SI)(BX*8), CX
+	MOVQ      node_version(R8), AX
+	CMPQ      AX, batch_versions(R11)(R9*8)
+	JNE       leave
+	MOVQ      DX, (R10)(R9*8)
+	MOVQ      CX, (R13)(R9*8)
+	MOVB      $1, (DI)(R9*1)
+
+next:
+	INCQ R9
+	CMPQ R9, R14
+	JLT  answer
+	VZEROUPPER
+	MOVQ R15, left+112(FP)
+	RET
+
+leave:
+	MOVQ       dir+104(FP), AX
+	ORQ        $1, AX
+	SHLQ       $6, AX
+	PREFETCHT0 (SI)(AX*1)                 // where the answer is likeliest to be
+	MOVB       R9, batch_todo(R11)(R15*1)
+	INCQ       R15
+	JMP        next
+
+portable:
+	JMP ·answerNearestGo(SB)

@@ -68,6 +68,9 @@ func (n *node) checkRoutes(lo, hi int64) error {
 
 func (n *node) checkLeaf() (err error) {
 	if !n.isDense() {
+		if int(n.used) < len(n.slots) {
+			return errors.New("its spare room overlaps its slots")
+		}
 		if err := n.checkSlots(0, len(n.slots)); err != nil {
 			return err
 		}

@@ -112,6 +112,16 @@ func (n *node) seekDense(r ring, key int64, guess int) (spot, int) {
 	return spot{slot: s, i: i, found: s.key(i) == key}, rank
 }
 
+// nearestRank returns the rank of the first pair from key onwards, which is -1 or the ring's
+// count if there is none.
+func (n *node) nearestRank(r ring, key int64, dir direction) int {
+	at, rank := n.seekDense(r, key, n.predict(key))
+	if dir == down && !at.found {
+		return rank - 1
+	}
+	return rank
+}
+
 // gapRank returns key's rank if key belongs in the gap, as the next key of a run does.
 func (n *node) gapRank(r ring, key int64) (rank int, ok bool) {
 	if r.count == 0 {

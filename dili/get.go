@@ -5,8 +5,35 @@ import "runtime"
 // Get returns key's value, or 0 and false if key is absent.
 func (t *tree) Get(key int64) (value uint64, ok bool) { return get(t, key) }
 
-// getGo is Algorithm 6, or Algorithm 1 in a dense leaf, repeated if a writer gets in its way.
+// getGo is Algorithm 6. It is kept short, and leaves the rare cases to getAnywhere: the fewer
+// its instructions, the more lookups the processor overlaps.
 func getGo(t *tree, key int64) (value uint64, ok bool) {
+	n := t.top().leaf(key)
+	if n.isDense() || key == noKey {
+		return t.getAnywhere(key)
+	}
+	v := n.observe()
+	s := &n.slots[n.position(key)]
+	for s.isLink() {
+		i := s.child(key)
+		if !n.unchanged(v) {
+			return t.getAnywhere(key)
+		}
+		s = &n.block()[i]
+	}
+	i := s.place(key)
+	k, value := s.key(i), s.value(i)
+	if !n.unchanged(v) {
+		return t.getAnywhere(key)
+	}
+	if k != key {
+		return 0, false
+	}
+	return value, true
+}
+
+// getAnywhere is Algorithm 6, or Algorithm 1 in a dense leaf, repeated if a writer gets in its way.
+func (t *tree) getAnywhere(key int64) (value uint64, ok bool) {
 	for attempt := 0; ; attempt++ {
 		n := t.top().leaf(key)
 		v := n.observe()

@@ -110,9 +110,15 @@ func TestBUTreeFindsBreaks(t *testing.T) {
 			keys = append(keys, key)
 		}
 	}
-	learned, fixed := buildOf(keys).Stats(), buildOf(keys, WithFixedLeaves(true), WithOmega(2500)).Stats()
-	if 2*learned.Conflicts > fixed.Conflicts {
-		t.Errorf("with the BU-tree %+v\nwith fixed leaves %+v", learned, fixed)
+	misfitted := func(opts ...Option) (leaves int) {
+		for _, p := range buildOf(keys, opts...).top().leaves(nil) {
+			leaves += btoi(p.node.isGuided())
+		}
+		return leaves
+	}
+	learned, fixed := misfitted(), misfitted(WithFixedLeaves(true), WithOmega(2500))
+	if learned > 0 || fixed < 5 {
+		t.Errorf("no line fits %d leaves of the BU-tree, and %d fixed leaves", learned, fixed)
 	}
 }
 

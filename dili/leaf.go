@@ -53,11 +53,11 @@ func (n *node) insert(a access, at spot, key int64, value uint64) {
 // the spare slots until the link is stored.
 func (n *node) split(a access, s *slot, key int64, value uint64) {
 	first := int(n.used)
-	link := pivotLink(s[1], s[1])
+	link := pivotLink(s[2]-1, s[2]-1) // the second half starts at its first key, which suits Floor
 	link.setHeader(newHeader(first, splitSlots))
-	link.setPivot(0, s[1])
+	link.setPivot(0, 0)
 	halves := [splitSlots]slot{{s[0], s[1], noKey, noKey, s[4], s[5]}, {s[2], s[3], noKey, noKey, s[6], s[7]}}
-	half := &halves[btoi(key > s[1])]
+	half := &halves[btoi(key >= s[2])]
 	half.insert(exclusive, half.place(key), key, value)
 	*(*[splitSlots]slot)(n.block()[first:]) = halves // a store need not wait for memory, as a load would
 

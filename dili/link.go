@@ -47,9 +47,9 @@ func pivotLink(lo, hi int64) slot {
 
 func (s *slot) setHeader(h header) { s[1] = int64(h) }
 
-// setPivot ends slot i of the child with key.
-func (s *slot) setPivot(i int, key int64) {
-	s[4+i/4] -= int64(maxCode-s.code(key)) << (i % 4 * 16)
+// setPivot ends slot i of the child with a code.
+func (s *slot) setPivot(i int, code uint64) {
+	s[4+i/4] -= int64(maxCode-code) << (i % 4 * 16)
 }
 
 func (s *slot) isLink() bool { return load(&s[0]) > load(&s[1]) }

@@ -9,18 +9,24 @@ const pivotKeys = (maxPivots + 1) * slotPairs
 // that the model predicts, and gives a slot that overflows a child leaf. It works in
 // its own memory, since a leaf's size is known only at the end.
 type placer struct {
-	slots []slot
-	eta   float64
-	fill  int // keys that a pivot link aims to put in a slot
-	cost  int
+	slots  []slot
+	eta    float64
+	fill   int // keys that a guide or a pivot link aims to put in a slot
+	cost   int
+	limits []int64 // the codes for a guide
+	ends   []int   // the rank at which each of its slots ends
 }
 
 // optimize makes n a locally optimized leaf of p, with a share of spare slots.
 func (pl *placer) optimize(n *node, p pairs, eta, spare float64) {
 	pl.slots, pl.eta, pl.cost = pl.slots[:0], eta, 0
 	pl.fill = slotPairs - 1 - btoi(spare > 0) // room for an insert, or two if the leaf is growing
-	m, size := fitSlots(p.keys, eta)
-	pl.spread(p, m, size)
+	m, size := fit(p.keys, eta)
+	if p.len() > rowCodes && p.len() <= maxGuided*pl.fill && misfits(m, size, p.keys) {
+		m, size = pl.guide(p)
+	} else {
+		pl.spread(p, m, size)
+	}
 
 	n.model, n.slots = m, newBlock(pl.slots, int(spare*float64(len(pl.slots))))[:size]
 	n.used = int32(len(pl.slots))
@@ -28,19 +34,53 @@ func (pl *placer) optimize(n *node, p pairs, eta, spare float64) {
 	n.kappa = float32(pl.cost) / float32(p.len())
 }
 
-// fitSlots is fit, but takes a third of the slots if most keys will conflict anyway, as on tightly
-// clustered keys. Most of the slots would be empty, and only slow scans down.
-func fitSlots(keys []int64, eta float64) (m model, size int) {
-	m, size = fit(keys, eta)
-	samples, conflicts := 0, 0
-	for i := slotPairs; i < len(keys); i += len(keys)/32 + 1 {
+// misfits reports whether m would put far more keys in conflicts than chance does. With random
+// gaps, about one key in 30 is the fifth or later in its slot.
+func misfits(m model, size int, keys []int64) bool {
+	samples, overflows := 0, 0
+	for i := slotPairs; i < len(keys); i += len(keys)/128 + 1 {
 		samples++
-		conflicts += btoi(m.at(keys[i-slotPairs], size) == m.at(keys[i], size))
+		overflows += btoi(m.at(keys[i-slotPairs], size) == m.at(keys[i], size))
 	}
-	if 3*conflicts > samples {
-		return model{m.base, (m.slope + 2) / 3}, (size + 2) / 3
+	return 8*overflows > samples
+}
+
+// guide places p in slots that a guide picks, and returns their model and their number. A
+// slot's range starts at its first key, so a floor is nearly always in the key's own slot.
+func (pl *placer) guide(p pairs) (m model, size int) {
+	keys := p.keys
+	m = guideModel(keys[0], keys[len(keys)-1])
+	pl.ends, pl.limits = pl.ends[:0], pl.limits[:0]
+	for end := pl.fill; end < len(keys); {
+		code := m.guideCode(keys[end])
+		if code == m.guideCode(keys[end-1]) {
+			end++ // keys that share a code share a slot
+			continue
+		}
+		pl.ends, pl.limits = append(pl.ends, end), append(pl.limits, code-1)
+		end += pl.fill
 	}
+	pl.ends = append(pl.ends, len(keys))
+	size = len(pl.ends)
+	pl.reserve(size + guideRows(size))
+	writeGuide(pl.slots[size:], pl.limits)
+	pl.deal(p, 0, pl.ends)
 	return m, size
+}
+
+// deal puts p in the slots from first on. Each takes the pairs up to the next of ends.
+func (pl *placer) deal(p pairs, first int, ends []int) {
+	pl.cost += p.len()
+	from := 0
+	for i, end := range ends {
+		if end-from <= slotPairs {
+			pl.slots[first+i].fill(p.slice(from, end))
+		} else {
+			link := pl.childLeaf(p.slice(from, end)) // may move pl.slots
+			pl.slots[first+i] = link
+		}
+		from = end
+	}
 }
 
 // newBlock returns a copy of slots with capacity for at least spare more. What the
@@ -92,7 +132,7 @@ func (pl *placer) spread(p pairs, m model, size int) int {
 // range. That bounds the depth whatever the keys are.
 func (pl *placer) childLeaf(p pairs) slot {
 	if p.len() > pivotKeys {
-		if m, size := fitSlots(p.keys, pl.eta); halves(m, size, p.keys) {
+		if m, size := fit(p.keys, pl.eta); !misfits(m, size, p.keys) && halves(m, size, p.keys) {
 			return modelLink(newHeader(pl.spread(p, m, size), size), m)
 		}
 	}
@@ -102,21 +142,12 @@ func (pl *placer) childLeaf(p pairs) slot {
 		end += link.cut(p.keys[end:], ceilDiv(p.len()-end, left))
 		ends = append(ends, end)
 	}
-	first, from := pl.reserve(len(ends)), 0
-	link.setHeader(newHeader(first, len(ends)))
-	pl.cost += p.len()
-	for i, end := range ends {
-		if end < p.len() {
-			link.setPivot(i, p.keys[end-1])
-		}
-		if end-from <= slotPairs {
-			pl.slots[first+i].fill(p.slice(from, end))
-		} else {
-			child := pl.childLeaf(p.slice(from, end)) // may move pl.slots
-			pl.slots[first+i] = child
-		}
-		from = end
+	for i, end := range ends[:len(ends)-1] {
+		link.setPivot(i, link.code(p.keys[end])-1)
 	}
+	first := pl.reserve(len(ends))
+	link.setHeader(newHeader(first, len(ends)))
+	pl.deal(p, first, ends)
 	return link
 }
 

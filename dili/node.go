@@ -45,8 +45,16 @@ func (n *node) isDense() bool { return len(n.slots) == 0 }
 // room. It has no pointers, so the collector does not look inside.
 func (n *node) block() []slot { return n.slots[:cap(n.slots)] }
 
-// home returns the slot that a locally optimized leaf's model picks for key.
-func (n *node) home(key int64) *slot { return &n.slots[n.at(key, len(n.slots))] }
+// position returns the number of the slot that a locally optimized leaf picks for key.
+func (n *node) position(key int64) int {
+	if n.isGuided() {
+		return n.guided(key)
+	}
+	return n.at(key, len(n.slots))
+}
+
+// home returns the slot at key's position.
+func (n *node) home(key int64) *slot { return &n.slots[n.position(key)] }
 
 // top returns the root, for reading.
 func (t *tree) top() *node {

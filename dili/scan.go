@@ -18,22 +18,6 @@ func (t *tree) Descend(lo, hi int64) iter.Seq2[int64, uint64] { return t.scan(hi
 // All returns every pair in ascending order, as Ascend does.
 func (t *tree) All() iter.Seq2[int64, uint64] { return t.Ascend(math.MinInt64, math.MaxInt64) }
 
-// Floor returns the pair with the largest key that is at most key.
-func (t *tree) Floor(key int64) (k int64, value uint64, ok bool) {
-	return t.nearest(key, math.MinInt64, down)
-}
-
-// Ceil returns the pair with the smallest key that is at least key.
-func (t *tree) Ceil(key int64) (k int64, value uint64, ok bool) {
-	return t.nearest(key, math.MaxInt64, up)
-}
-
-// Min returns the pair with the smallest key.
-func (t *tree) Min() (k int64, value uint64, ok bool) { return t.Ceil(math.MinInt64) }
-
-// Max returns the pair with the largest key.
-func (t *tree) Max() (k int64, value uint64, ok bool) { return t.Floor(math.MaxInt64) }
-
 // scan is small enough to be inlined, and the caller's loop body into it.
 func (t *tree) scan(from, to int64, dir direction) iter.Seq2[int64, uint64] {
 	return func(yield func(int64, uint64) bool) {
@@ -55,13 +39,4 @@ func (t *tree) scan(from, to int64, dir direction) iter.Seq2[int64, uint64] {
 			s.want = min(4*s.want, maxFill)
 		}
 	}
-}
-
-func (t *tree) nearest(from, to int64, dir direction) (k int64, value uint64, ok bool) {
-	var s scanner
-	s.start(from, to, dir, 1)
-	if i, end := s.fill(t); i < end {
-		return s.keys[i], s.values[i], true
-	}
-	return 0, 0, false
 }

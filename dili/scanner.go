@@ -76,7 +76,7 @@ func (s *scanner) fill(t *tree) (from, to int) {
 // passCopies moves the scan beyond all that it has copied.
 func (s *scanner) passCopies() {
 	if s.finished {
-		s.pass(max(s.leaf.lo^s.dir, s.leaf.hi^s.dir))
+		s.pass(s.leaf.end(s.dir) ^ s.dir)
 	} else {
 		s.pass(s.keys[s.count-1] ^ s.dir)
 	}
@@ -91,10 +91,13 @@ func (s *scanner) copyLeaf(n *node) {
 		return
 	}
 	size := len(n.slots)
-	first := n.at(s.next^s.dir, size)
+	first := n.position(s.next ^ s.dir)
 	if entering && s.want >= firstFill {
-		left := (n.at(s.end^s.dir, size) - first) * int(s.dir|1)
-		s.prefetch(n.slots, first, min(keysAhead*size/int(n.built), left+1))
+		count := keysAhead * size / int(n.built)
+		if s.end < n.end(s.dir)^s.dir {
+			count = min(count, (n.position(s.end^s.dir)-first)*int(s.dir|1)+1)
+		}
+		s.prefetch(n.slots, first, count)
 		s.fetched = -slotsAhead
 	}
 	s.finished = s.copySlots(n.slots, first)
@@ -157,12 +160,8 @@ func (s *scanner) copyChild(link *slot) (finished bool) {
 }
 
 func (s *scanner) copyRing() (finished bool) {
-	n, r, from := s.leaf, s.leaf.loadRing(), s.next^s.dir
-	at, rank := n.seekDense(r, from, n.predict(from))
-	if s.dir == down && !at.found {
-		rank--
-	}
-	for ; uint(rank) < uint(r.count); rank += int(s.dir | 1) {
+	n, r := s.leaf, s.leaf.loadRing()
+	for rank := n.nearestRank(r, s.next^s.dir, s.dir); uint(rank) < uint(r.count); rank += int(s.dir | 1) {
 		if s.count == s.want {
 			return false
 		}

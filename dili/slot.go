@@ -28,6 +28,20 @@ func (s *slot) place(key int64) int {
 	return (i + s.below(i, key)) & (slotPairs - 1)
 }
 
+// nearest returns the only position at which the first pair from key onwards can be. Going
+// down, key must not be noKey.
+func (s *slot) nearest(key int64, dir direction) int {
+	skip := int(-dir) // a floor is the pair before the first that is not below key+1
+	i := 2 * s.below(1+skip, key-dir)
+	return (i + s.below(i+skip, key-dir)) & (slotPairs - 1)
+}
+
+// reaches returns 1 if position i has a pair at key or beyond it, and otherwise 0.
+func (s *slot) reaches(i int, key int64, dir direction) int {
+	k := atomic.LoadInt64(&s[i])
+	return btoi(k^dir >= key^dir) & btoi(k != noKey)
+}
+
 // below returns 1 if word i, modulo the slot's length, is less than key, and otherwise 0.
 func (s *slot) below(i int, key int64) int {
 	if atomic.LoadInt64(&s[i&(len(s)-1)]) < key {
