@@ -64,8 +64,8 @@ func (s *Server) cancel(pid int32, secret uint32) {
 	defer s.mu.Unlock()
 	for c := range s.conns {
 		c.mu.Lock()
-		if c.session != nil && c.session.PID == pid && subtle.ConstantTimeEq(int32(c.secret), int32(secret)) == 1 {
-			c.session.Cancel()
+		if c.session != nil && c.session.Backend.PID == pid && subtle.ConstantTimeEq(int32(c.secret), int32(secret)) == 1 {
+			c.session.Backend.Cancel()
 		}
 		c.mu.Unlock()
 	}

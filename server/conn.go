@@ -12,6 +12,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/engine"
 	"github.com/dilidb/dilidb/internal/engine/access"
+	"github.com/dilidb/dilidb/internal/engine/activity"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
@@ -42,14 +43,14 @@ func newConn(s *Server, socket net.Conn) *conn {
 	return c
 }
 
-func (c *conn) Read(b []byte) (int, error) { return c.await(engine.ClientRead, c.stream.Read, b) }
+func (c *conn) Read(b []byte) (int, error) { return c.await(activity.ClientRead, c.stream.Read, b) }
 
-func (c *conn) Write(b []byte) (int, error) { return c.await(engine.ClientWrite, c.stream.Write, b) }
+func (c *conn) Write(b []byte) (int, error) { return c.await(activity.ClientWrite, c.stream.Write, b) }
 
-func (c *conn) await(wait engine.Wait, transfer func([]byte) (int, error), b []byte) (int, error) {
+func (c *conn) await(wait activity.Wait, transfer func([]byte) (int, error), b []byte) (int, error) {
 	if c.session != nil {
-		c.session.Await(wait)
-		defer c.session.Await(engine.NoWait)
+		c.session.Backend.Await(wait)
+		defer c.session.Backend.Await(activity.NoWait)
 	}
 	return transfer(b)
 }
@@ -129,7 +130,7 @@ func (c *conn) terminate(cause error) {
 	}
 	c.cause = cause
 	if c.session != nil {
-		c.session.Terminate(cause)
+		c.session.Backend.Terminate(cause)
 	}
 	_ = c.socket.SetReadDeadline(time.Now()) // these fail only on a socket that is closed
 	_ = c.socket.SetWriteDeadline(time.Now().Add(farewell))

@@ -8,7 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/dilidb/dilidb/internal/engine"
+	"github.com/dilidb/dilidb/internal/engine/activity"
 )
 
 // Monitor returns a handler that serves Prometheus metrics at /metrics and a
@@ -53,7 +53,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	stats := c.db.Stats()
 	out <- histogram(stats.Latency)
 	for state, n := range stats.Sessions {
-		gauge("connections", "Sessions, by their state in pg_stat_activity.", float64(n), prometheus.Labels{"state": state})
+		gauge("connections", "Sessions, by their state in pg_stat_activity.", float64(n), prometheus.Labels{"state": string(state)})
 	}
 	gauge("connections_limit", "The limit on sessions.", float64(c.config.MaxConnections), nil)
 	gauge("memory_limit_bytes", "The limit on memory.", float64(c.config.MaxMemory), nil)
@@ -70,12 +70,12 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	}
 }
 
-func histogram(l engine.Latency) prometheus.Metric {
+func histogram(l activity.Latency) prometheus.Metric {
 	count, buckets := uint64(0), map[float64]uint64{}
 	for i, n := range l.Counts {
 		count += n
-		if i < len(engine.LatencyBounds) {
-			buckets[engine.LatencyBounds[i].Seconds()] = count
+		if i < len(activity.LatencyBounds) {
+			buckets[activity.LatencyBounds[i].Seconds()] = count
 		}
 	}
 	desc := prometheus.NewDesc("dilidb_statement_seconds", "The time that statements took.", nil, nil)

@@ -19,6 +19,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/engine"
 	"github.com/dilidb/dilidb/internal/engine/access"
+	"github.com/dilidb/dilidb/internal/engine/activity"
 )
 
 // ErrClosed is returned by Serve after Shutdown.
@@ -136,7 +137,7 @@ func (s *Server) Shutdown(ctx context.Context) error {
 			l.Close()
 		}
 		for c := range s.conns {
-			c.terminate(engine.ErrTerminated)
+			c.terminate(activity.ErrTerminated)
 		}
 	})
 	done := make(chan error, 1)

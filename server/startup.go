@@ -88,7 +88,7 @@ func (c *conn) login(version int, f *fields) error {
 	c.in.limit, c.in.need = maxMessage, session.Borrow
 	_ = c.socket.SetDeadline(time.Time{}) // if this undoes a terminate, that is seen below
 	c.send(&pgproto3.AuthenticationOk{})
-	c.send(&pgproto3.BackendKeyData{ProcessID: uint32(session.PID), SecretKey: c.secret})
+	c.send(&pgproto3.BackendKeyData{ProcessID: uint32(session.Backend.PID), SecretKey: c.secret})
 	c.ready()
 	if err := c.terminated(); err != nil {
 		return err

@@ -1,8 +1,10 @@
 package engine
 
 import (
-	"cmp"
+	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/dilidb/dilidb/internal/engine/access"
+	"github.com/dilidb/dilidb/internal/engine/roles"
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -14,7 +16,7 @@ func (s *Session) superuser() bool { return s.user == schema.Superuser }
 // role returns the session's role as it is now. It is nil for the superuser, and
 // once the role is dropped, even if its name has been given to another.
 func (s *Session) role() *schema.Role {
-	if role := s.catalog.Role(s.user); role != nil && role.OID == s.roleOID {
+	if role := s.catalog.Role(s.user); role != nil && role.OID == s.Backend.RoleOID {
 		return role
 	}
 	return nil
@@ -27,27 +29,34 @@ func (s *Session) authorize(p *plan.Plan) error {
 		if err := s.checkAccess("table", use.Table.Name, use.Reads, writes); err != nil {
 			return err
 		}
-		if writes {
-			if err := cmp.Or(s.checkWritable(p.Command), s.guardFollowed(use.Table, p.Command)); err != nil {
-				return err
-			}
+		if !writes {
+			continue
+		}
+		if err := s.checkWritable(p.Command); err != nil {
+			return err
+		}
+		if err := s.guardFollowed(use.Table, p.Command); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
+// checkAccess checks that the session may read or write a table or a sequence.
 func (s *Session) checkAccess(kind, name string, reads, writes bool) error {
 	if s.superuser() {
 		return nil
 	}
-	if role := s.role(); role == nil || reads && !role.Reads || writes && !role.Writes {
+	role := s.role()
+	if role == nil || reads && !role.Reads || writes && !role.Writes {
 		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for %s %s", kind, name)
 	}
 	return nil
 }
 
+// checkWritable checks that the transaction may write, and that the database can.
 func (s *Session) checkWritable(command string) error {
-	if s.readOnly {
+	if s.modes.ReadOnly {
 		return sqlerr.New(sqlerr.ReadOnlySQLTransaction, "cannot execute %s in a read-only transaction", command)
 	}
 	return s.db.store.Err()
@@ -58,4 +67,28 @@ func (s *Session) requireSuperuser(command string) error {
 		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied: only the superuser may run %s", command)
 	}
 	return nil
+}
+
+// Verifier returns what checks a role's password, if it has one.
+func (db *DB) Verifier(user string) (access.Verifier, bool) {
+	role := db.committed().Role(user)
+	if role == nil {
+		return access.Verifier{}, false
+	}
+	return access.ParseVerifier(role.Verifier)
+}
+
+// roleCommand runs a statement on roles. But for a role's own password, those are the superuser's.
+func (s *Session) roleCommand(tree *pg.Node) (tag string, err error) {
+	runner := &roles.Runner{Tx: s.tx, Catalog: s.catalog, User: s.user, Notice: s.notice, Warn: s.warning}
+	tag, run := runner.Find(tree)
+	if err := s.checkWritable(tag); err != nil {
+		return "", err
+	}
+	if s.role() == nil || !runner.SetsOwnPassword(tree) {
+		if err := s.requireSuperuser(tag); err != nil {
+			return "", err
+		}
+	}
+	return tag, run()
 }

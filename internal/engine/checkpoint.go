@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"slices"
 	"time"
 )
 
@@ -43,7 +42,7 @@ func (db *DB) checkpoint() error {
 func (db *DB) giveWay() func() {
 	limit, looked := db.wal.Size()+db.logAllowance()/4, time.Now()
 	return func() {
-		busy := slices.ContainsFunc(db.allSessions(), func(s *Session) bool { return s.observe().started.After(looked) })
+		busy := db.backends.StartedSince(looked)
 		looked = time.Now()
 		if busy && db.wal.Size() < limit {
 			time.Sleep(checkpointRest)

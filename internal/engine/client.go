@@ -1,8 +1,7 @@
 package engine
 
 import (
-	"io"
-
+	"github.com/dilidb/dilidb/internal/engine/copier"
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -22,11 +21,7 @@ type Client interface {
 	Suspended()
 	Notice(severity string, notice *sqlerr.Error)
 
-	// CopyIn asks for data. Its reader ends with the data, or with the client's error.
-	CopyIn(binary bool, columns int) io.Reader
-	CopyOut(binary bool, columns int)
-	CopyData([]byte) error
-	CopyDone()
+	copier.Client
 }
 
 // NoCount is the count of a command such as BEGIN.

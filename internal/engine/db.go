@@ -18,6 +18,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/dilidb/dilidb/catalog"
+	"github.com/dilidb/dilidb/internal/engine/activity"
 	"github.com/dilidb/dilidb/internal/follow"
 	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/sql/schema"
@@ -58,17 +59,13 @@ type DB struct {
 	stop       context.CancelFunc
 	background sync.WaitGroup
 	followers  *follow.Followers
-
-	mu       sync.Mutex // guards the rest
-	sessions map[int32]*Session
-	lastPID  int32
-	latency  Latency // of the sessions that have ended
+	backends   activity.Registry
 }
 
 // Open opens a database, recovering it if it has a directory.
 func Open(config Config) (*DB, error) {
 	config.FS, config.CheckpointBytes = cmp.Or(config.FS, vfs.OS), cmp.Or(config.CheckpointBytes, defaultCheckpointBytes)
-	db := &DB{config: config, store: table.NewStore(), memory: memory.NewLimit(config.MaxMemory), sessions: map[int32]*Session{}}
+	db := &DB{config: config, store: table.NewStore(), memory: memory.NewLimit(config.MaxMemory)}
 	if err := db.recover(); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/dilidb/dilidb/internal/engine/activity"
+	"github.com/dilidb/dilidb/internal/engine/settings"
 	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/schema"
@@ -47,33 +49,15 @@ func (s *Session) defineFunctions() {
 	s.function("current_schemas", stable, value.Name.Array(), s.currentSchemas, value.Bool)
 	s.function("current_user", stable, value.Name, constant(value.OfText(s.user)))
 	s.function("current_database", stable, value.Name, constant(value.OfText(schema.Database)))
-	s.function("pg_backend_pid", stable, value.Int4, constant(value.OfInt(int64(s.PID))))
+	s.function("pg_backend_pid", stable, value.Int4, constant(value.OfInt(int64(s.Backend.PID))))
 	s.function("pg_cancel_backend", volatile, value.Bool, s.cancelBackend, value.Int4)
 	s.function("pg_terminate_backend", volatile, value.Bool, s.terminateBackend, value.Int4)
 	s.function("pg_terminate_backend", volatile, value.Bool, s.terminateBackend, value.Int4, value.Int8)
 	s.function("pg_is_in_recovery", stable, value.Bool, constant(value.OfBool(false)))
-	s.function("version", stable, value.Text, constant(value.OfText("PostgreSQL "+serverVersion+" on "+runtime.GOARCH+"-"+runtime.GOOS)))
+	s.function("version", stable, value.Text, constant(value.OfText("PostgreSQL "+settings.ServerVersion+" on "+runtime.GOARCH+"-"+runtime.GOOS)))
 	s.function("dilidb_check", volatile, value.Int8, s.checkTables)
 	// Pools call this to reset a connection. There are no advisory locks to release.
 	s.function("pg_advisory_unlock_all", volatile, value.Void, constant(value.Value{}))
-}
-
-func (s *Session) currentSetting(args []value.Value) (value.Value, error) {
-	v, err := s.findSetting(args[0].S, false)
-	if err == nil {
-		return value.OfText(s.valueOf(v)), nil
-	}
-	if len(args) > 1 && args[1].True() {
-		err = nil
-	}
-	return value.Null, err
-}
-
-func (s *Session) setConfig(args []value.Value) (value.Value, error) {
-	if err := s.set(args[0].S, args[1].S, args[2].True()); err != nil {
-		return value.Null, err
-	}
-	return s.currentSetting(args[:1])
 }
 
 func (s *Session) sleep(args []value.Value) (value.Value, error) {
@@ -81,8 +65,8 @@ func (s *Session) sleep(args []value.Value) (value.Value, error) {
 	if !(seconds > 0) { // NaN too
 		return value.Value{}, nil
 	}
-	s.Await(sleeping)
-	defer s.Await(NoWait)
+	s.Backend.Await(activity.Sleep)
+	defer s.Backend.Await(activity.NoWait)
 	return value.Value{}, s.tx.Sleep(time.Duration(min(seconds, math.MaxInt32) * float64(time.Second)))
 }
 
@@ -110,12 +94,6 @@ func (s *Session) currentSchemas(args []value.Value) (value.Value, error) {
 
 // defineViews adds the virtual tables whose rows are the engine's.
 func (s *Session) defineViews() {
-	s.catalog.Define("pg_stat_activity", activityColumns, s.activityRows)
-	s.catalog.Define("pg_settings", "name text, setting text, boot_val text, reset_val text", func() []expr.Row {
-		var rows rowList
-		for _, v := range s.sortedSettings() {
-			rows.add(v.name, s.valueOf(v), v.boot, v.initial)
-		}
-		return rows
-	})
+	s.catalog.Define("pg_stat_activity", activity.Columns, func() []expr.Row { return s.db.backends.Rows(s.Backend) })
+	s.catalog.Define("pg_settings", settingsColumns, s.settingsRows)
 }

@@ -20,7 +20,6 @@ const (
 	maxPrepared   = 10_000
 	maxPortals    = 10_000
 	maxSavepoints = 1_000_000
-	maxChanges    = 1_000_000 // of settings
 )
 
 // A session gets this much however short memory is, so that small work goes on.
@@ -31,7 +30,8 @@ const (
 
 // need asks for memory for the running statement.
 func (s *Session) need(bytes int) error {
-	if s.needed += bytes; s.needed < freeBytes {
+	s.borrowed += bytes
+	if s.borrowed < freeBytes {
 		return nil
 	}
 	if err := s.tx.Err(); err != nil {
@@ -43,9 +43,9 @@ func (s *Session) need(bytes int) error {
 // shedPlan follows a statement that had large values. A plan keeps the last that
 // it saw, so it is emptied, to be made anew if it is wanted again.
 func (s *Session) shedPlan() {
-	if s.lastPlan != nil && s.needed >= freeBytes {
+	if s.lastPlan != nil && s.borrowed >= freeBytes {
 		*s.lastPlan = compiled{plan: new(plan.Plan), epoch: shedEpoch}
-		s.statements++ // so that a portal that is bound to it looks again
+		s.opened++ // so that a portal that is bound to it looks again
 	}
 	s.lastPlan = nil
 }

@@ -20,8 +20,8 @@ type portal struct {
 	statement        *prepared // nil once it is closed
 	result           Result
 	params, literals []value.Value
-	// born is the transaction's count of statements when it was made.
-	born    int
+	// number is its place among the portals that the transaction has opened.
+	number  int
 	command string
 
 	// failed is set if an error has cost it rows, so that it cannot go on.
@@ -46,8 +46,8 @@ func (s *Session) openPortal(name string, statement *prepared) (*portal, error) 
 		p = new(portal)
 		s.portals[name] = p
 	}
-	s.statements++
-	p.statement, p.born, p.started, p.failed, p.written = statement, s.statements, false, false, NoCount
+	s.opened++
+	p.statement, p.number, p.started, p.failed, p.written = statement, s.opened, false, false, NoCount
 	p.result = Result{statement.result.Columns, statement.result.Returns, p.result.Formats[:0]}
 	return p, nil
 }
@@ -94,16 +94,16 @@ func (s *Session) ClosePortal(name string) {
 	}
 }
 
-// closePortals closes those that were born at or after a count of statements.
+// closePortals closes those from a number on.
 func (s *Session) closePortals(from int) {
-	if s.unnamed.born >= from {
+	if s.unnamed.number >= from {
 		s.unnamed.close()
 	}
 	if len(s.portals) == 0 {
 		return
 	}
 	for name, p := range s.portals {
-		if p.born >= from {
+		if p.number >= from {
 			s.ClosePortal(name)
 		}
 	}
@@ -118,12 +118,12 @@ func (p *prepared) sql() string {
 
 // Bind makes a portal of a prepared statement. A nil parameter is NULL.
 func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]byte, resultFormats Formats) error {
-	s.enter()
+	s.startRequest()
 	prep, err := s.findPrepared(statement)
 	if err != nil {
 		return err
 	}
-	s.announce(prep.sql())
+	s.Backend.SetQuery(prep.sql())
 	if len(params) != len(prep.params) {
 		return sqlerr.New(sqlerr.ProtocolViolation, `bind message supplies %d parameters, but prepared statement "%s" requires %d`,
 			len(params), statement, len(prep.params))
@@ -139,7 +139,7 @@ func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]
 		return err
 	}
 	for i, raw := range params {
-		s.needed += len(raw)
+		s.borrowed += len(raw)
 		v, err := s.decode(prep.params[i], raw, paramFormats.Binary(i))
 		p.params = append(p.params, v)
 		if err != nil {
@@ -180,13 +180,13 @@ func (s *Session) DescribePortal(name string) (*Result, error) {
 
 // Execute runs a portal, and sends at most limit of its rows if limit is above 0.
 func (s *Session) Execute(name string, limit int64) error {
-	s.enter()
+	s.startRequest()
 	defer s.endStatement()
 	p, err := s.findPortal(name)
 	if err != nil {
 		return err
 	}
-	s.announce(p.statement.sql())
+	s.Backend.SetQuery(p.statement.sql())
 	if p.statement.text == nil {
 		s.client.Empty()
 		return nil
@@ -269,7 +269,7 @@ func (s *Session) start(p *portal) error {
 }
 
 func (s *Session) launch(p *portal) (err error) {
-	s.announceDeleting(false)
+	s.Backend.SetDeleting(false)
 	statement := p.statement
 	if execute := statement.compiled.tree.GetExecuteStmt(); execute != nil {
 		if statement, p.params, err = s.executeArguments(statement.text, execute); err != nil {
@@ -277,7 +277,7 @@ func (s *Session) launch(p *portal) (err error) {
 		}
 	} else if statement.compiled.plan == nil {
 		return s.utility(p, statement.compiled.tree)
-	} else if p.born != s.statements { // one in between may have been DDL
+	} else if p.number != s.opened { // one in between may have been DDL
 		if err := s.describe(statement); err != nil {
 			return err
 		}
@@ -294,7 +294,7 @@ func (s *Session) launch(p *portal) (err error) {
 	}
 	p.query, p.owner, made.idle = made.idle, made, nil
 	p.source, p.command = p.query, made.plan.Command
-	s.announceDeleting(p.command == "DELETE")
+	s.Backend.SetDeleting(p.command == "DELETE")
 	p.query.Start(p.params, p.literals)
 	return nil
 }

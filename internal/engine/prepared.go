@@ -80,8 +80,8 @@ func (s *Session) describeUtility(p *prepared) (err error) {
 
 // Parse prepares a statement. A type of 0 is to be inferred.
 func (s *Session) Parse(name, sql string, types []uint32) error {
-	s.enter()
-	s.announce(sql)
+	s.startRequest()
+	s.Backend.SetQuery(sql)
 	if name == "" {
 		delete(s.prepared, name)
 	}

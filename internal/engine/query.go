@@ -9,8 +9,8 @@ import (
 // Query runs the statements of a text as one transaction, unless they say
 // otherwise. It stops at the first error.
 func (s *Session) Query(sql string) error {
-	s.enter()
-	s.announce(sql)
+	s.startRequest()
+	s.Backend.SetQuery(sql)
 	delete(s.prepared, "")
 	statements, err := s.splitter.Split(sql)
 	if err != nil {
@@ -55,9 +55,9 @@ func (s *Session) checkSyntax(statements []sqltext.Statement) error {
 }
 
 func (s *Session) queryOne(text *sqltext.Statement, last bool) error {
-	s.enter()
+	s.startRequest()
 	defer s.endStatement()
-	s.direct, s.needed = prepared{text: text}, len(text.SQL)
+	s.direct, s.borrowed = prepared{text: text}, len(text.SQL)
 	if err := s.describe(&s.direct); err != nil {
 		return err
 	}

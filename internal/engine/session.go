@@ -1,11 +1,11 @@
 package engine
 
 import (
-	"math"
 	"net"
-	"time"
 
 	"github.com/dilidb/dilidb/catalog"
+	"github.com/dilidb/dilidb/internal/engine/activity"
+	"github.com/dilidb/dilidb/internal/engine/settings"
 	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/charset"
 	"github.com/dilidb/dilidb/internal/sql/exec"
@@ -30,30 +30,30 @@ type Login struct {
 // Session is the state of one connection. After a method returns an error, the
 // caller calls Fail.
 type Session struct {
-	// PID names the session among the open ones.
-	PID int32
+	// Backend is what other goroutines see of the session, and stop it by.
+	Backend *activity.Backend
 	// Context and Charset say how to write values. They change with the settings.
 	Context value.Context
 	Charset *charset.Charset
 
-	db        *DB
-	client    Client
-	login     Login
-	user      string
-	roleOID   uint32
-	connected time.Time
-	tx        *table.Tx
-	catalog   *catalog.View
-	planner   planner.Planner
+	db      *DB
+	client  Client
+	user    string
+	tx      *table.Tx
+	catalog *catalog.View
+	planner planner.Planner
 
 	transaction
-	settings  settings
-	activity  activity
-	watched   watched
-	waits     Wait // the count in activity.wait
-	needed    int  // the bytes that the statement has asked for
+	settings  *settings.Settings
 	sequences sequences
 	functions map[string][]*builtin.Func // made at first use
+
+	// inStatement is set from a statement's first request to its end.
+	inStatement bool
+	// several is set in a Query that has more than one statement.
+	several bool
+	// borrowed is the bytes that the statement has asked for.
+	borrowed int
 
 	lastPlan *compiled // of the running statement
 	splitter sqltext.Splitter
@@ -71,73 +71,78 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 		return nil, sqlerr.New(sqlerr.InvalidCatalogName, `database "%s" does not exist`, login.Database).
 			WithHint(`dilidb has one database, named "%s".`, schema.Database)
 	}
-	s := &Session{db: db, client: client, login: login, connected: time.Now(), user: login.User, tx: db.store.NewTx()}
-	if login.Hangup == nil {
-		s.login.Hangup = s.Terminate
-	}
-	s.Context.Interrupted = s.tx.Err
-	s.catalog = db.catalog.View(s.tx)
-	s.catalog.User, s.Context.Names = login.User, s.catalog
-	s.Context.Memory, s.splitter.Memory = s.need, db.memory
-	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}
-	s.prepared, s.portals = map[string]*prepared{}, map[string]*portal{}
-	s.defineViews()
-	s.defineSubscriptionViews()
-	if err := s.admit(login); err != nil {
-		s.tx.Close()
+	roleOID, err := db.admit(login.User)
+	if err != nil {
 		return nil, err
 	}
-	db.register(s)
+
+	s := &Session{
+		db: db, client: client, user: login.User, tx: db.store.NewTx(),
+		prepared: map[string]*prepared{}, portals: map[string]*portal{},
+	}
+	s.catalog = db.catalog.View(s.tx)
+	s.catalog.User = login.User
+	s.Context.Interrupted = s.tx.Err
+	s.Context.Names = s.catalog
+	s.Context.Memory = s.need
+	s.splitter.Memory = db.memory
+	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}
+	s.defineViews()
+	s.defineSubscriptionViews()
+
+	s.Backend = db.backends.Add(activity.Identity{
+		User: login.User, RoleOID: roleOID, Superuser: s.superuser(),
+		Database: login.Database, DatabaseOID: schema.DatabaseOID,
+		Address: login.Address, Hangup: login.Hangup,
+	}, s.tx)
+	s.settings, err = settings.New(settingsHost{s}, settings.Start{
+		User: login.User, Superuser: s.superuser(), IdleTimeout: db.config.IdleTimeout, Given: login.Settings,
+	})
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
 	return s, nil
 }
 
-func (s *Session) admit(login Login) error {
-	role := s.catalog.Role(s.user)
-	if s.superuser() {
-		s.roleOID = schema.SuperuserOID
-	} else if role == nil {
-		return sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" does not exist`, s.user).
+// admit returns the OID of a role that may log in.
+func (db *DB) admit(user string) (uint32, error) {
+	if user == schema.Superuser {
+		return schema.SuperuserOID, nil
+	}
+	role := db.committed().Role(user)
+	if role == nil {
+		return 0, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" does not exist`, user).
 			WithHint(`Connect as "%s".`, schema.Superuser)
-	} else if !role.Login {
-		return sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" is not permitted to log in`, s.user)
-	} else {
-		s.roleOID = role.OID
 	}
-	return s.initSettings(login.Settings)
-}
-
-func (db *DB) register(s *Session) {
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	for s.PID == 0 || db.sessions[s.PID] != nil {
-		db.lastPID = db.lastPID%math.MaxInt32 + 1
-		s.PID = db.lastPID
+	if !role.Login {
+		return 0, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" is not permitted to log in`, user)
 	}
-	db.sessions[s.PID] = s
+	return role.OID, nil
 }
 
 // Close rolls back and ends the session.
 func (s *Session) Close() {
-	s.stopTimer()
+	s.Backend.StopTimer()
 	s.tx.Close()
-	s.db.mu.Lock()
-	defer s.db.mu.Unlock()
-	delete(s.db.sessions, s.PID)
-	s.db.latency.merge(&s.activity.latency)
+	s.db.backends.Remove(s.Backend)
 }
 
+// conn returns what the executor needs of the session.
 func (s *Session) conn() exec.Conn {
 	return exec.Conn{Tx: s.tx, Context: &s.Context, Memory: s.db.memory}
 }
 
-func (s *Session) warn(code sqlerr.Code, message string) {
-	if s.settings.warnings {
-		s.client.Notice("WARNING", sqlerr.New(code, "%s", message))
+func (s *Session) warn(code sqlerr.Code, message string) { s.warning(sqlerr.New(code, "%s", message)) }
+
+func (s *Session) warning(warning *sqlerr.Error) {
+	if s.settings.Warnings {
+		s.client.Notice("WARNING", warning)
 	}
 }
 
 func (s *Session) notice(notice *sqlerr.Error) {
-	if s.settings.notices {
+	if s.settings.Notices {
 		s.client.Notice("NOTICE", notice)
 	}
 }

@@ -1,243 +1,106 @@
 package engine
 
 import (
-	"cmp"
-	"maps"
-	"math"
 	"slices"
-	"strings"
-	"time"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/dilidb/dilidb/internal/sql/sqltext"
+	"github.com/dilidb/dilidb/internal/engine/settings"
+	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// settings is a session's run-time parameters. They roll back with its transaction.
-type settings struct {
-	values map[string]*settingValue // by name in lower case
-	undo   []settingUndo
-	// changed is set if a value may differ from what the client was told.
-	changed bool
+// settingsHost is a session as its settings see it.
+type settingsHost struct{ *Session }
 
-	// These are set by the values.
-	isolation         string
-	readOnly          bool
-	notices, warnings bool
-	statementTimeout  time.Duration
-	idleTimeout       time.Duration // in a transaction
+func (s settingsHost) Apply(v *settings.Values) {
+	s.Charset = v.Charset
+	s.Context.Zone = v.Zone
+	s.Context.ExtraFloatDigits = v.ExtraFloatDigits
+	s.tx.Async = v.AsyncCommit
+	s.tx.LockTimeout = v.LockTimeout
+	s.Backend.Configure(v.ApplicationName, v.StatementTimeout, v.IdleTimeout)
+
+	samePlans := slices.Equal(s.catalog.SearchPath, v.SearchPath) &&
+		s.planner.NoIndexScan == v.NoIndexScan && s.planner.NoHeapScan == v.NoHeapScan
+	if !samePlans {
+		s.catalog.SearchPath = v.SearchPath
+		s.planner.NoIndexScan = v.NoIndexScan
+		s.planner.NoHeapScan = v.NoHeapScan
+		s.cache.epoch++
+	}
 }
 
-type settingValue struct {
-	*setting
-	// current is in force; lasting will be after a commit; initial, after RESET.
-	current, lasting, initial string
-	reported                  *string
-}
+func (s settingsHost) Modes() settings.Modes { return s.modes }
 
-type settingUndo struct {
-	value            *settingValue
-	current, lasting string
-}
-
-func (s *Session) initSettings(startup map[string]string) error {
-	s.settings.values = make(map[string]*settingValue, len(knownSettings))
-	for i := range knownSettings {
-		v := &settingValue{setting: &knownSettings[i]}
-		s.settings.values[strings.ToLower(v.name)] = v
-		s.assign(v, v.boot, v.boot)
+func (s settingsHost) SetModes(modes settings.Modes) error {
+	tooLate := s.tx.Started() || len(s.savepoints) > 0
+	if tooLate && modes.Isolation != s.modes.Isolation {
+		return sqlerr.New(sqlerr.ActiveSQLTransaction, "SET TRANSACTION ISOLATION LEVEL must be called before any query")
 	}
-	idle := formatDuration(min(s.db.config.IdleTimeout, math.MaxInt32*time.Millisecond))
-	s.assign(s.settings.values["idle_in_transaction_session_timeout"], idle, idle)
-	for name, text := range startup {
-		if err := s.set(name, text, false); err != nil {
-			return err
-		}
+	if tooLate && s.modes.ReadOnly && !modes.ReadOnly {
+		return sqlerr.New(sqlerr.ActiveSQLTransaction, "transaction read-write mode must be set before any query")
 	}
-	for _, v := range s.settings.values {
-		v.initial = v.current
-	}
-	s.settings.undo = nil
+	s.setModes(modes)
 	return nil
-}
-
-func (s *Session) assign(v *settingValue, current, lasting string) {
-	v.current, v.lasting, s.settings.changed = current, lasting, true
-	if v.apply != nil {
-		v.apply(s, current)
-	} else if v.name == "application_name" {
-		s.activity.mu.Lock()
-		defer s.activity.mu.Unlock()
-		s.activity.application = current
-	}
-}
-
-func (s *Session) valueOf(v *settingValue) string {
-	if v.get != nil {
-		return v.get(s)
-	}
-	return v.current
-}
-
-// maxSettings bounds those that a session invents, with a dot in their names.
-const maxSettings = 1000
-
-func (s *Session) findSetting(name string, invent bool) (*settingValue, error) {
-	key := strings.ToLower(name)
-	if s.settings.values[key] == nil && invent && strings.Contains(name, ".") && len(s.settings.values) < maxSettings {
-		s.settings.values[key] = &settingValue{setting: &setting{name: name, parse: anyText}}
-	}
-	if v := s.settings.values[key]; v != nil {
-		return v, nil
-	}
-	return nil, sqlerr.New(sqlerr.UndefinedObject, `unrecognized configuration parameter "%s"`, name)
-}
-
-func (s *Session) set(name, text string, local bool) error {
-	v, err := s.findSetting(name, true)
-	if err != nil {
-		return err
-	}
-	if v.parse == nil {
-		return sqlerr.New(sqlerr.CantChangeRuntimeParam, `parameter "%s" cannot be changed`, v.name)
-	}
-	if err := s.roomFor("changes of settings in a transaction", len(s.settings.undo), maxChanges); err != nil {
-		return err
-	}
-	parsed, err := v.parse(text)
-	if sqlerr.Is(err, sqlerr.FeatureNotSupported) {
-		return err
-	}
-	if err != nil {
-		return sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for parameter "%s": "%s"`, v.name, text)
-	}
-	if v.put != nil {
-		return v.put(s, parsed)
-	}
-	s.change(v, parsed, local)
-	return nil
-}
-
-func (s *Session) change(v *settingValue, text string, local bool) {
-	s.settings.undo = append(s.settings.undo, settingUndo{v, v.current, v.lasting})
-	if local {
-		s.assign(v, text, v.lasting)
-	} else {
-		s.assign(v, text, text)
-	}
-}
-
-func (s *Session) resetSettings() {
-	for _, v := range s.settings.values {
-		if v.current != v.initial || v.lasting != v.initial {
-			s.change(v, v.initial, false)
-		}
-	}
-}
-
-func (s *Session) undoSettings(keep int) {
-	for _, u := range slices.Backward(s.settings.undo[keep:]) {
-		s.assign(u.value, u.current, u.lasting)
-	}
-	s.settings.undo = s.settings.undo[:keep]
-}
-
-// keepSettings follows a commit, which ends SET LOCAL.
-func (s *Session) keepSettings() {
-	for _, u := range s.settings.undo {
-		if v := u.value; v.current != v.lasting {
-			s.assign(v, v.lasting, v.lasting)
-		}
-	}
-	s.settings.undo = nil
-}
-
-func (s *Session) reportSettings(report func(name, value string)) {
-	if !s.settings.changed {
-		return
-	}
-	s.settings.changed = false
-	for _, v := range s.sortedSettings() {
-		if text := s.valueOf(v); v.report && (v.reported == nil || *v.reported != text) {
-			v.reported = &text
-			report(v.name, text)
-		}
-	}
-}
-
-func (s *Session) sortedSettings() []*settingValue {
-	return slices.SortedFunc(maps.Values(s.settings.values), func(a, b *settingValue) int {
-		return cmp.Compare(strings.ToLower(a.name), strings.ToLower(b.name))
-	})
 }
 
 func (s *Session) setCommand(n *pg.VariableSetStmt) (tag string, err error) {
-	if (n.IsLocal || n.Name == "TRANSACTION") && s.requireTransaction("") != nil {
+	local := n.IsLocal || n.Name == "TRANSACTION"
+	if local && !s.inTransaction() {
 		s.warn(sqlerr.NoActiveSQLTransaction, "SET LOCAL and SET TRANSACTION can only be used in transaction blocks")
 	}
-	switch {
-	case n.Kind == pg.VariableSetKind_VAR_RESET_ALL:
-		s.resetSettings()
-		return "RESET", nil
-	case n.Kind == pg.VariableSetKind_VAR_SET_VALUE:
-		return "SET", s.set(n.Name, settingText(n), n.IsLocal)
-	case n.Name == "TRANSACTION":
-		return "SET", s.setModes("", n.Args, true)
-	case n.Name == "SESSION CHARACTERISTICS":
-		return "SET", s.setModes("default_", n.Args, n.IsLocal)
-	case n.Kind == pg.VariableSetKind_VAR_SET_MULTI || n.Kind == pg.VariableSetKind_VAR_SET_CURRENT:
-		return "", sqlerr.Unsupported("this form of SET")
-	}
-	tag = "SET"
-	if n.Kind == pg.VariableSetKind_VAR_RESET {
-		tag = "RESET"
-	}
-	return tag, s.reset(n.Name, n.IsLocal)
+	return s.settings.Run(n)
 }
 
-func (s *Session) reset(name string, local bool) error {
-	v, err := s.findSetting(name, true)
-	if err != nil {
-		return err
-	}
-	return s.set(name, v.initial, local)
-}
-
-func settingText(n *pg.VariableSetStmt) string {
-	words := make([]string, len(n.Args))
-	for i, arg := range n.Args {
-		words[i] = sqltext.Text(arg)
-		if n.Name == "search_path" {
-			words[i] = value.QuoteIdent(words[i])
-		}
-	}
-	return strings.Join(words, ", ")
-}
-
+// showResult describes the rows of a SHOW.
 func (s *Session) showResult(name string) Result {
 	if name == "all" {
 		return textResult("name", "setting", "description")
 	}
-	if v, err := s.findSetting(name, false); err == nil {
-		name = v.name
-	}
-	return textResult(name)
+	spelled, _, _ := s.settings.Get(name) // an unknown name fails when the SHOW runs
+	return textResult(spelled)
 }
 
 func (s *Session) show(p *portal, name string) error {
 	out := &rowList{}
 	p.source = out
 	if name == "all" {
-		for _, v := range s.sortedSettings() {
-			out.add(v.name, s.valueOf(v), "")
+		for _, e := range s.settings.All() {
+			out.add(e.Name, e.Value, "")
 		}
 		return nil
 	}
-	v, err := s.findSetting(name, false)
-	if err == nil {
-		out.add(s.valueOf(v))
-	}
+	_, text, err := s.settings.Get(name)
+	out.add(text)
 	return err
+}
+
+const settingsColumns = "name text, setting text, boot_val text, reset_val text"
+
+// settingsRows are those of pg_settings.
+func (s *Session) settingsRows() []expr.Row {
+	var rows rowList
+	for _, e := range s.settings.All() {
+		rows.add(e.Name, e.Value, e.Boot, e.Reset)
+	}
+	return rows
+}
+
+// currentSetting is current_setting(name [, missing_ok]).
+func (s *Session) currentSetting(args []value.Value) (value.Value, error) {
+	_, text, err := s.settings.Get(args[0].S)
+	if err != nil && len(args) > 1 && args[1].True() {
+		return value.Null, nil
+	}
+	return value.OfText(text), err
+}
+
+// setConfig is set_config(name, value, is_local).
+func (s *Session) setConfig(args []value.Value) (value.Value, error) {
+	if err := s.settings.Set(args[0].S, args[1].S, args[2].True()); err != nil {
+		return value.Null, err
+	}
+	return s.currentSetting(args[:1])
 }

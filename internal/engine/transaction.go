@@ -1,12 +1,11 @@
 package engine
 
 import (
-	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/dilidb/dilidb/internal/sql/sqltext"
+	"github.com/dilidb/dilidb/internal/engine/settings"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/table"
 )
@@ -15,63 +14,63 @@ import (
 // an implicit one, which lasts to the end of a Query or to a Sync.
 type transaction struct {
 	begun, inBlock, failed bool
-	readOnly               bool
-	isolation              string
+	modes                  settings.Modes
 	savepoints             []savepoint
-	// statements counts those begun; several is set in a Query that has more than one.
-	statements  int
-	several     bool
-	inStatement bool
+	// opened counts the portals that it has opened. Each statement runs in one.
+	opened int
 }
 
+// savepoint is the state that ROLLBACK TO goes back to.
 type savepoint struct {
-	name       string
-	tx         table.Savepoint
-	settings   int // the length of their undo list
-	statements int
-	readOnly   bool
+	name     string
+	tx       table.Savepoint
+	settings int
+	opened   int
+	modes    settings.Modes
 }
 
-func (t *transaction) status() byte {
-	switch {
-	case t.failed:
-		return 'E'
-	case t.inBlock:
-		return 'T'
-	}
-	return 'I'
-}
-
+// begin starts a transaction, unless one is open.
 func (s *Session) begin() {
-	if !s.begun {
-		s.begun, s.Context.TxStart, s.readOnly = true, s.Context.StatementStart, s.settings.readOnly
-		s.setIsolation(s.settings.isolation)
+	if s.begun {
+		return
 	}
+	s.begun = true
+	s.Context.TxStart = s.Context.StatementStart
+	s.setModes(s.settings.Defaults)
 }
 
-func (s *Session) setIsolation(level string) {
-	s.isolation, s.tx.Repeatable = level, level == repeatableRead
+func (s *Session) setModes(modes settings.Modes) {
+	s.modes = modes
+	s.tx.Repeatable = modes.Isolation == settings.RepeatableRead
 }
 
-// end commits or rolls back.
-func (s *Session) end(commit bool) (err error) {
+// commit ends the transaction. If it fails, the transaction is rolled back.
+func (s *Session) commit() error {
 	s.closePortals(0)
-	if commit {
-		err = s.saveSequences()
-	}
-	if commit && err == nil {
+	err := s.saveSequences()
+	if err == nil {
 		err = s.tx.Commit()
-	} else {
-		s.tx.Rollback()
 	}
+	if err != nil {
+		s.rollback()
+		return err
+	}
+	s.settings.Commit()
+	s.forgetTransaction()
+	return nil
+}
+
+// rollback ends the transaction, and undoes it.
+func (s *Session) rollback() {
+	s.closePortals(0)
+	s.tx.Rollback()
+	s.settings.RollbackTo(0)
+	s.forgetTransaction()
+}
+
+func (s *Session) forgetTransaction() {
 	s.sequences.moved = s.sequences.moved[:0]
-	if commit && err == nil {
-		s.keepSettings()
-	} else {
-		s.undoSettings(0)
-	}
-	s.transaction = transaction{several: s.several, inStatement: s.inStatement}
-	return err
+	s.transaction = transaction{}
 }
 
 // Sync commits the implicit transaction, if there is one.
@@ -79,48 +78,55 @@ func (s *Session) Sync() error {
 	if !s.begun || s.inBlock {
 		return nil
 	}
-	return s.end(true)
+	return s.commit()
 }
 
 // Fail follows an error. It undoes the transaction, or in a block as much of it
 // as no savepoint protects, so that nobody waits for work that is lost.
 func (s *Session) Fail(cause error) {
 	s.endStatement()
-	switch n := len(s.savepoints); {
-	case n > 0:
-		s.rollbackTo(n - 1)
+	switch {
+	case len(s.savepoints) > 0:
+		s.rollbackTo(len(s.savepoints) - 1)
+		s.failed = true
+	case s.inBlock:
+		block := s.transaction
+		s.rollback()
+		s.transaction = block
 		s.failed = true
 	case s.begun:
-		ended := s.transaction
-		_ = s.end(false) // only a commit can fail
-		if ended.inBlock {
-			s.transaction, s.failed = ended, true
-		}
+		s.rollback()
 	}
 	if sqlerr.Is(cause, sqlerr.OutOfMemory) {
 		s.db.memory.Freed()
 	}
 }
 
+// rollbackTo undoes what came after savepoint i, which stays.
 func (s *Session) rollbackTo(i int) {
 	sp := s.savepoints[i]
-	s.closePortals(sp.statements + 1)
+	s.closePortals(sp.opened + 1)
 	s.tx.RollbackTo(sp.tx)
-	s.undoSettings(sp.settings)
-	s.savepoints, s.readOnly, s.failed = s.savepoints[:i+1], sp.readOnly, false
+	s.settings.RollbackTo(sp.settings)
+	s.savepoints = s.savepoints[:i+1]
+	s.modes = sp.modes
+	s.failed = false
 }
 
 // checkNotFailed lets only what can end a failed transaction into one.
 func (s *Session) checkNotFailed(tree *pg.Node) error {
+	if !s.failed {
+		return nil
+	}
 	switch tree.GetTransactionStmt().GetKind() {
 	case pg.TransactionStmtKind_TRANS_STMT_COMMIT, pg.TransactionStmtKind_TRANS_STMT_ROLLBACK, pg.TransactionStmtKind_TRANS_STMT_ROLLBACK_TO:
-	default:
-		if s.failed {
-			return sqlerr.New(sqlerr.InFailedSQLTransaction, "current transaction is aborted, commands ignored until end of transaction block")
-		}
+		return nil
 	}
-	return nil
+	return sqlerr.New(sqlerr.InFailedSQLTransaction, "current transaction is aborted, commands ignored until end of transaction block")
 }
+
+// inTransaction reports whether the transaction will outlast the statement.
+func (s *Session) inTransaction() bool { return s.inBlock || s.several }
 
 func (s *Session) requireBlock(command string) error {
 	if !s.inBlock {
@@ -138,7 +144,7 @@ func (s *Session) requireTransaction(command string) error {
 }
 
 func (s *Session) refuseInBlock(command string) error {
-	if s.inBlock || s.several {
+	if s.inTransaction() {
 		return sqlerr.New(sqlerr.ActiveSQLTransaction, "%s cannot run inside a transaction block", command)
 	}
 	return nil
@@ -155,26 +161,38 @@ func (s *Session) transactionCommand(n *pg.TransactionStmt) (tag string, err err
 	case pg.TransactionStmtKind_TRANS_STMT_ROLLBACK:
 		return s.endBlock(false, n.Chain)
 	case pg.TransactionStmtKind_TRANS_STMT_SAVEPOINT:
-		if err = cmp.Or(s.requireBlock("SAVEPOINT"), s.roomFor("savepoints", len(s.savepoints), maxSavepoints)); err == nil {
-			s.savepoints = append(s.savepoints, savepoint{n.SavepointName, s.tx.Savepoint(), len(s.settings.undo), s.statements, s.readOnly})
-		}
-		return "SAVEPOINT", err
+		return "SAVEPOINT", s.addSavepoint(n.SavepointName)
 	case pg.TransactionStmtKind_TRANS_STMT_RELEASE:
 		i, err := s.findSavepoint("RELEASE SAVEPOINT", n.SavepointName)
-		if err == nil {
-			s.savepoints = s.savepoints[:i]
+		if err != nil {
+			return "", err
 		}
-		return "RELEASE", err
+		s.savepoints = s.savepoints[:i]
+		return "RELEASE", nil
 	case pg.TransactionStmtKind_TRANS_STMT_ROLLBACK_TO:
 		i, err := s.findSavepoint("ROLLBACK TO SAVEPOINT", n.SavepointName)
-		if err == nil {
-			s.rollbackTo(i)
+		if err != nil {
+			return "", err
 		}
-		return "ROLLBACK", err
+		s.rollbackTo(i)
+		return "ROLLBACK", nil
 	}
 	return "", sqlerr.Unsupported("two-phase commit")
 }
 
+func (s *Session) addSavepoint(name string) error {
+	if err := s.requireBlock("SAVEPOINT"); err != nil {
+		return err
+	}
+	if err := s.roomFor("savepoints", len(s.savepoints), maxSavepoints); err != nil {
+		return err
+	}
+	sp := savepoint{name: name, tx: s.tx.Savepoint(), settings: s.settings.Savepoint(), opened: s.opened, modes: s.modes}
+	s.savepoints = append(s.savepoints, sp)
+	return nil
+}
+
+// findSavepoint returns the place of the latest savepoint of a name.
 func (s *Session) findSavepoint(command, name string) (int, error) {
 	if err := s.requireBlock(command); err != nil {
 		return 0, err
@@ -191,21 +209,14 @@ func (s *Session) beginBlock(modes []*pg.Node) error {
 	if s.inBlock {
 		s.warn(sqlerr.ActiveSQLTransaction, "there is already a transaction in progress")
 	}
-	err := s.setModes("", modes, true)
-	s.inBlock = s.inBlock || err == nil
-	return err
-}
-
-// setModes applies the modes of BEGIN or SET TRANSACTION, which the parser names as the settings are.
-func (s *Session) setModes(prefix string, modes []*pg.Node, local bool) error {
-	for _, mode := range modes {
-		if err := s.set(prefix+mode.GetDefElem().Defname, sqltext.Text(mode.GetDefElem().Arg), local); err != nil {
-			return err
-		}
+	if err := s.settings.SetTransaction(modes); err != nil {
+		return err
 	}
+	s.inBlock = true
 	return nil
 }
 
+// endBlock runs a COMMIT or a ROLLBACK. With chain, a block of the same modes follows.
 func (s *Session) endBlock(commit, chain bool) (tag string, err error) {
 	tag = "ROLLBACK"
 	if commit {
@@ -217,11 +228,16 @@ func (s *Session) endBlock(commit, chain bool) (tag string, err error) {
 	if !s.inBlock {
 		s.warn(sqlerr.NoActiveSQLTransaction, "there is no transaction in progress")
 	}
-	ended := s.transaction
-	if err = s.end(commit); err == nil && chain {
+	modes := s.modes
+	if commit {
+		err = s.commit()
+	} else {
+		s.rollback()
+	}
+	if err == nil && chain {
 		s.begin()
-		s.setIsolation(ended.isolation)
-		s.inBlock, s.readOnly = true, ended.readOnly
+		s.setModes(modes)
+		s.inBlock = true
 	}
 	return tag, err
 }

@@ -247,7 +247,7 @@ func (s *Session) discard(what pg.DiscardMode) (tag string, err error) {
 	if err = s.refuseInBlock("DISCARD ALL"); err == nil {
 		s.closeCursors()
 		clear(s.prepared)
-		s.resetSettings()
+		s.settings.ResetAll()
 		s.sequences.forget()
 	}
 	return "DISCARD ALL", err

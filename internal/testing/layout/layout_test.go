@@ -24,6 +24,7 @@ var layers = [][]string{
 	{"internal/testing/testenv", "internal/client/demo", "internal/client/load", "internal/client/dump", "internal/client/bench/sqlbench"},
 	{"server", "internal/client/postgres", "internal/client/bench/keyset", "internal/client/bench/report"},
 	{"internal/engine"},
+	{"internal/engine/activity", "internal/engine/copier", "internal/engine/roles", "internal/engine/settings"},
 	{"internal/follow"},
 	{"internal/sql/ddl"},
 	{"planner", "internal/sql/exec"},

@@ -1,4 +1,4 @@
-package engine
+package copier
 
 import (
 	"slices"
@@ -13,12 +13,13 @@ import (
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-var copyFormats = map[string]copyfmt.Format{"text": copyfmt.Text, "csv": copyfmt.CSV, "binary": copyfmt.Binary}
+var formats = map[string]copyfmt.Format{"text": copyfmt.Text, "csv": copyfmt.CSV, "binary": copyfmt.Binary}
 
-func (s *Session) copyOptions(list []*pg.Node, columns []plan.Column) (copyfmt.Options, error) {
-	o := copyfmt.Options{Charset: s.Charset}
-	for _, c := range columns {
-		o.Columns = append(o.Columns, c.Name)
+// options reads those of a COPY of some columns.
+func (c *Copier) options(list []*pg.Node, columns []plan.Column) (copyfmt.Options, error) {
+	o := copyfmt.Options{Charset: c.Charset}
+	for _, column := range columns {
+		o.Columns = append(o.Columns, column.Name)
 	}
 	seen := map[string]bool{}
 	for _, item := range list {
@@ -26,7 +27,7 @@ func (s *Session) copyOptions(list []*pg.Node, columns []plan.Column) (copyfmt.O
 		if seen[option.Defname] {
 			return o, sqlerr.New(sqlerr.SyntaxError, "conflicting or redundant options")
 		}
-		if err := setCopyOption(&o, option); err != nil {
+		if err := setOption(&o, option); err != nil {
 			return o, err
 		}
 		seen[option.Defname] = true
@@ -34,11 +35,11 @@ func (s *Session) copyOptions(list []*pg.Node, columns []plan.Column) (copyfmt.O
 	return o, nil
 }
 
-func setCopyOption(o *copyfmt.Options, option *pg.DefElem) (err error) {
+func setOption(o *copyfmt.Options, option *pg.DefElem) (err error) {
 	text, ok := sqltext.Text(option.Arg), true
 	switch option.Defname {
 	case "format":
-		o.Format, ok = copyFormats[text]
+		o.Format, ok = formats[text]
 	case "encoding":
 		o.Charset, ok = charset.Lookup(text)
 	case "delimiter":
@@ -50,13 +51,7 @@ func setCopyOption(o *copyfmt.Options, option *pg.DefElem) (err error) {
 	case "escape":
 		o.Escape = &text
 	case "header":
-		if strings.EqualFold(text, "match") {
-			o.Header = copyfmt.MatchHeader
-		} else if header, err := sqltext.Bool(option); err != nil {
-			return err
-		} else if header {
-			o.Header = copyfmt.WithHeader
-		}
+		o.Header, err = headerOption(option)
 	case "force_quote":
 		o.ForceQuote, err = columnFlags(option, o.Columns)
 	case "force_not_null":
@@ -74,6 +69,18 @@ func setCopyOption(o *copyfmt.Options, option *pg.DefElem) (err error) {
 	return err
 }
 
+func headerOption(option *pg.DefElem) (copyfmt.Header, error) {
+	if strings.EqualFold(sqltext.Text(option.Arg), "match") {
+		return copyfmt.MatchHeader, nil
+	}
+	on, err := sqltext.Bool(option)
+	if !on {
+		return copyfmt.NoHeader, err
+	}
+	return copyfmt.WithHeader, err
+}
+
+// columnFlags marks the columns that an option lists.
 func columnFlags(option *pg.DefElem, columns []string) ([]bool, error) {
 	all := option.Arg.GetAStar() != nil && option.Defname == "force_quote"
 	if !all && option.Arg.GetList() == nil {

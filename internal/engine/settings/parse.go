@@ -1,4 +1,4 @@
-package engine
+package settings
 
 import (
 	"errors"
@@ -13,7 +13,8 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// These read the value of a setting, and return it as SHOW writes it.
+// A parser reads the value of a parameter, and returns it as SHOW writes it.
+type parser func(text string) (string, error)
 
 var errBadValue = errors.New("bad value")
 
@@ -31,18 +32,20 @@ func boolean(text string) (string, error) {
 	return onOff(v.True()), err
 }
 
-func integer(lo, hi int) func(string) (string, error) {
+func integer(lo, hi int) parser {
 	return func(text string) (string, error) {
-		if n, err := strconv.Atoi(text); err == nil && n >= lo && n <= hi {
-			return strconv.Itoa(n), nil
+		n, err := strconv.Atoi(text)
+		if err != nil || n < lo || n > hi {
+			return "", errBadValue
 		}
-		return "", errBadValue
+		return strconv.Itoa(n), nil
 	}
 }
 
-func oneOf(words ...string) func(string) (string, error) {
+func oneOf(words ...string) parser {
 	return func(text string) (string, error) {
-		if text = strings.ToLower(text); !slices.Contains(words, text) {
+		text = strings.ToLower(text)
+		if !slices.Contains(words, text) {
 			return "", errBadValue
 		}
 		return text, nil
@@ -94,19 +97,33 @@ func isolationLevel(text string) (string, error) {
 	if strings.EqualFold(text, "serializable") {
 		return "", sqlerr.Unsupported("isolation level SERIALIZABLE").WithHint("REPEATABLE READ gives a snapshot, but allows write skew.")
 	}
-	return oneOf("read uncommitted", readCommitted, repeatableRead)(text)
+	return oneOf("read uncommitted", ReadCommitted, RepeatableRead)(text)
 }
 
+// durationUnits are tried in order. A number with no unit is milliseconds.
 var durationUnits = []struct {
 	name string
 	size time.Duration
-}{{"d", 24 * time.Hour}, {"h", time.Hour}, {"min", time.Minute}, {"s", time.Second}, {"ms", time.Millisecond}, {"us", time.Microsecond}, {"", time.Millisecond}}
+}{
+	{"d", 24 * time.Hour}, {"h", time.Hour}, {"min", time.Minute}, {"s", time.Second},
+	{"ms", time.Millisecond}, {"us", time.Microsecond}, {"", time.Millisecond},
+}
 
+func duration(text string) (string, error) {
+	d, err := parseDuration(text)
+	return formatDuration(d), err
+}
+
+// parseDuration rounds to milliseconds, of which there may be as many as fit 31 bits.
 func parseDuration(text string) (time.Duration, error) {
 	for _, unit := range durationUnits {
 		digits, ok := strings.CutSuffix(strings.TrimSpace(text), unit.name)
+		if !ok {
+			continue
+		}
 		n, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
-		if ms := math.Round(n * float64(unit.size) / float64(time.Millisecond)); ok && err == nil && ms >= 0 && ms <= math.MaxInt32 {
+		ms := math.Round(n * float64(unit.size) / float64(time.Millisecond))
+		if err == nil && ms >= 0 && ms <= math.MaxInt32 {
 			return time.Duration(ms) * time.Millisecond, nil
 		}
 	}
