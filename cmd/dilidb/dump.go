@@ -33,7 +33,8 @@ Roles and subscriptions are left out, since they hold secrets.`,
 	output := cmd.Flags().StringP("output", "o", "", "the `file` to write, which is replaced only by a complete dump (default: standard output)")
 	cmd.Flags().BoolVar(&options.NoDili, "no-dili", false, "write dili indexes as B-trees, for a restore into PostgreSQL")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		ctx, toFile := cmd.Context(), *output != "" && *output != "-"
+		ctx := cmd.Context()
+		toFile := *output != "" && *output != "-"
 		if toFile { // so that an interrupted dump removes what it has written
 			var stop func()
 			ctx, stop = signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
@@ -68,10 +69,12 @@ func replaceFile(path string, write func(io.Writer) error) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a regular file; to write to a pipe or a device, redirect standard output", path)
-	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	info, err := os.Stat(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
+	}
+	if err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a regular file; to write to a pipe or a device, redirect standard output", path)
 	}
 	f, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".partial-*")
 	if err != nil {

@@ -41,7 +41,7 @@ func TestDump(t *testing.T) {
 		t.Error("a role that may not read took a dump")
 	}
 	saved, _ := os.ReadFile(path)
-	if !strings.HasSuffix(string(saved), "USING dili (k);\n\nCOMMIT;\n") {
+	if !strings.HasSuffix(string(saved), "USING dili (k);\n\n:end_of_dilidb_dump\n") {
 		t.Errorf("the file holds %s", saved)
 	}
 	files, _ := os.ReadDir(dir)

@@ -61,6 +61,7 @@ type check struct {
 const listChecks = `SELECT conrelid, quote_ident(conname), pg_get_constraintdef(oid)
 	FROM pg_constraint WHERE contype = 'c' AND conrelid = ANY ($1) ORDER BY conrelid, conname`
 
+// owner is the column that a sequence belongs to.
 type owner struct {
 	table  uint32
 	column int
@@ -86,13 +87,15 @@ const listSequences = `SELECT seqrelid, format_type(seqtypid, NULL), seqstart, s
 	FROM pg_sequence JOIN pg_class ON oid = seqrelid LEFT JOIN pg_depend ON objid = seqrelid
 	WHERE seqrelid = ANY ($1) ORDER BY relname`
 
+// readDefinitions reads all that the catalog says of some relations, in one round trip.
 func readDefinitions(ctx context.Context, conn *pgx.Conn, relations []relation) (*definitions, error) {
 	d := &definitions{
 		names: map[uint32]string{}, columns: map[uint32][]column{}, states: map[uint32]state{}, owned: map[owner][]sequence{},
 	}
 	var oids []uint32
 	for _, r := range relations {
-		d.names[r.OID], oids = r.Name, append(oids, r.OID)
+		d.names[r.OID] = r.Name
+		oids = append(oids, r.OID)
 	}
 	var (
 		batch   pgx.Batch
@@ -131,6 +134,7 @@ func readDefinitions(ctx context.Context, conn *pgx.Conn, relations []relation) 
 	return d, nil
 }
 
+// queue adds a query about some relations to a batch, and has its rows stored in into.
 func queue[T any](batch *pgx.Batch, into *[]T, query string, oids []uint32) {
 	batch.Queue(query, oids).Query(func(rows pgx.Rows) (err error) {
 		*into, err = pgx.CollectRows(rows, pgx.RowToStructByPos[T])

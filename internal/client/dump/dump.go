@@ -39,16 +39,25 @@ SET statement_timeout = 0;
 SET idle_in_transaction_session_timeout = 0;
 `
 
+// header and footer make psql fail on a dump that is cut short, since a script may
+// not end inside an \if. That comes first, so that no cut precedes it. The COMMIT and
+// the \endif are one word of the footer, so that no cut falls between them.
+//
 // Without ON_ERROR_STOP, psql would read the rows after a failed COPY as commands.
-const header = `-- A dilidb dump. It restores in one transaction, with: psql -f FILE
-\set ON_ERROR_STOP on
+const (
+	header = `\if 1 \set ON_ERROR_STOP
+-- A dilidb dump. It restores in one transaction, with: psql -f FILE
+-- If psql reports a missing \endif, the file was cut short and nothing was restored.
+\set end_of_dilidb_dump 'COMMIT; \\endif'
 ` + settings + "BEGIN;\n"
+	footer = "\n:end_of_dilidb_dump\n"
+)
 
 const countOmitted = `SELECT (SELECT count(*) FROM pg_roles WHERE NOT rolsuper AND rolname !~ '^pg_'),
 	(SELECT count(*) FROM pg_subscription)`
 
 // Run writes a dump to w, changing conn's settings. What it has written before
-// an error lacks the final COMMIT, and so restores nothing.
+// an error lacks the footer, so restoring it fails and changes nothing.
 func Run(ctx context.Context, conn *pgx.Conn, w io.Writer, o Options) (Summary, error) {
 	if _, err := conn.Exec(ctx, settings); err != nil {
 		return Summary{}, err
@@ -57,7 +66,8 @@ func Run(ctx context.Context, conn *pgx.Conn, w io.Writer, o Options) (Summary, 
 	if err != nil {
 		return Summary{}, err
 	}
-	if err = conn.QueryRow(ctx, countOmitted).Scan(&s.Roles, &s.Subscriptions); err == nil {
+	err = conn.QueryRow(ctx, countOmitted).Scan(&s.Roles, &s.Subscriptions)
+	if err == nil {
 		err = s.write(ctx, conn, bufio.NewWriterSize(w, 1<<16))
 	}
 	if !conn.IsClosed() {
@@ -67,7 +77,8 @@ func Run(ctx context.Context, conn *pgx.Conn, w io.Writer, o Options) (Summary, 
 	return s.Summary, err
 }
 
-// write leaves it to out to remember a failed write.
+// write writes the script around the rows of its tables. A failed write is
+// remembered by out, and reported by the final Flush.
 func (s *script) write(ctx context.Context, conn *pgx.Conn, out *bufio.Writer) error {
 	section := func(statements []string) {
 		if len(statements) > 0 {
@@ -89,7 +100,7 @@ func (s *script) write(ctx context.Context, conn *pgx.Conn, out *bufio.Writer) e
 		fmt.Fprintln(out, `\.`)
 	}
 	section(s.after)
-	section([]string{"COMMIT"})
+	fmt.Fprint(out, footer)
 	return out.Flush()
 }
 

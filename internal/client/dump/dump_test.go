@@ -3,6 +3,7 @@ package dump
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -26,13 +27,19 @@ func execute(t *testing.T, url, sql string) {
 	}
 }
 
-func awkward(t *testing.T) (url string) {
-	sql, err := os.ReadFile("testdata/awkward.sql")
+func readFile(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
+	return string(text)
+}
+
+// awkward starts a server with the names, types and values that are hardest to dump.
+func awkward(t *testing.T) (url string) {
 	url = start(t)
-	execute(t, url, string(sql))
+	execute(t, url, readFile(t, "testdata/awkward.sql"))
 	return url
 }
 
@@ -123,7 +130,7 @@ func TestRestoreIntoPostgres(t *testing.T) {
 	sameLines(t, contents(t, target), diliIndex.ReplaceAllString(contents(t, source), "USING btree $1"))
 }
 
-func TestBrokenRestoreChangesNothing(t *testing.T) {
+func TestFailedRestoreChangesNothing(t *testing.T) {
 	script, _ := dump(t, awkward(t), Options{})
 	target := start(t)
 	execute(t, target, "CREATE TABLE marked (mine integer)")
@@ -132,12 +139,46 @@ func TestBrokenRestoreChangesNothing(t *testing.T) {
 		t.Error("a restore over a table succeeded")
 	}
 	sameLines(t, contents(t, target), before)
+}
 
-	script = strings.ReplaceAll(script, "public.marked", "public.other")
-	for _, end := range []string{"row 1000", "SELECT pg_catalog.setval", "\nCOMMIT;\n"} {
-		_ = psql(t, target, script[:strings.LastIndex(script, end)]) // psql may not notice the cut
-		sameLines(t, contents(t, target), before)
+var everyCut = flag.Bool("every-cut", false, "cut the dump at every byte, not at a sample")
+
+func TestDumpThatIsCutShortFails(t *testing.T) {
+	source, target := start(t), start(t)
+	execute(t, source, "CREATE TABLE t (id serial PRIMARY KEY, note text DEFAULT 'a;b'); INSERT INTO t (note) VALUES ('one'), ('two')")
+	script, _ := dump(t, source, Options{})
+	secondLine, lastByte := strings.Index(script, "\n")+2, len(script)-1
+	conn := testenv.Connect(t, target)
+	for length := 1; length < lastByte; length++ {
+		sampled := length%61 == 0 || length == 5 || length == secondLine || length == lastByte-1 || length == len(script)-len(footer)
+		if !sampled && !*everyCut {
+			continue
+		}
+		cmd := exec.Command(testenv.Program(t, "psql"), "-Xq", target)
+		cmd.Stdin = strings.NewReader(script[:length])
+		out, err := cmd.CombinedOutput()
+		// Before the second line, psql prints the error but does not yet exit with it.
+		if err == nil && (length >= secondLine || !strings.Contains(string(out), "\\")) {
+			t.Errorf("cut after %q, it restores without a failure: %s", script[max(0, length-20):length], out)
+		}
+		if _, err := conn.Exec(t.Context(), "TABLE t"); err == nil {
+			t.Fatalf("cut after %d bytes, it restores the table", length)
+		}
 	}
+	if err := psql(t, target, script[:lastByte]); err != nil {
+		t.Fatal(err)
+	}
+	sameLines(t, contents(t, target), contents(t, source))
+}
+
+// The first release wrote testdata/release1.sql, from testdata/release1_source.sql.
+func TestDumpOfTheFirstReleaseRestores(t *testing.T) {
+	restored, direct := start(t), start(t)
+	execute(t, direct, readFile(t, "testdata/release1_source.sql"))
+	if err := psql(t, restored, readFile(t, "testdata/release1.sql")); err != nil {
+		t.Fatal(err)
+	}
+	sameLines(t, contents(t, restored), contents(t, direct))
 }
 
 func TestSecretsStayOut(t *testing.T) {

@@ -50,6 +50,7 @@ func readScript(ctx context.Context, conn *pgx.Conn, relations []relation, o Opt
 
 var generated = map[string]string{schema.IdentityAlways: "ALWAYS", schema.IdentityByDefault: "BY DEFAULT"}
 
+// addTable adds the statements that create a table, and lists it among those to copy.
 func (s *script) addTable(d *definitions, t table) {
 	name := d.names[t.OID]
 	var names, lines []string
@@ -70,7 +71,8 @@ func (s *script) addTable(d *definitions, t table) {
 				s.after = append(s.after, fmt.Sprintf("ALTER SEQUENCE %s OWNED BY %s.%s", d.names[q.OID], name, c.Name))
 			}
 		}
-		names, lines = append(names, c.Name), append(lines, line)
+		names = append(names, c.Name)
+		lines = append(lines, line)
 	}
 	s.before = append(s.before, fmt.Sprintf("CREATE TABLE %s (%s\n)%s", name, strings.Join(lines, ","), with(t.Options)))
 	if len(names) > 0 {
@@ -80,6 +82,7 @@ func (s *script) addTable(d *definitions, t table) {
 	s.Tables++
 }
 
+// options returns the clauses that CREATE SEQUENCE and an identity column share.
 func (q sequence) options() string {
 	options := fmt.Sprintf("START %d INCREMENT %d MINVALUE %d MAXVALUE %d CACHE %d", q.Start, q.Increment, q.Min, q.Max, q.Cache)
 	if q.Cycle {
@@ -88,6 +91,7 @@ func (q sequence) options() string {
 	return options
 }
 
+// statement returns the SQL that creates the index, or the constraint that it stands for.
 func (ix index) statement(table string, o Options) string {
 	if o.NoDili && ix.Method == schema.Dili {
 		ix.Method, ix.Options = schema.BTree, nil

@@ -45,7 +45,8 @@ func begin(ctx context.Context, conn *pgx.Conn, o Options) (*script, error) {
 		if err == nil {
 			return s, nil
 		}
-		if _, lost := conn.Exec(ctx, "ROLLBACK"); lost != nil || !raced(err) {
+		_, rollbackErr := conn.Exec(ctx, "ROLLBACK")
+		if rollbackErr != nil || !raced(err) {
 			return nil, err
 		}
 		if time.Now().After(deadline) {
@@ -55,6 +56,7 @@ func begin(ctx context.Context, conn *pgx.Conn, o Options) (*script, error) {
 	}
 }
 
+// raced reports whether an attempt to begin failed only because of DDL beside it.
 func raced(err error) bool {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return slices.Contains([]sqlerr.Code{sqlerr.UndefinedTable, sqlerr.WrongObjectType, sqlerr.DeadlockDetected}, sqlerr.Code(e.Code))
@@ -62,6 +64,7 @@ func raced(err error) bool {
 	return errors.Is(err, errChanged)
 }
 
+// tryBegin is one attempt of begin. It may leave a failed transaction open.
 func tryBegin(ctx context.Context, conn *pgx.Conn, o Options) (*script, error) {
 	listed, err := collect[relation](ctx, conn, listRelations)
 	if err != nil {
@@ -80,14 +83,17 @@ func tryBegin(ctx context.Context, conn *pgx.Conn, o Options) (*script, error) {
 	if _, err := conn.Exec(ctx, start); err != nil {
 		return nil, err
 	}
-	if now, err := collect[relation](ctx, conn, listRelations); err != nil {
+	atSnapshot, err := collect[relation](ctx, conn, listRelations)
+	if err != nil {
 		return nil, err
-	} else if !slices.Equal(now, listed) {
+	}
+	if !slices.Equal(atSnapshot, listed) {
 		return nil, errChanged
 	}
 	return readScript(ctx, conn, listed, o)
 }
 
+// collect returns the rows of a query, each in the fields of a struct.
 func collect[T any](ctx context.Context, conn *pgx.Conn, query string) ([]T, error) {
 	rows, _ := conn.Query(ctx, query)
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[T])
