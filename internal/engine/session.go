@@ -96,7 +96,8 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 		Address: login.Address, Hangup: login.Hangup,
 	}, s.tx)
 	s.settings, err = settings.New(settingsHost{s}, settings.Start{
-		User: login.User, Superuser: s.superuser(), IdleTimeout: db.config.IdleTimeout, Given: login.Settings,
+		User: login.User, Superuser: s.superuser(), Given: login.Settings,
+		IdleTimeout: db.config.IdleTimeout, MaxMemory: db.config.MaxMemory,
 	})
 	if err != nil {
 		s.Close()

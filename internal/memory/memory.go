@@ -2,42 +2,40 @@
 // would grow it, instead of leaving that to the kernel.
 //
 // It measures the Go heap rather than adding up what each part holds, so nothing
-// has to be given back, and nothing can be forgotten.
+// has to be given back, and nothing can be forgotten. Whoever is about to
+// allocate asks first, and is refused if the heap would pass the share of the
+// limit that such memory may fill.
 package memory
 
 import (
-	"runtime"
 	"runtime/metrics"
-	"sync"
-	"sync/atomic"
-	"time"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-// The shares of a limit. Data stops first, so that queries still have room, and
-// they in turn leave some to the collector.
+// The shares of a limit, in percent. Data stops first, so that queries still have
+// room; then large queries, so that small ones go on. The rest is the collector's.
 const (
-	dataPercent    = 70
-	workPercent    = 80
-	runawayPercent = 90
+	dataPercent  = 70
+	workPercent  = 80
+	smallPercent = 90
+	// A guest stops before data does, so that what it holds cannot keep out writers.
+	guestWorkPercent  = 50
+	guestSmallPercent = 60
 )
 
-// Limit is a bound on memory. A nil Limit allows everything.
+const (
+	// Free is what a statement gets however short memory is.
+	Free = 32 << 10
+	// Small is the most that counts as small work.
+	Small = 1 << 20
+)
+
+// Limit is a bound on memory. A nil Limit allows everything. It is safe for
+// concurrent use, but for SetGuest.
 type Limit struct {
-	max, machine int64
-	data, work   share
-	reserved     atomic.Int64 // promised, and not yet or never in the Go heap
-
-	mu        sync.Mutex
-	collected time.Time // when a collection last failed to make room
-	pause     time.Duration
-}
-
-type share struct {
-	size int64
-	// credit is how much may be asked for before the heap is measured again.
-	credit atomic.Int64
+	*meter
+	work, small *share
 }
 
 // NewLimit returns a limit of some bytes, or nil for none.
@@ -45,82 +43,103 @@ func NewLimit(bytes int64) *Limit {
 	if bytes <= 0 {
 		return nil
 	}
-	l := &Limit{max: bytes, machine: max(bytes, Default())}
-	l.data.size, l.work.size = bytes/100*dataPercent, bytes/100*workPercent
+	l := &Limit{meter: newMeter(bytes)}
+	l.SetGuest(false)
 	return l
+}
+
+// ForSession returns the same bound, with a SetGuest of its own.
+func (l *Limit) ForSession() *Limit {
+	if l == nil {
+		return nil
+	}
+	return new(*l)
+}
+
+// SetGuest says whether it is a role without rights that asks.
+func (l *Limit) SetGuest(guest bool) {
+	switch {
+	case l == nil:
+	case guest:
+		l.work, l.small = &l.shares[guestWorkShare], &l.shares[guestSmallShare]
+	default:
+		l.work, l.small = &l.shares[workShare], &l.shares[smallShare]
+	}
 }
 
 // Grow asks for about n more bytes of rows or indexes. Near the limit, the error is OutOfMemory.
 func (l *Limit) Grow(n int) error {
-	if l == nil || l.data.credit.Add(-int64(n)) >= 0 {
+	if l == nil {
 		return nil
 	}
-	return l.measure(&l.data, n)
+	return l.ask(&l.shares[dataShare], n)
 }
 
 // Borrow is Grow for memory that a statement or a session will let go of.
 func (l *Limit) Borrow(n int) error {
-	if l == nil || l.work.credit.Add(-int64(n)) >= 0 {
+	if l == nil {
 		return nil
 	}
-	return l.measure(&l.work, n)
+	return l.ask(l.work, n)
 }
 
-// Reserve is Borrow for memory that measuring would miss, such as C's. It
-// counts until release is called.
-func (l *Limit) Reserve(n int) (release func(), err error) {
+// BorrowSmall is Borrow for small work, which goes on when large work is refused.
+func (l *Limit) BorrowSmall(n int) error {
 	if l == nil {
+		return nil
+	}
+	return l.ask(l.small, n)
+}
+
+// Hold asks for n more bytes for a piece of work that, with them, has asked for
+// total. By that total, the work is free, small or large.
+func (l *Limit) Hold(total, n int) error {
+	switch {
+	case total < Free:
+		return nil
+	case total < Small:
+		return l.BorrowSmall(n)
+	}
+	return l.Borrow(n)
+}
+
+// Reserve is Hold for memory that measuring would miss, such as C's. It counts
+// until release is called.
+func (l *Limit) Reserve(n int) (release func(), err error) {
+	if l == nil || n < Free {
 		return func() {}, nil
 	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if err := l.findRoom(&l.work, n); err != nil {
+	s := l.work
+	if n < Small {
+		s = l.small
+	}
+	if err := l.ask(s, n); err != nil {
 		return nil, err
 	}
 	l.reserved.Add(int64(n))
 	return func() { l.reserved.Add(-int64(n)) }, nil
 }
 
-func (l *Limit) measure(s *share, n int) error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.findRoom(s, n)
-}
-
-func (l *Limit) findRoom(s *share, n int) error {
-	left := func() int64 { return s.size - Heap() - l.reserved.Load() - int64(n) }
-	room := left()
-	// Refused clients must not keep the collector running all the time.
-	if room < 0 && int64(n) < s.size && time.Since(l.collected) > l.pause {
-		start := time.Now()
-		runtime.GC()
-		// With next to no room, collections would follow each other without end.
-		if room = left() - l.max/100; room < 0 {
-			l.collected, l.pause = time.Now(), 4*time.Since(start)
-		}
+// Remeasure makes the next requests look at the heap. Called now and then, it
+// bounds the harm of a caller whose figures are far too low.
+func (l *Limit) Remeasure() {
+	if l == nil {
+		return
 	}
-	// Callers' figures are rough, so only a part of the room is handed out.
-	s.credit.Store(room / 8)
-	if room < 0 {
-		return l.refusal()
+	for i := range l.shares {
+		l.shares[i].credit.Store(0)
 	}
-	return nil
-}
-
-func (l *Limit) refusal() error {
-	return sqlerr.New(sqlerr.OutOfMemory, "out of memory").
-		WithDetail("The server is near its limit of %d MB.", l.max>>20).
-		WithHint("Make the statement smaller, delete or truncate rows, or raise --max-memory.")
 }
 
 // Freed says that a refused statement has let its memory go, so that another
 // collection is worth its cost.
 func (l *Limit) Freed() {
-	if l != nil {
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		l.pause = 0
+	if l == nil {
+		return
 	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.pause = 0
 }
 
 // Runaway is the last defense, against memory that nobody asked for. It returns
@@ -134,14 +153,22 @@ func (l *Limit) Runaway(then, now int64, frees bool) error {
 	if frees {
 		ceiling = l.machine
 	}
-	if now > ceiling/100*runawayPercent && now-then > l.max/100*(runawayPercent-workPercent) {
+	if now > ceiling/100*smallPercent && now-then > l.max/100*(smallPercent-workPercent) {
 		return l.refusal()
 	}
 	return nil
 }
 
-// Heap returns the bytes of Go objects, both live and not yet collected.
-func Heap() int64 { return read("/memory/classes/heap/objects:bytes") }
+func (m *meter) refusal() error {
+	return sqlerr.New(sqlerr.OutOfMemory, "out of memory").
+		WithDetail("The server is near its limit of %d MB.", m.max>>20).
+		WithHint("Make the statement smaller, delete or truncate rows, or raise --max-memory.")
+}
+
+// Heap returns the bytes of Go objects, both live and not yet collected, and of stacks.
+func Heap() int64 {
+	return read("/memory/classes/heap/objects:bytes") + read("/memory/classes/heap/stacks:bytes")
+}
 
 // Scanned returns the bytes of the heap that hold pointers, which is what a collection costs.
 func Scanned() int64 { return read("/gc/scan/heap:bytes") }

@@ -28,6 +28,12 @@ func TestSharesAndReservations(t *testing.T) {
 	expect("a second", err, true)
 	release()
 	expect("after the release", l.Borrow(8*mb), false)
+	expect("large work over its share", l.Hold(20*mb, 20*mb), true)
+	expect("small work beside it", l.BorrowSmall(20*mb), false)
+	guest := l.ForSession()
+	guest.SetGuest(true)
+	expect("a guest's small work", guest.Hold(Free, Free), true)
+	expect("a guest's free work", guest.Hold(Free-1, Free-1), false)
 	runtime.KeepAlive(held)
 	expect("data in place of garbage", l.Grow(100*mb), false)
 

@@ -26,6 +26,7 @@ var (
 // and then, so that a round trip needs no timer of its own. stallTimeout is the
 // server's own limit on a wait in the middle of a statement, or 0.
 func (r *Registry) Watch(now time.Time, stallTimeout time.Duration, limit *memory.Limit) {
+	limit.Remeasure()
 	live := memory.Live()
 	for _, b := range r.All() {
 		wait, doing := b.wait.Load(), b.observe()

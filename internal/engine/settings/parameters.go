@@ -46,6 +46,7 @@ var parameters = []parameter{
 	{name: "lc_ctype", boot: "C"},
 	{name: "max_identifier_length", boot: "63"},
 	{name: "max_index_keys", boot: "32"},
+	{name: "dilidb.max_memory"}, // in bytes
 	{name: "is_superuser", report: true},
 	{name: "session_authorization", report: true, parse: anyText, put: keepUser},
 

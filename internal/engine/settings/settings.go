@@ -10,6 +10,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -56,6 +57,7 @@ type Start struct {
 	User        string
 	Superuser   bool
 	IdleTimeout time.Duration
+	MaxMemory   int64
 	// Given are the client's own values, by names in any case.
 	Given map[string]string
 }
@@ -102,6 +104,7 @@ func New(session Session, start Start) (*Settings, error) {
 	s := &Settings{session: session, user: start.User, variables: make(map[string]*variable, len(parameters))}
 	ofSession := map[string]string{
 		"session_authorization":               start.User,
+		"dilidb.max_memory":                   strconv.FormatInt(start.MaxMemory, 10),
 		"is_superuser":                        onOff(start.Superuser),
 		"idle_in_transaction_session_timeout": formatDuration(min(start.IdleTimeout, math.MaxInt32*time.Millisecond)),
 	}
