@@ -1,0 +1,118 @@
+package wide
+
+// SeekBatch finds, for each bound, the least key at or after it, or if backward
+// the greatest key at or before it. It calls yield for the bounds that have one,
+// in no particular order. A key is good only during its call.
+//
+// It goes down to the nearest cell of each layer and never back up. Where that
+// cell turns out to have nothing on the bound's side, a scan finds the answer.
+func (t *Tree) SeekBatch(b *Batch, bounds []string, backward bool, yield func(index int, key []byte, value uint64)) {
+	s := seek{t, b, bounds, backward, yield}
+	b.start(t, bounds)
+	b.paths = resize(b.paths, len(bounds))
+	for i := range b.paths {
+		b.paths[i] = b.paths[i][:0]
+	}
+	for len(b.probes) > 0 {
+		s.placeBounds()
+		n := len(b.probes)
+		if backward {
+			t.cells.FloorBatch(b.words[:n], b.nearest[:n], b.cells[:n], b.found[:n])
+		} else {
+			t.cells.CeilBatch(b.words[:n], b.nearest[:n], b.cells[:n], b.found[:n])
+		}
+		s.descend()
+	}
+	b.loadBuckets(t)
+	for i := range b.leaves {
+		s.searchLeaf(b.leaves[i].index, b.buckets[i])
+	}
+}
+
+// seek is a call of SeekBatch.
+type seek struct {
+	tree *Tree
+	*Batch
+	bounds   []string
+	backward bool
+	yield    func(index int, key []byte, value uint64)
+}
+
+// placeBounds gives each probe the word of its layer that is nearest to its bound.
+func (s *seek) placeBounds() {
+	for i := range s.probes {
+		p := &s.probes[i]
+		id := p.at.layer()
+		l := &s.tree.layers[id]
+		path := append(s.paths[p.index], l.prefix...)
+		window := min(max(l.place(path, s.bounds[p.index]), 0), lastWindow)
+		s.paths[p.index] = path
+		s.words[i] = id.word(uint32(window))
+	}
+}
+
+// descend moves each probe to the cell that was found for it.
+func (s *seek) descend() {
+	probes := s.probes
+	s.probes = s.probes[:0]
+	for i, p := range probes {
+		id := p.at.layer()
+		if !s.found[i] || layerOf(s.nearest[i]) != id {
+			s.scan(p.index)
+			continue
+		}
+		s.paths[p.index] = s.tree.layers[id].appendWindow(s.paths[p.index], s.nearest[i])
+		p.at = cell(s.cells[i])
+		switch {
+		case p.at.isInline():
+			var buf [maxInlineRecord]byte
+			s.searchLeaf(p.index, p.at.appendRecord(buf[:0]))
+		case p.at.isBucket():
+			s.leaves = append(s.leaves, p)
+		default:
+			s.probes = append(s.probes, p)
+		}
+	}
+}
+
+// searchLeaf yields the key of b that is nearest to a bound.
+func (s *seek) searchLeaf(index int, b bucket) {
+	bound, path := s.bounds[index], s.paths[index]
+	var best record
+	found := false
+	for len(b) > 0 {
+		var r record
+		r, b = b.next()
+		key := r.key(path)
+		if s.backward && string(key) > bound {
+			break
+		}
+		if s.backward || string(key) >= bound {
+			best, found = r, true
+		}
+		if found && !s.backward {
+			break
+		}
+	}
+	if !found {
+		s.scan(index)
+		return
+	}
+	s.paths[index] = best.key(path) // and so the next batch has room for it
+	s.yield(index, s.paths[index], best.value)
+}
+
+// scan answers one bound the slow way.
+func (s *seek) scan(index int) {
+	w := walk{tree: s.tree, backward: s.backward}
+	if s.backward {
+		w.hi = s.bounds[index]
+	} else {
+		w.lo, w.endless = s.bounds[index], true
+	}
+	w.yield = func(key []byte, value uint64) bool {
+		s.yield(index, key, value)
+		return false
+	}
+	w.layer(s.tree.root, s.paths[index][:0])
+}

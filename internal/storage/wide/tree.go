@@ -1,0 +1,75 @@
+package wide
+
+import (
+	"strings"
+
+	"github.com/dilidb/dilidb/dili"
+)
+
+// MaxValue is the greatest value that a Tree can hold.
+const MaxValue = 1<<valueBits - 1
+
+// Tree is an ordered map. Make one with Build.
+type Tree struct {
+	cells   *dili.Index // from a word to its cell
+	layers  []layer     // by number
+	root    layerID
+	unused  []layerID // the numbers of layers that were emptied
+	buckets arena
+	keys    int
+
+	prefixBytes int    // of all layers
+	scratch     []byte // the bucket that a writer is changing
+}
+
+// Len returns the number of keys.
+func (t *Tree) Len() int { return t.keys }
+
+// Stats describes the dili index, in which a cell counts as a key. Only Keys and
+// Bytes are those of the whole tree.
+func (t *Tree) Stats() dili.Stats {
+	stats := t.cells.Stats()
+	stats.Keys = t.keys
+	stats.Bytes += int64(cap(t.layers)*layerSize + t.prefixBytes + t.buckets.size)
+	return stats
+}
+
+// Get returns a key's value.
+func (t *Tree) Get(key string) (value uint64, ok bool) {
+	id := t.root
+	for {
+		l := &t.layers[id]
+		rest, ok := strings.CutPrefix(key, l.prefix)
+		if !ok {
+			return 0, false
+		}
+		window, tail := l.cut(rest)
+		c, ok := t.cell(id.word(window))
+		switch {
+		case !ok:
+			return 0, false
+		case c.isInline():
+			return c.match(tail)
+		case c.isBucket():
+			return t.buckets.at(c).match(tail)
+		case tail.padded():
+			return 0, false
+		}
+		id, key = c.layer(), tail.bytes
+	}
+}
+
+func (t *Tree) cell(word int64) (cell, bool) {
+	c, ok := t.cells.Get(word)
+	return cell(c), ok
+}
+
+func (t *Tree) setCell(word int64, c cell) { t.cells.Set(word, uint64(c)) }
+
+// leaf returns the keys of a cell that is not a link. An inline one is written to buf.
+func (t *Tree) leaf(c cell, buf *[maxInlineRecord]byte) bucket {
+	if c.isInline() {
+		return c.appendRecord(buf[:0])
+	}
+	return t.buckets.at(c)
+}
