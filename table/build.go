@@ -1,13 +1,10 @@
 package table
 
 import (
-	"cmp"
 	"slices"
 
-	"github.com/dilidb/dilidb/dili"
 	"github.com/dilidb/dilidb/internal/storage/key"
 	"github.com/dilidb/dilidb/internal/storage/tuple"
-	"github.com/dilidb/dilidb/internal/value"
 )
 
 // CreateIndex bulk-loads an index, which goes again if tx rolls back. No other
@@ -17,102 +14,186 @@ import (
 //
 // During recovery tx is nil, and several indexes of a table may be built at once.
 func (t *Table) CreateIndex(tx *Tx, spec IndexSpec) (*Index, error) {
-	ix := &Index{spec: spec, table: t}
-	ix.enforced.Store(spec.Unique)
-	attach := func(s *shape) { s.indexes = append(s.indexes, ix) }
+	attach := func(ix *Index) func(*shape) {
+		return func(s *shape) { s.indexes = append(s.indexes, ix) }
+	}
 	if tx == nil {
-		if err := ix.load(); err != nil {
+		ix, err := t.build(NewStore().NewTx(), spec) // which nothing limits or interrupts
+		if err != nil {
 			return nil, err
 		}
-		t.reshape(attach)
+		t.reshape(attach(ix))
 		return ix, nil
 	}
 	tx.hold() // others may still lock rows, and so empty pages under the scan
 	defer tx.letGo()
 	t.upkeep.Lock()
 	defer t.upkeep.Unlock()
-	if err := cmp.Or(ix.load(), tx.Err()); err != nil {
+	ix, err := t.build(tx, spec)
+	if err != nil {
 		return nil, err
 	}
-	t.reshapeLocked(attach)
+	t.reshapeLocked(attach(ix))
 	tx.OnRollback(func() { ix.discard(tx.store) })
 	return ix, nil
 }
 
-// pairs is keys and their rows, side by side.
-type pairs[K int64 | string] struct {
-	keys []K
-	ids  []uint64
+// What a key takes while its index is built, beside its own bytes.
+const (
+	pairBytes        = 24
+	intBuildBytes    = 56
+	encodedWorkBytes = 104
+)
+
+// builder makes an index that nobody else can see yet.
+type builder struct {
+	*Index
+	tx     *Tx
+	layout *tuple.Layout
+	pairs
+	keyBytes int
 }
 
-func (ix *Index) load() error {
-	if ix.spec.Encoded {
-		p, err := collect(ix, encodedKeys, sortStrings)
-		ix.tree = loadBTree(encodedKeys, p.keys, p.ids)
+func (t *Table) build(tx *Tx, spec IndexSpec) (*Index, error) {
+	b := builder{Index: &Index{spec: spec, table: t}, tx: tx, layout: t.Layout()}
+	b.enforced.Store(spec.Unique)
+	if err := b.collect(); err != nil {
+		return nil, err
+	}
+	work := len(b.ids) * intBuildBytes
+	if spec.Encoded {
+		work = len(b.ids)*encodedWorkBytes + b.keyBytes
+	}
+	if err := tx.store.limit().Grow(work); err != nil {
+		return nil, err
+	}
+	if err := tx.Compute(b.sort); err != nil {
+		return nil, err
+	}
+	if err := b.makeLists(); err != nil {
+		return nil, err
+	}
+	var built tree
+	var buildErr error
+	if err := tx.Compute(func() { built, buildErr = newTree(&spec, b.pairs) }); err != nil {
+		return nil, err
+	}
+	b.current.Store(&built)
+	return b.Index, buildErr
+}
+
+// collect gathers the key of every version, in the order of the rows.
+func (b *builder) collect() error {
+	h, limit := &b.table.heap, b.tx.store.limit()
+	rows := b.table.Rows()
+	if err := limit.Grow(rows * pairBytes); err != nil {
 		return err
 	}
-	p, err := collect(ix, intKeys, sortInts)
-	if err != nil || !ix.spec.Dili {
-		ix.tree = loadBTree(intKeys, p.keys, p.ids)
-		return err
+	b.ids = make([]uint64, 0, rows)
+	if b.spec.Encoded {
+		b.encoded = make([]string, 0, rows)
+	} else {
+		b.ints = make([]int64, 0, rows)
 	}
-	learned, err := dili.BuildConcurrent(p.keys, p.ids, ix.spec.Options...)
-	ix.tree = newDiliTree(learned)
+	var pool key.Pool
+	var scratch []byte
+	for id, last := RowID(1), RowID(h.lastID.Load()); id <= last; id++ {
+		if err := b.tx.Err(); err != nil {
+			return err
+		}
+		for v := range h.chain(h.head(id), 0) {
+			body := v.body()
+			if !isTuple(body) {
+				continue
+			}
+			if !b.spec.Encoded {
+				b.addInt(b.layout.Get(body, b.spec.Columns[0]), id)
+				continue
+			}
+			k := b.encode(b.layout, body, &scratch)
+			if err := limit.Grow(len(k)); err != nil {
+				return err
+			}
+			b.keyBytes += len(k)
+			b.encoded = append(b.encoded, pool.Add(k))
+			b.ids = append(b.ids, uint64(id))
+		}
+	}
+	return nil
+}
+
+func (b *builder) addInt(k key.Key, id RowID) {
+	if k.Null {
+		b.add(b.stripe(k), k, id)
+		return
+	}
+	b.ints = append(b.ints, k.N)
+	b.ids = append(b.ids, uint64(id))
+}
+
+// sort keeps the rows of each key in their order.
+func (b *builder) sort() {
+	if !slices.IsSorted(b.ints) {
+		key.SortInts(b.ints, b.ids)
+	}
+	if !slices.IsSorted(b.encoded) {
+		key.SortEncoded(b.encoded, b.ids)
+	}
+}
+
+// makeLists leaves each key in pairs once, and gives those with several rows a posting list.
+func (b *builder) makeLists() (err error) {
+	if b.spec.Encoded {
+		b.encoded, err = makeLists(b, encodedKeys, b.encoded)
+	} else {
+		b.ints, err = makeLists(b, intKeys, b.ints)
+	}
 	return err
 }
 
-// collect returns what the tree is to hold, and makes the posting lists.
-func collect[K int64 | string](ix *Index, form keyForm[K], sort func(pairs[K]) pairs[K]) (pairs[K], error) {
-	h, layout := &ix.table.heap, ix.table.Layout()
-	p := pairs[K]{make([]K, 0, ix.table.Rows()), make([]uint64, 0, ix.table.Rows())}
-	var scratch []byte
-	for id, last := RowID(1), RowID(h.lastID.Load()); id <= last; id++ {
-		for v := range h.chain(h.head(id), 0) {
-			if body := v.body(); isTuple(body) {
-				if key := ix.key(layout, body, &scratch); key.Null {
-					ix.add(ix.stripe(key), key, id)
-				} else {
-					p.keys, p.ids = append(p.keys, form.unwrap(key)), append(p.ids, uint64(id))
-				}
-			}
-		}
-	}
-	if !slices.IsSorted(p.keys) {
-		p = sort(p)
-	}
+func makeLists[K int64 | string](b *builder, form keyForm[K], keys []K) ([]K, error) {
 	n := 0
-	for i, end := 0, 0; i < len(p.keys); i, n = end, n+1 {
-		for end = i + 1; end < len(p.keys) && p.keys[end] == p.keys[i]; {
-			end++
+	for from := 0; from < len(keys); n++ {
+		to := from + 1
+		for to < len(keys) && keys[to] == keys[from] {
+			to++
 		}
-		id := p.ids[i]
-		if p.ids[end-1] != id {
-			if err := ix.loadList(layout, form.wrap(p.keys[i]), p.ids[i:end]); err != nil {
-				return pairs[K]{}, err
+		id := b.ids[from]
+		if b.ids[to-1] != id {
+			if err := b.makeList(form.wrap(form.detach(keys[from])), b.ids[from:to]); err != nil {
+				return nil, err
 			}
 			id = uint64(many)
 		}
-		p.keys[n], p.ids[n] = p.keys[i], id
+		keys[n], b.ids[n] = keys[from], id
+		from = to
 	}
-	return pairs[K]{p.keys[:n], p.ids[:n]}, nil
+	b.ids = b.ids[:n]
+	return keys[:n], nil
 }
 
-// loadList makes the posting list of a key from its sorted rows.
-func (ix *Index) loadList(layout *tuple.Layout, key key.Key, sorted []uint64) error {
+// makeList makes the posting list of a key from its sorted rows.
+func (b *builder) makeList(k key.Key, sorted []uint64) error {
+	if err := b.tx.Err(); err != nil {
+		return err
+	}
+	if err := b.tx.store.limit().Grow(listSize + len(k.S) + len(sorted)*wordSize); err != nil {
+		return err
+	}
 	ids := make([]RowID, len(sorted))
 	for i, id := range sorted {
 		ids[i] = RowID(id)
 	}
 	ids = slices.Compact(ids)
-	ix.stripe(key).setList(key, newPostings(ids))
-	if ix.spec.KeepDuplicates {
+	b.stripe(k).setList(k, newPostings(ids))
+	if b.spec.KeepDuplicates {
 		return nil
 	}
-	return ix.checkUnique(layout, key, ids)
+	return b.checkUnique(b.layout, k, ids)
 }
 
 // checkUnique returns a *Conflict if two of the rows have a unique key now.
-func (ix *Index) checkUnique(layout *tuple.Layout, key key.Key, ids []RowID) error {
+func (ix *Index) checkUnique(layout *tuple.Layout, k key.Key, ids []RowID) error {
 	if !ix.enforced.Load() {
 		return nil
 	}
@@ -120,7 +201,7 @@ func (ix *Index) checkUnique(layout *tuple.Layout, key key.Key, ids []RowID) err
 	taken := false
 	for _, id := range ids {
 		body := ix.table.newest(id)
-		if isTuple(body) && !ix.hasNull(layout, body) && ix.hasKey(layout, body, key, &scratch) {
+		if isTuple(body) && !ix.hasNull(layout, body) && ix.hasKey(layout, body, k, &scratch) {
 			if taken {
 				return &Conflict{Index: ix, Row: id, Tuple: body}
 			}
@@ -138,23 +219,4 @@ func (t *Table) newest(id RowID) tuple.Tuple {
 		}
 	}
 	return nil
-}
-
-func sortStrings(p pairs[string]) pairs[string] {
-	entries := make([]entry, len(p.keys))
-	for i, key := range p.keys {
-		entries[i] = entry{key: value.OfText(key), row: RowID(p.ids[i])}
-	}
-	slices.SortFunc(entries, func(a, b entry) int {
-		return cmp.Or(cmp.Compare(a.key.S, b.key.S), cmp.Compare(a.row, b.row))
-	})
-	for i, e := range entries {
-		p.keys[i], p.ids[i] = e.key.S, uint64(e.row)
-	}
-	return p
-}
-
-func sortInts(p pairs[int64]) pairs[int64] {
-	key.SortInts(p.keys, p.ids)
-	return p
 }

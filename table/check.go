@@ -53,7 +53,7 @@ func (t *Table) checkHeap() error {
 // check finds every version's key in the index, and then counts the index's
 // entries to see that it has no others.
 func (ix *Index) check() error {
-	if err := ix.tree.check(); err != nil {
+	if err := ix.tree().check(); err != nil {
 		return err
 	}
 	h := &ix.table.heap
@@ -74,7 +74,7 @@ func (ix *Index) check() error {
 		all = key.Range{Hi: value.OfText("\xff")}
 	}
 	got := len(ix.rows(value.Null, 0, false, nil, math.MaxInt))
-	for _, e := range ix.tree.scan(all, false, nil, math.MaxInt) {
+	for _, e := range ix.tree().scan(all, false, nil, math.MaxInt) {
 		ids = ix.rows(e.key, 0, false, ids[:0], math.MaxInt)
 		if e.row == many != (len(ids) > 1) {
 			return fmt.Errorf("key %v: the tree and the posting list disagree", e.key)

@@ -15,8 +15,8 @@ func TestCheckFindsDamage(t *testing.T) {
 	for want, damage := range map[string]func(f *fixture){
 		"row 4 is missing": func(f *fixture) { f.indexes[keyColumn].remove(f.keyOf(3), 4) },
 		"row 8 is missing": func(f *fixture) { f.indexes[groupColumn].remove(f.keyOf(0), 8) },
-		"51 entries":       func(f *fixture) { f.indexes[keyColumn].tree.set(f.keyOf(99), 1) },
-		"disagree":         func(f *fixture) { f.indexes[groupColumn].tree.set(f.keyOf(0), 1) },
+		"51 entries":       func(f *fixture) { f.indexes[keyColumn].tree().set(f.keyOf(99), 1) },
+		"disagree":         func(f *fixture) { f.indexes[groupColumn].tree().set(f.keyOf(0), 1) },
 		"but counts 51":    func(f *fixture) { f.heap.rows.Add(1) },
 		"does not fit":     func(f *fixture) { f.heap.push(1, f.store.clock.Load(), 0, tuple.Tuple{3, 0, 1}) },
 		"out of order":     func(f *fixture) { f.heap.push(1, recovered, f.heap.head(1), f.newest(1)) },
@@ -49,8 +49,8 @@ func TestPanicLeavesNothingLocked(t *testing.T) {
 	f := newFixture(t, kinds["dili"])
 	ids := f.load(1, "")
 	ix := f.indexes[groupColumn]
-	sound := ix.tree
-	ix.tree = brokenTree{sound}
+	sound := ix.tree()
+	ix.current.Store(new(tree(brokenTree{sound})))
 	for _, write := range []func(Snapshot){
 		func(s Snapshot) { f.insert(s, numbered(1, 1)) },
 		func(s Snapshot) { f.done(f.Update(s, ids[0], numbered(1, 1).row())) },
@@ -64,7 +64,7 @@ func TestPanicLeavesNothingLocked(t *testing.T) {
 			f.commit(write)
 		}()
 	}
-	ix.tree = sound
+	ix.current.Store(&sound)
 	f.commit(func(s Snapshot) { f.done(f.Update(s, ids[0], numbered(1, 1).row())) })
 	f.must(f.Check())
 }

@@ -20,6 +20,10 @@ type Row struct {
 // left and resumed. The zero Cursor is ready to Open, and keeps its buffers from
 // one use to the next.
 type Cursor struct {
+	// PerRange, if positive, is the most rows to return from each range of an index.
+	// The first rows of many ranges are then found together. Set it before Open.
+	PerRange int
+
 	snapshot Snapshot
 	table    *Table
 	layout   *tuple.Layout
@@ -35,12 +39,13 @@ type Cursor struct {
 	taken int   // how many of found are used up
 	after RowID // the last row read from found[taken]'s posting list, or 0
 
+	nearest  nearest
+	overlaps overlaps
+
+	rows    []Row
+	batch   batch
 	entries []entry
 	heads   []address
-	rows    []Row
-	keys    []int64
-	ids     []uint64
-	hits    []bool
 	listed  []RowID
 	scratch []byte
 }
@@ -50,12 +55,16 @@ type Cursor struct {
 func (c *Cursor) Open(s Snapshot, t *Table, ix *Index, ranges []key.Range, backward bool) {
 	c.snapshot, c.table, c.layout, c.index, c.backward = s, t, t.Layout(), ix, backward
 	c.ranges, c.next = ranges, 0
-	c.found, c.taken, c.after = c.found[:0], 0, 0
+	c.dropFound()
+	c.nearest.reset()
+	c.overlaps.reset()
 }
 
 // Close lets go of the table's memory.
 func (c *Cursor) Close() {
 	clear(c.rows[:cap(c.rows)])
+	c.nearest.close()
+	c.overlaps.close()
 	c.table, c.index, c.ranges = nil, nil, nil
 }
 
@@ -67,11 +76,15 @@ func (c *Cursor) Next(limit int) ([]Row, error) {
 		if err := c.snapshot.tx.Err(); err != nil {
 			return nil, err
 		}
-		if c.index == nil {
+		switch {
+		case c.index == nil:
 			c.readHeap(limit)
-		} else {
-			c.readEntries(limit)
-			c.fetch()
+		case c.overlaps.index != nil:
+			c.readOverlaps(limit)
+		case c.PerRange > 0:
+			c.readNearest(limit)
+		default:
+			c.rows = c.fetch(c.rows, c.readEntries(limit, len(c.ranges)))
 		}
 	}
 	return c.rows, nil
@@ -94,15 +107,27 @@ func (c *Cursor) readHeap(limit int) {
 	}
 }
 
-// readEntries fills entries with up to limit candidates.
-func (c *Cursor) readEntries(limit int) {
-	c.entries = c.entries[:0]
+func (c *Cursor) dropFound() { c.found, c.taken, c.after = c.found[:0], 0, 0 }
+
+// readEntries returns up to limit candidates, from the ranges before end. Each has one row.
+func (c *Cursor) readEntries(limit, end int) []entry {
 	if c.taken == len(c.found) {
-		c.found, c.taken = c.found[:0], 0
-		for len(c.found) < limit && c.next < len(c.ranges) {
-			c.readTree(limit)
+		c.dropFound()
+		for len(c.found) < limit && c.next < end {
+			c.readTree(limit, end)
 		}
 	}
+	ahead := c.found[c.taken:min(c.taken+limit, len(c.found))]
+	if !slices.ContainsFunc(ahead, func(e entry) bool { return e.row == many }) {
+		c.taken += len(ahead)
+		return ahead
+	}
+	return c.expandLists(limit)
+}
+
+// expandLists is readEntries where some of found stand for posting lists.
+func (c *Cursor) expandLists(limit int) []entry {
+	c.entries = c.entries[:0]
 	for len(c.entries) < limit && c.taken < len(c.found) {
 		e := c.found[c.taken]
 		if e.row != many {
@@ -112,56 +137,52 @@ func (c *Cursor) readEntries(limit int) {
 		}
 		room := limit - len(c.entries)
 		c.listed = c.index.rows(e.key, c.after, c.backward, c.listed[:0], room)
-		for _, e.row = range c.listed {
-			c.entries = append(c.entries, e)
+		for _, id := range c.listed {
+			c.entries = append(c.entries, entry{e.key, id, e.origin})
+			c.after = id
 		}
-		c.after = e.row
 		if len(c.listed) < room {
-			c.taken, c.after = c.taken+1, 0
+			c.taken++
+			c.after = 0
 		}
 	}
+	return c.entries
 }
 
-func (c *Cursor) readTree(limit int) {
-	r := &c.ranges[c.next]
+// readTree adds to found, up to limit, from the next range or from a run of single keys.
+func (c *Cursor) readTree(limit, end int) {
+	r, first, start := &c.ranges[c.next], c.next, len(c.found)
 	switch {
 	case r.Lo.Null:
-		c.found = append(c.found, entry{r.Lo, many, c.next})
+		c.found = append(c.found, entry{key: r.Lo, row: many})
 		c.next++
-	case r.Point() && !c.index.spec.Encoded:
-		c.readPoints(limit - len(c.found))
+	case r.Point():
+		run := c.run(min(end, c.next+limit-start), true)
+		c.found = c.index.tree().points(&c.batch, run, c.found)
+		c.next += len(run)
 	default:
-		start := len(c.found)
-		c.found = c.index.tree.scan(*r, c.backward, c.found, limit)
-		for i := start; i < len(c.found); i++ {
-			c.found[i].origin = c.next
-		}
+		c.found = c.index.tree().scan(*r, c.backward, c.found, limit)
 		if len(c.found) < limit || !c.skipPast(r, c.found[limit-1].key) {
 			c.next++
 		}
 	}
+	for i := start; i < len(c.found); i++ {
+		c.found[i].origin += first
+	}
 }
 
-// readPoints looks a run of single keys up together, so that their cache misses overlap.
-func (c *Cursor) readPoints(limit int) {
-	c.keys, c.ids, c.hits = c.keys[:0], c.ids[:0], c.hits[:0]
-	for i := c.next; i < len(c.ranges) && len(c.keys) < limit; i++ {
-		r := &c.ranges[i]
-		if r.Lo.N != r.Hi.N || r.Lo.Null {
-			break
-		}
-		c.keys, c.ids, c.hits = append(c.keys, r.Lo.N), append(c.ids, 0), append(c.hits, false)
-	}
-	c.index.tree.getBatch(c.keys, c.ids, c.hits)
-	for i, hit := range c.hits {
-		if hit {
-			c.found = append(c.found, entry{key.Key{N: c.keys[i]}, RowID(c.ids[i]), c.next + i})
+// run returns the next ranges before end, as long as they are or are not single
+// keys. The tree can search those together, so that their cache misses overlap.
+func (c *Cursor) run(end int, points bool) []key.Range {
+	for i := c.next; i < end; i++ {
+		if r := &c.ranges[i]; r.Lo.Null || points && !r.Point() {
+			return c.ranges[c.next:i]
 		}
 	}
-	c.next += len(c.keys)
+	return c.ranges[c.next:end]
 }
 
-// skipPast shrinks r to what comes after key, and reports whether there is any.
+// skipPast shrinks r to what comes after k, and reports whether there is any.
 func (c *Cursor) skipPast(r *key.Range, k key.Key) bool {
 	switch encoded := c.index.spec.Encoded; {
 	case encoded && c.backward:
@@ -176,25 +197,4 @@ func (c *Cursor) skipPast(r *key.Range, k key.Key) bool {
 		return k.N < r.Hi.N
 	}
 	return true
-}
-
-// fetch turns entries into rows. Each of its first two loops makes loads that
-// do not depend on each other, so the processor waits for them together.
-func (c *Cursor) fetch() {
-	h := &c.table.heap
-	c.heads = c.heads[:0]
-	for i := range c.entries {
-		c.heads = append(c.heads, h.head(c.entries[i].row))
-	}
-	for _, a := range c.heads {
-		if a != 0 {
-			h.version(a).stamp().Load()
-		}
-	}
-	for i, a := range c.heads {
-		e := &c.entries[i]
-		if t := c.snapshot.read(h, a); t != nil && c.index.hasKey(c.layout, t, e.key, &c.scratch) {
-			c.rows = append(c.rows, Row{e.row, t, e.origin})
-		}
-	}
 }

@@ -48,7 +48,7 @@ func (ix *Index) Estimate(s Snapshot, ranges []key.Range) float64 {
 	if sm == nil || max(rows-sm.rows, sm.rows-rows) > sm.rows/4 {
 		sm = ix.resample(s)
 	}
-	perKey := float64(rows) / float64(max(1, ix.tree.len()))
+	perKey := float64(rows) / float64(max(1, ix.tree().len()))
 	perSample := float64(rows) / float64(max(1, len(sm.keys)))
 	total := 0.0
 	for _, r := range ranges {

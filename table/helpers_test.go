@@ -38,7 +38,7 @@ type fixture struct {
 	indexes [2]*Index // by column
 }
 
-var kinds = map[string]IndexSpec{"dili": {Dili: true}, "btree": {}, "encoded": {Encoded: true}}
+var kinds = map[string]IndexSpec{"dili": {Dili: true}, "btree": {}, "encoded": {Encoded: true}, "wide": {Dili: true, Encoded: true}}
 
 func forEachKind(t *testing.T, run func(*testing.T, IndexSpec)) {
 	for name, kind := range kinds {

@@ -20,7 +20,7 @@ type IndexSpec struct {
 	KeepDuplicates bool
 	// Encoded is false only for one column whose values are their own keys.
 	Encoded bool
-	// Dili chooses the learned index, with Options, over a B-tree. It cannot be Encoded.
+	// Dili chooses the learned index, with Options, over a B-tree.
 	Dili    bool
 	Options []dili.Option
 }
@@ -29,13 +29,16 @@ type IndexSpec struct {
 type Index struct {
 	spec  IndexSpec
 	table *Table
-	// tree maps a key to its one row, or to many. It never has the NULL key.
-	tree    tree
+	// current maps a key to its one row, or to many. It never has the NULL key.
+	current atomic.Pointer[tree]
 	stripes [16]stripe
+	spans   atomic.Pointer[spanIndex] // the first of a list
 	// enforced is false for an index that is not unique, or is being dropped.
 	enforced atomic.Bool
 	sample   atomic.Pointer[sample]
 }
+
+func (ix *Index) tree() tree { return *ix.current.Load() }
 
 // many stands in the tree for a key that has a posting list.
 const many = RowID(0)
@@ -48,10 +51,10 @@ type stripe struct {
 
 var stripeSeed = maphash.MakeSeed()
 
-func (ix *Index) stripe(key key.Key) *stripe {
-	hash := uint64(key.N) * 0x9e3779b97f4a7c15 >> 32
+func (ix *Index) stripe(k key.Key) *stripe {
+	hash := uint64(k.N) * 0x9e3779b97f4a7c15 >> 32
 	if ix.spec.Encoded {
-		hash = maphash.String(stripeSeed, key.S)
+		hash = maphash.String(stripeSeed, k.S)
 	}
 	return &ix.stripes[hash%uint64(len(ix.stripes))]
 }
@@ -73,7 +76,9 @@ func (ix *Index) discard(store *Store) {
 
 // clear frees the memory of a dropped index, which a stale plan may point to for long.
 func (ix *Index) clear() {
-	ix.tree.clear()
+	empty, _ := newTree(&ix.spec, pairs{}) // the options were good for the first
+	ix.current.Store(&empty)
+	ix.spans.Store(nil)
 	for i := range ix.stripes {
 		s := &ix.stripes[i]
 		s.Lock()
@@ -84,15 +89,18 @@ func (ix *Index) clear() {
 
 // Stats describes a learned index; ok is false for a B-tree.
 func (ix *Index) Stats() (stats dili.Stats, ok bool) {
-	if t, ok := ix.tree.(*diliTree); ok {
-		return t.Load().Stats(), true
+	if !ix.spec.Dili {
+		return stats, false
 	}
-	return stats, false
+	return ix.tree().stats(), true
 }
 
 // Bytes returns the memory that the index takes. A B-tree's share is an estimate.
 func (ix *Index) Bytes() int64 {
-	bytes := ix.tree.bytes()
+	bytes := ix.tree().stats().Bytes
+	for x := ix.spans.Load(); x != nil; x = x.next {
+		bytes += x.bytes()
+	}
 	for i := range ix.stripes {
 		s := &ix.stripes[i]
 		s.Lock()
@@ -112,12 +120,12 @@ func (ix *Index) key(layout *tuple.Layout, t tuple.Tuple, scratch *[]byte) key.K
 	return layout.Get(t, ix.spec.Columns[0])
 }
 
-func (ix *Index) hasKey(layout *tuple.Layout, t tuple.Tuple, key key.Key, scratch *[]byte) bool {
+func (ix *Index) hasKey(layout *tuple.Layout, t tuple.Tuple, k key.Key, scratch *[]byte) bool {
 	if ix.spec.Encoded {
-		return string(ix.encode(layout, t, scratch)) == key.S
+		return string(ix.encode(layout, t, scratch)) == k.S
 	}
 	v := layout.Get(t, ix.spec.Columns[0])
-	return v.N == key.N && v.Null == key.Null
+	return v.N == k.N && v.Null == k.Null
 }
 
 func (ix *Index) encode(layout *tuple.Layout, t tuple.Tuple, scratch *[]byte) []byte {
@@ -138,18 +146,21 @@ func (ix *Index) hasNull(layout *tuple.Layout, t tuple.Tuple) bool {
 }
 
 // add enters a row under a key, unless it is there. The caller has locked s.
-func (ix *Index) add(s *stripe, key key.Key, id RowID) {
-	list := s.lists[key]
+func (ix *Index) add(s *stripe, k key.Key, id RowID) {
+	for x := ix.spans.Load(); x != nil; x = x.next {
+		x.note(id)
+	}
+	list := s.lists[k]
 	if list != nil {
 		list.add(id)
 		return
 	}
-	if key.Null {
-		s.setList(key, newPostings([]RowID{id}))
+	if k.Null {
+		s.setList(k, newPostings([]RowID{id}))
 		return
 	}
-	if other, found := ix.tree.swap(key, id); found && other != id {
-		s.setList(key, newPostings([]RowID{min(id, other), max(id, other)}))
+	if other, found := ix.tree().swap(k, id); found && other != id {
+		s.setList(k, newPostings([]RowID{min(id, other), max(id, other)}))
 	}
 }
 
@@ -160,48 +171,51 @@ func (s *stripe) setList(k key.Key, list *postings) {
 	s.lists[k] = list
 }
 
-func (ix *Index) remove(key key.Key, id RowID) {
-	s := ix.stripe(key)
+func (ix *Index) remove(k key.Key, id RowID) {
+	for x := ix.spans.Load(); x != nil; x = x.next {
+		x.removed.Add(1)
+	}
+	s := ix.stripe(k)
 	s.Lock()
 	defer s.Unlock()
-	list := s.lists[key]
+	list := s.lists[k]
 	if list == nil {
-		if only, found := ix.lookup(key); found && only == id {
-			ix.tree.delete(key)
+		if only, found := ix.lookup(k); found && only == id {
+			ix.tree().delete(k)
 		}
 		return
 	}
 	list.remove(id)
-	if only, ok := list.only(); ok && !key.Null {
-		ix.tree.set(key, only)
-		delete(s.lists, key)
+	if only, ok := list.only(); ok && !k.Null {
+		ix.tree().set(k, only)
+		delete(s.lists, k)
 	}
 	if len(s.lists) == 0 {
 		s.lists = nil // a map never shrinks
 	}
 }
 
-func (ix *Index) lookup(key key.Key) (RowID, bool) {
-	if key.Null {
+func (ix *Index) lookup(k key.Key) (RowID, bool) {
+	if k.Null {
 		return 0, false
 	}
-	return ix.tree.get(key)
+	return ix.tree().get(k)
 }
 
 // rows appends a key's rows that come after a given one (0 for all), in either
 // direction, until dst has limit elements.
-func (ix *Index) rows(key key.Key, after RowID, backward bool, dst []RowID, limit int) []RowID {
-	s := ix.stripe(key)
+func (ix *Index) rows(k key.Key, after RowID, backward bool, dst []RowID, limit int) []RowID {
+	s := ix.stripe(k)
 	s.Lock()
 	defer s.Unlock()
-	return ix.rowsLocked(s, key, after, backward, dst, limit)
+	return ix.rowsLocked(s, k, after, backward, dst, limit)
 }
 
-func (ix *Index) rowsLocked(s *stripe, key key.Key, after RowID, backward bool, dst []RowID, limit int) []RowID {
-	if list := s.lists[key]; list != nil {
+func (ix *Index) rowsLocked(s *stripe, k key.Key, after RowID, backward bool, dst []RowID, limit int) []RowID {
+	if list := s.lists[k]; list != nil {
 		return list.read(after, backward, dst, limit)
 	}
-	if id, found := ix.lookup(key); found && id != after && (after == 0 || id < after == backward) {
+	if id, found := ix.lookup(k); found && id != after && (after == 0 || id < after == backward) {
 		return append(dst, id)
 	}
 	return dst

@@ -27,6 +27,7 @@ type model struct {
 	marks            []mark
 	readers          []reader
 	committedIndexes [2]*Index
+	spans            []spanCase
 }
 
 type mark struct {
@@ -48,6 +49,7 @@ func TestModel(t *testing.T) {
 			t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 				m := &model{fixture: newFixture(t, kind), random: rand.New(rand.NewPCG(seed, 0)), committed: state{}, rows: state{}}
 				m.tx, m.committedIndexes = m.store.NewTx(), m.indexes
+				m.addSpans()
 				for range scaled(600) {
 					m.step()
 				}
@@ -191,7 +193,9 @@ func (m *model) verify(s Snapshot, want state) {
 			got := m.scan(s, ix, m.between(bounds[0], bounds[1]), backward, 1<<m.random.IntN(9), func() { m.store.Vacuum(true) })
 			m.compare(fmt.Sprint("column ", column, bounds), got, ids, want)
 		}
+		m.verifyBatch(s, column)
 	}
+	m.verifyOverlaps(s, want)
 }
 
 func (m *model) compare(what string, got []Row, ids []RowID, want state) {

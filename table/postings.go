@@ -5,7 +5,11 @@ import (
 	"slices"
 )
 
-const maxRun = 256
+const (
+	maxRun = 256
+	// The bytes of an empty list, with its entry in its stripe, and of an empty run.
+	listSize, runSize = 80, 24
+)
 
 // postings is the sorted set of the rows that share a key. It is cut into runs,
 // none empty, so that a change moves at most one run's worth of ids.
@@ -87,7 +91,6 @@ func (p *postings) read(after RowID, backward bool, dst []RowID, limit int) []Ro
 }
 
 func (p *postings) bytes() int64 {
-	const listSize, runSize = 80, 24 // with the list's entry in its stripe
 	n := listSize
 	for _, r := range p.runs {
 		n += runSize + cap(r)*wordSize

@@ -1,31 +1,33 @@
 package table
 
 import (
-	"sync"
-	"sync/atomic"
-
-	"github.com/tidwall/btree"
+	"slices"
 
 	"github.com/dilidb/dilidb/dili"
 	"github.com/dilidb/dilidb/internal/storage/key"
-	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/internal/storage/wide"
 )
 
-// tree is an index method: an ordered map, safe for concurrent use.
+// tree is an index method: an ordered map, safe for concurrent use. Its keys are
+// either all integers or all encoded, and never NULL.
 type tree interface {
-	get(key key.Key) (RowID, bool)
-	// getBatch looks up integer keys.
-	getBatch(keys []int64, ids []uint64, found []bool)
-	set(key key.Key, id RowID)
+	get(k key.Key) (RowID, bool)
+	set(k key.Key, id RowID)
 	// swap enters id under a new key. If the key has another row, it returns
 	// that and enters many.
-	swap(key key.Key, id RowID) (other RowID, found bool)
-	delete(key key.Key)
-	clear()
+	swap(k key.Key, id RowID) (other RowID, found bool)
+	delete(k key.Key)
+
 	// scan appends the entries in r until dst has limit elements.
 	scan(r key.Range, backward bool, dst []entry, limit int) []entry
+	// points appends the entry of each range that has one. Each range is a single key.
+	points(b *batch, ranges []key.Range, dst []entry) []entry
+	// firsts appends the first entry of each range that has any.
+	firsts(b *batch, ranges []key.Range, backward bool, dst []entry) []entry
+
 	len() int
-	bytes() int64
+	// stats describes the tree. One that is not learned gives only Bytes.
+	stats() dili.Stats
 	check() error
 }
 
@@ -36,161 +38,51 @@ type entry struct {
 	origin int
 }
 
-type diliTree struct {
-	atomic.Pointer[dili.Concurrent]
+// pairs is keys and their rows, side by side. The keys are in ints or in encoded.
+type pairs struct {
+	ints    []int64
+	encoded []string
+	ids     []uint64
 }
 
-func newDiliTree(learned *dili.Concurrent) *diliTree {
-	t := new(diliTree)
-	t.Store(learned)
-	return t
-}
-
-func (t *diliTree) clear() {
-	empty, _ := dili.NewConcurrent() // only an option can be wrong
-	t.Store(empty)
-}
-
-func (t *diliTree) get(key key.Key) (RowID, bool) {
-	id, ok := t.Load().Get(key.N)
-	return RowID(id), ok
-}
-
-func (t *diliTree) swap(key key.Key, id RowID) (other RowID, found bool) {
-	t.Load().Update(key.N, func(old uint64, ok bool) (uint64, bool) {
-		if other, found = RowID(old), ok; found && other != id {
-			return uint64(many), true
-		}
-		return uint64(id), true
-	})
-	return other, found
-}
-
-func (t *diliTree) scan(r key.Range, backward bool, dst []entry, limit int) []entry {
-	take := func(key int64, id uint64) bool {
-		dst = append(dst, entry{key: value.OfInt(key), row: RowID(id)})
-		return len(dst) < limit
+// newTree bulk-loads a tree with sorted, distinct keys.
+func newTree(spec *IndexSpec, p pairs) (tree, error) {
+	switch {
+	case spec.Dili && spec.Encoded:
+		return newWideTree(p.encoded, p.ids, spec.Options)
+	case spec.Dili:
+		return newDiliTree(p.ints, p.ids, spec.Options)
+	case spec.Encoded:
+		return newBTree(encodedKeys, p.encoded, p.ids), nil
 	}
+	return newBTree(intKeys, p.ints, p.ids), nil
+}
+
+// batch is the working memory of a tree's points and firsts.
+type batch struct {
+	pairs
+	found []bool
+
+	// The keys that firsts finds.
+	nearest        []int64
+	nearestEncoded []string
+	keys           key.Pool
+
+	wide wide.Batch
+}
+
+// results makes room for n of them.
+func (b *batch) results(n int) {
+	b.ids = resize(b.ids, n)
+	b.found = resize(b.found, n)
+}
+
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// nearEnd returns the end at which a scan of r starts.
+func nearEnd(r *key.Range, backward bool) *key.Key {
 	if backward {
-		t.Load().Descend(r.Lo.N, r.Hi.N)(take)
-	} else {
-		t.Load().Ascend(r.Lo.N, r.Hi.N)(take)
+		return &r.Hi
 	}
-	return dst
+	return &r.Lo
 }
-
-func (t *diliTree) getBatch(keys []int64, ids []uint64, found []bool) {
-	t.Load().GetBatch(keys, ids, found)
-}
-func (t *diliTree) set(key key.Key, id RowID) { t.Load().Set(key.N, uint64(id)) }
-func (t *diliTree) delete(key key.Key)        { t.Load().Delete(key.N) }
-func (t *diliTree) len() int                  { return t.Load().Len() }
-func (t *diliTree) bytes() int64              { return t.Load().Stats().Bytes }
-func (t *diliTree) check() error              { return t.Load().Check() }
-
-// bTreeDegree is the degree at which lookups of integers measure fastest.
-const bTreeDegree = 128
-
-// bTree serves integer keys and encoded ones.
-type bTree[K int64 | string] struct {
-	mu sync.RWMutex
-	m  *btree.Map[K, uint64]
-	keyForm[K]
-}
-
-// keyForm converts between keys and the one field of them that an index uses.
-type keyForm[K int64 | string] struct {
-	unwrap func(key.Key) K
-	wrap   func(K) key.Key
-}
-
-var (
-	intKeys     = keyForm[int64]{func(k key.Key) int64 { return k.N }, value.OfInt}
-	encodedKeys = keyForm[string]{func(k key.Key) string { return k.S }, value.OfText}
-)
-
-func loadBTree[K int64 | string](form keyForm[K], keys []K, ids []uint64) tree {
-	t := &bTree[K]{m: btree.NewMap[K, uint64](bTreeDegree), keyForm: form}
-	for i, key := range keys {
-		t.m.Load(key, ids[i])
-	}
-	return t
-}
-
-func (t *bTree[K]) get(key key.Key) (RowID, bool) {
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	id, ok := t.m.Get(t.unwrap(key))
-	return RowID(id), ok
-}
-
-func (t *bTree[K]) getBatch(keys []int64, ids []uint64, found []bool) {
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	for i, key := range keys {
-		ids[i], found[i] = t.m.Get(t.unwrap(value.OfInt(key)))
-	}
-}
-
-func (t *bTree[K]) set(key key.Key, id RowID) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.m.Set(t.unwrap(key), uint64(id))
-}
-
-func (t *bTree[K]) swap(key key.Key, id RowID) (RowID, bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	other, found := t.m.Set(t.unwrap(key), uint64(id))
-	if found && RowID(other) != id {
-		t.m.Set(t.unwrap(key), uint64(many))
-	}
-	return RowID(other), found
-}
-
-func (t *bTree[K]) delete(key key.Key) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.m.Delete(t.unwrap(key))
-}
-
-func (t *bTree[K]) clear() {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.m.Clear()
-}
-
-func (t *bTree[K]) scan(r key.Range, backward bool, dst []entry, limit int) []entry {
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	lo, hi := t.unwrap(r.Lo), t.unwrap(r.Hi)
-	take := func(key K, id uint64) bool {
-		if key < lo || key > hi {
-			return false
-		}
-		dst = append(dst, entry{key: t.wrap(key), row: RowID(id)})
-		return len(dst) < limit
-	}
-	if backward {
-		t.m.Descend(hi, take)
-	} else {
-		t.m.Ascend(lo, take)
-	}
-	return dst
-}
-
-func (t *bTree[K]) len() int {
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	return t.m.Len()
-}
-
-func (t *bTree[K]) bytes() int64 {
-	const entrySize = 24 // a pair, in nodes that are two thirds full
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	key, _, _ := t.m.GetAt(t.m.Len() / 2)
-	return int64(t.m.Len()) * int64(entrySize+2*len(t.wrap(key).S))
-}
-
-func (t *bTree[K]) check() error { return nil }

@@ -18,8 +18,8 @@ const (
 // SortInts sorts keys, and moves values with them. It is a stable radix sort,
 // which is faster than comparing the keys.
 func SortInts(keys []int64, values []uint64) {
-	s := sorter{spare: make(chan struct{}, runtime.GOMAXPROCS(0)-1)}
-	s.sort(run{keys, values}, run{make([]int64, len(keys)), make([]uint64, len(keys))})
+	s := newSorter()
+	s.sort(run{keys, values}, newRun(len(keys)))
 	s.wg.Wait()
 }
 
@@ -28,12 +28,16 @@ type run struct {
 	values []uint64
 }
 
+func newRun(n int) run { return run{make([]int64, n), make([]uint64, n)} }
+
 func (r run) slice(from, to int) run { return run{r.keys[from:to], r.values[from:to]} }
 
 type sorter struct {
 	spare chan struct{} // holds a token per extra goroutine at work
 	wg    sync.WaitGroup
 }
+
+func newSorter() *sorter { return &sorter{spare: make(chan struct{}, runtime.GOMAXPROCS(0)-1)} }
 
 // sort deals r out by the leading bits of its own range of keys, so that skewed
 // keys cost no more passes than they need, and then sorts each bucket.

@@ -1,6 +1,9 @@
 package wide
 
-import "github.com/dilidb/dilidb/dili"
+import (
+	"github.com/dilidb/dilidb/dili"
+	"github.com/dilidb/dilidb/internal/storage/key"
+)
 
 // trustedKeys is how many keys it takes for their common prefix to say something
 // about the keys to come.
@@ -42,8 +45,8 @@ func (t *Tree) addLayers(keys []string, values []uint64, setCell func(int64, cel
 			var c cell
 			if fitsBucket(n, tailBytes) {
 				b = b[:0]
-				for i, key := range g.keys[:n] {
-					_, tail := l.cut(key[g.depth:])
+				for i, k := range g.keys[:n] {
+					_, tail := l.cut(k[g.depth:])
 					b = b.add(tail, g.values[i])
 				}
 				c = t.cellFor(b)
@@ -65,7 +68,7 @@ func (t *Tree) newGroup(keys []string, values []uint64, depth int) group {
 	prefix := ""
 	if len(keys) > 1 {
 		first, last := keys[0][depth:], keys[len(keys)-1][depth:]
-		n := commonPrefix(first, last)
+		n := key.CommonPrefix(first, last)
 		if len(keys) < trustedKeys {
 			n -= n % windowBytes // leave the window room for keys that differ sooner
 		}
@@ -77,8 +80,8 @@ func (t *Tree) newGroup(keys []string, values []uint64, depth int) group {
 // firstCell returns the first key's window, how many keys share it, and the size of their tails.
 func (l *layer) firstCell(keys []string, depth int) (window uint32, n, tailBytes int) {
 	window, _ = l.cut(keys[0][depth:])
-	for _, key := range keys {
-		other, tail := l.cut(key[depth:])
+	for _, k := range keys {
+		other, tail := l.cut(k[depth:])
 		if other != window {
 			break
 		}
@@ -86,12 +89,4 @@ func (l *layer) firstCell(keys []string, depth int) (window uint32, n, tailBytes
 		tailBytes += len(tail.bytes)
 	}
 	return window, n, tailBytes
-}
-
-func commonPrefix(a, b string) int {
-	n := 0
-	for n < len(a) && n < len(b) && a[n] == b[n] {
-		n++
-	}
-	return n
 }

@@ -1,6 +1,10 @@
 package wide
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/dilidb/dilidb/internal/storage/key"
+)
 
 // noWord stands for the link to the root, which is in no cell.
 const noWord = -1
@@ -75,9 +79,9 @@ func (t *Tree) burst(records []record) cell {
 // splitPrefix makes room for a key that departs from a layer's prefix. It puts a
 // new layer above that one, whose window is the piece of the prefix where they
 // differ. The old layer keeps its window, and so its words.
-func (t *Tree) splitPrefix(id layerID, link int64, key string) layerID {
+func (t *Tree) splitPrefix(id layerID, link int64, rest string) layerID {
 	prefix := t.layers[id].prefix
-	end := min(len(prefix), commonPrefix(prefix, key)+windowBytes)
+	end := min(len(prefix), key.CommonPrefix(prefix, rest)+windowBytes)
 	start := max(0, end-windowBytes)
 	above := t.newLayer(prefix[:start], end-start)
 	t.setPrefix(id, prefix[end:])

@@ -1,0 +1,90 @@
+package interval
+
+import (
+	"slices"
+
+	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/wide"
+)
+
+// Search is a batch of probes of a Set. The zero Search is ready to Start, and
+// keeps its buffers from one use to the next.
+type Search struct {
+	set    *Set
+	probes []key.Range
+	last   []uint64 // for each probe, the position of the last interval that starts early enough
+
+	ints, floors []int64
+	found        []bool
+	encoded      []string
+	batch        wide.Batch
+	warmed       uint64
+}
+
+// Start does the part of the search that waits for memory, for all probes together.
+// A probe's Lo need not be at or below its Hi, and neither is NULL.
+func (s *Search) Start(set *Set, probes []key.Range) {
+	s.set, s.probes = set, probes
+	s.last = resize(s.last, len(probes))
+	if set.intStarts != nil {
+		s.startInts()
+	} else {
+		s.startEncoded()
+	}
+}
+
+// Append appends the ids of the intervals that meet probe i, latest start first.
+func (s *Search) Append(dst []uint64, i int) []uint64 {
+	at, lo := position(s.last[i]), &s.probes[i].Lo
+	if s.set.intStarts != nil {
+		return s.set.ints.appendReaching(dst, at, lo.N)
+	}
+	return s.set.encoded.appendReaching(dst, at, lo.S)
+}
+
+// Close lets go of the set.
+func (s *Search) Close() { s.set, s.probes = nil, nil }
+
+func (s *Search) startInts() {
+	s.ints = resize(s.ints, len(s.probes))
+	s.floors = resize(s.floors, len(s.probes))
+	s.found = resize(s.found, len(s.probes))
+	for i := range s.probes {
+		s.ints[i] = s.probes[i].Hi.N
+	}
+	s.set.intStarts.FloorBatch(s.ints, s.floors, s.last, s.found)
+	for i, found := range s.found {
+		if !found {
+			s.last[i] = 0
+		}
+	}
+	s.warmed = s.set.ints.warm(s.last)
+}
+
+func (s *Search) startEncoded() {
+	s.encoded = resize(s.encoded, len(s.probes))
+	for i := range s.probes {
+		s.encoded[i] = s.probes[i].Hi.S
+	}
+	clear(s.last)
+	s.set.encodedStarts.SeekBatch(&s.batch, s.encoded, true, func(i int, _ []byte, at uint64) {
+		s.last[i] = at
+	})
+	s.warmed = s.set.encoded.warm(s.last)
+	for _, at := range s.last {
+		if end := s.set.encoded[at].end; end != "" {
+			s.warmed += uint64(end[0])
+		}
+	}
+}
+
+// warm brings the nodes at and before each position into the cache. Its result
+// means nothing; it only keeps the compiler from leaving the loads out.
+func (l list[K]) warm(positions []uint64) (sum uint64) {
+	for _, at := range positions {
+		sum += l[at].id + l[max(at, 1)-1].id
+	}
+	return sum
+}
+
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
