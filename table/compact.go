@@ -1,17 +1,37 @@
 package table
 
-// A compaction starts when a quarter of a heap is dead space, and moves the rows out of
-// its sparse pages. Random updates thin all pages alike, and a page outlives the move, so
-// to move all at once would double the table. Each pass takes a share of the pages.
-const (
-	compactionPasses = 16
-	minPassBytes     = 16 * maxPageSize
+import "time"
+
+// packing says how much dead space a heap may keep. A compaction starts when one
+// part in heapShare of the heap is dead, and empties each page of which one part
+// in pageShare is.
+type packing struct {
+	heapShare, pageShare int
+	// patience is how long a pass waits for the readers of the one before.
+	patience time.Duration
+}
+
+var (
+	loose = packing{heapShare: 4, pageShare: 5}                                    // while there is memory to spare
+	tight = packing{heapShare: 16, pageShare: 32, patience: 20 * time.Millisecond} // when there is not
+	dense = packing{heapShare: 128, pageShare: 128, patience: time.Second}         // on request
 )
 
+// Random updates thin all pages alike, and a page outlives the move, so to move
+// all rows at once would double the table. Each pass takes a share of the pages.
+const (
+	compactionPasses = 16
+	minPassBytes     = 8 * maxPageSize
+)
+
+// compaction is a heap's progress in moving rows out of its sparse pages.
 type compaction struct {
-	nextPage uint64 // where the compaction under way goes on, or 0
-	lastPass uint64 // when the last pass ended; a snapshot from before keeps its pages, and would keep the next one's
-	stuck    int    // dead bytes that the last one could not free
+	packing  packing // of the one under way, or else of the last
+	nextPage uint64  // where the one under way goes on, or 0
+	// lastPass is when the last pass ended. A snapshot from before keeps its pages,
+	// and would keep the next one's.
+	lastPass uint64
+	stuck    int // dead bytes that the last one could not free
 }
 
 // pageSet is indexed by a page's number.
@@ -19,19 +39,41 @@ type pageSet []bool
 
 func (s pageSet) holds(a address) bool { return int(a>>offsetBits) < len(s) && s[a>>offsetBits] }
 
-// sparsePages returns the pages for a pass, if one is due. It ends before page len(sparse).
-func (h *heap) sparsePages(horizon uint64) (sparse pageSet) {
+// passIsDue starts a compaction if there is enough dead space, or starts over if
+// the one under way is too lax. It needs mu.
+func (h *heap) passIsDue(p packing) bool {
+	dead := h.size - h.live
+	if h.current != nil {
+		dead -= len(h.current.bytes) - h.current.used
+	}
+	h.stuck = min(h.stuck, dead)
+	stricter := p.pageShare > h.packing.pageShare
+	if h.nextPage != 0 && !stricter {
+		return true
+	}
+	if !stricter && p != dense {
+		dead -= h.stuck
+	}
+	if dead < max(h.size, 8*maxPageSize)/p.heapShare {
+		return h.nextPage != 0
+	}
+	h.packing, h.nextPage = p, 0
+	return true
+}
+
+// sparsePages returns the pages for a pass, if one is due. The pass ends before
+// page len(sparse), and the compaction before page cap(sparse).
+func (h *heap) sparsePages(p packing, horizon uint64) (sparse pageSet) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	dead, share := h.size-h.live, max(h.size/compactionPasses, minPassBytes)
-	h.stuck = min(h.stuck, dead)
-	if horizon <= h.lastPass || h.nextPage == 0 && dead-h.stuck < max(h.size/4, 2*maxPageSize) {
+	if horizon <= h.lastPass || !h.passIsDue(p) {
 		return nil
 	}
+	share := max(h.size/compactionPasses, minPassBytes)
 	sparse = make(pageSet, h.nextPage, h.lastPage+1)
 	for moved := 0; moved < share && len(sparse) < cap(sparse); {
 		p := h.pages.at(uint64(len(sparse))).Load()
-		worth := p != nil && p != h.current && p.live > 0 && p.live < len(p.bytes)*4/5
+		worth := p != nil && p != h.current && p.live > 0 && p.used-p.live > p.used/h.packing.pageShare
 		sparse = append(sparse, worth)
 		if worth {
 			moved += p.live
@@ -40,8 +82,8 @@ func (h *heap) sparsePages(horizon uint64) (sparse pageSet) {
 	return sparse
 }
 
-// passed ends a pass, and reports whether the compaction has more.
-func (h *heap) passed(sparse pageSet, now uint64) (more bool) {
+// endPass reports whether the compaction has more passes.
+func (h *heap) endPass(sparse pageSet, now uint64) (more bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.nextPage, h.lastPass = uint64(len(sparse)), now
@@ -52,25 +94,48 @@ func (h *heap) passed(sparse pageSet, now uint64) (more bool) {
 	return h.nextPage > 0
 }
 
-// compact makes a pass, and reports whether another should follow. Pages do not
-// know their rows, so it reads the whole directory.
-func (s *Store) compact(t *Table, horizon uint64, wait bool) (more bool) {
-	sparse := t.heap.sparsePages(horizon)
+// compact makes as many passes as are due, and as the readers allow.
+func (v *vacuum) compact(t *Table) {
+	if !t.compacting.TryLock() {
+		if !v.await(t.compacting.TryLock, v.packing.patience*compactionPasses) {
+			return
+		}
+		v.outlastReaders() // of the other vacuum's last pass
+	}
+	defer t.compacting.Unlock()
+	for {
+		more := v.pass(t)
+		if pages := t.heap.takeEmptied(); len(pages) > 0 {
+			v.store.retire(func() { t.heap.drop(pages) })
+		}
+		if !more {
+			return
+		}
+		v.outlastReaders()
+	}
+}
+
+// pass empties some sparse pages, and reports whether another should follow.
+// Pages do not know their rows, so it reads the whole directory.
+func (v *vacuum) pass(t *Table) (more bool) {
+	h := &t.heap
+	sparse := h.sparsePages(v.packing, v.horizon)
 	if sparse == nil {
 		return false
 	}
-	for id := RowID(1); id <= RowID(t.heap.lastID.Load()); {
-		if !t.step(wait, func() {
-			for end := id + stepRows; id < end && id <= RowID(t.heap.lastID.Load()); id++ {
-				if sparse.holds(t.heap.head(id)) {
+	for first := RowID(1); first <= RowID(h.lastID.Load()); first += stepRows {
+		moveSome := func() {
+			for id := first; id < first+stepRows && id <= RowID(h.lastID.Load()); id++ {
+				if sparse.holds(h.head(id)) {
 					t.move(id, sparse)
 				}
 			}
-		}) {
+		}
+		if !v.step(t, moveSome) {
 			return false
 		}
 	}
-	return t.heap.passed(sparse, s.clock.Load())
+	return h.endPass(sparse, v.store.clock.Load())
 }
 
 // move takes a row out of a sparse page. It moves only a committed head, which
@@ -79,10 +144,12 @@ func (t *Table) move(id RowID, sparse pageSet) {
 	t.latch(id).Lock()
 	defer t.latch(id).Unlock()
 	h := &t.heap
-	if head := h.head(id); sparse.holds(head) {
-		if v := h.version(head); v.stamp().Load() < pending {
-			h.push(id, v.stamp().Load(), v.older(), v.body())
-			h.release(v)
-		}
+	head := h.head(id)
+	if !sparse.holds(head) {
+		return
+	}
+	if v := h.version(head); v.stamp().Load() < pending {
+		h.push(id, v.stamp().Load(), v.older(), v.body())
+		h.release(v)
 	}
 }

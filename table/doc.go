@@ -23,6 +23,6 @@
 // old versions in every table. The API serves dilidb's engine, and is written
 // in types that other modules cannot name.
 //
-// Latches are taken in this order: Store.gate, Table.upkeep, a row's latch, key
-// stripes in index order, the heap's mutex.
+// Latches are taken in this order: Store.largeMu, Store.gate, Table.compacting,
+// Table.upkeep, a row's latch, key stripes in index order, Table.keyMu, the heap's mutex.
 package table

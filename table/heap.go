@@ -47,10 +47,12 @@ type heap struct {
 	freePages []uint64
 	emptied   []*page // in no chain any more, but a reader may still be on one
 	size      int     // bytes of all pages but the emptied
-	live      int
+	live      int     // bytes of versions that are in a chain
+	bodies    int     // the part of live that is their bodies
 	compaction
 }
 
+// head returns the address of a row's newest version, or 0 if there is no such row.
 func (h *heap) head(id RowID) address { return address(h.heads.at(uint64(id)).Load()) }
 
 func (h *heap) setHead(id RowID, a address) { h.heads.at(uint64(id)).Store(uint64(a)) }
@@ -91,6 +93,7 @@ func (h *heap) push(id RowID, stamp uint64, older address, body tuple.Tuple) add
 	return a
 }
 
+// freeID returns an id that no row has.
 func (h *heap) freeID() RowID {
 	last := RowID(h.lastID.Load())
 	if free := last - RowID(h.rows.Load()); free < max(minFreeIDs, last/16) {
@@ -98,12 +101,14 @@ func (h *heap) freeID() RowID {
 		return last + 1
 	}
 	for {
-		if h.hand = h.hand%last + 1; h.head(h.hand) == 0 {
+		h.hand = h.hand%last + 1
+		if h.head(h.hand) == 0 {
 			return h.hand
 		}
 	}
 }
 
+// reach extends the directory to an id.
 func (h *heap) reach(id RowID) {
 	if uint64(id) > h.lastID.Load() {
 		h.heads.reach(uint64(id))
@@ -111,6 +116,7 @@ func (h *heap) reach(id RowID) {
 	}
 }
 
+// store writes a version into a page. A large one gets a page to itself.
 func (h *heap) store(stamp uint64, older address, body tuple.Tuple) address {
 	size := versionSize(body)
 	p := h.current
@@ -130,6 +136,7 @@ func (h *heap) store(stamp uint64, older address, body tuple.Tuple) address {
 	p.used += size
 	p.live += size
 	h.live += size
+	h.bodies += len(body)
 	return a
 }
 
@@ -154,6 +161,7 @@ func (h *heap) release(v version) {
 	defer h.mu.Unlock()
 	v.page.live -= size
 	h.live -= size
+	h.bodies -= len(v.body())
 	h.retireIfEmpty(v.page)
 }
 
@@ -192,5 +200,5 @@ func (h *heap) clear() {
 	for n := uint64(1); n <= h.lastPage; n++ {
 		h.pages.at(n).Store(nil)
 	}
-	h.current, h.emptied, h.size, h.live = nil, nil, 0, 0
+	h.current, h.emptied, h.size, h.live, h.bodies = nil, nil, 0, 0, 0
 }

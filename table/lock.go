@@ -59,15 +59,14 @@ type heldLock struct {
 // Lock takes a lock on a name until the transaction ends. If wait is false and
 // the lock is not free, the error is LockNotAvailable.
 func (tx *Tx) Lock(name string, mode LockMode, wait bool) error {
-	holds := false
-	for _, h := range slices.Backward(tx.held) {
-		if h.name == name {
-			holds = true
-			if h.mode == mode {
-				return nil
-			}
+	// A statement mostly repeats one of the last few locks, and needs no mutex to see that.
+	const few = 8
+	for _, h := range tx.held[max(0, len(tx.held)-few):] {
+		if h.mode == mode && h.name == name {
+			return nil
 		}
 	}
+
 	s := tx.store
 	s.waitMu.Lock()
 	defer s.waitMu.Unlock()
@@ -76,6 +75,10 @@ func (tx *Tx) Lock(name string, mode LockMode, wait bool) error {
 		l = &lock{name: name}
 		s.locks[name] = l
 	}
+	if slices.Contains(l.requests, request{tx, mode, true}) {
+		return nil
+	}
+	holds := slices.ContainsFunc(l.requests, func(r request) bool { return r.tx == tx })
 	me := request{tx: tx, mode: mode}
 	l.requests = append(l.requests, me)
 	if err := tx.queue(l, me, wait, wait && !holds); err != nil {
@@ -88,7 +91,7 @@ func (tx *Tx) Lock(name string, mode LockMode, wait bool) error {
 	return nil
 }
 
-// queue returns when me may be granted.
+// queue returns when me may be granted. A polite request stays behind earlier ones for a while.
 func (tx *Tx) queue(l *lock, me request, wait, polite bool) error {
 	var deadline, yieldUntil time.Time
 	for {
@@ -105,7 +108,9 @@ func (tx *Tx) queue(l *lock, me request, wait, polite bool) error {
 		if len(holders) == 0 {
 			tx.park(ahead, yieldUntil)
 			polite = time.Now().Before(yieldUntil) && tx.Err() == nil
-		} else if err := tx.waitFor(holders, deadline); err != nil {
+			continue
+		}
+		if err := tx.waitFor(holders, deadline); err != nil {
 			return err
 		}
 	}

@@ -129,7 +129,7 @@ func TestCompactionRestsWhileASnapshotHoldsPages(t *testing.T) {
 	reader.Snapshot()
 	update(true) // what is left in the old pages is for the reader alone
 	f.store.Vacuum(true)
-	if f.heap.stuck == 0 || f.heap.sparsePages(math.MaxUint64) != nil {
+	if f.heap.stuck == 0 || f.heap.sparsePages(loose, math.MaxUint64) != nil {
 		t.Errorf("with %d bytes stuck, vacuum would pass over the table again", f.heap.stuck)
 	}
 }

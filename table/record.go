@@ -41,13 +41,12 @@ type partWriter struct {
 	table *Table // as of the end of part
 }
 
-// add appends a row, and reports whether the part is full.
-func (w *partWriter) add(t *Table, id RowID, body tuple.Tuple) bool {
+// add appends a row.
+func (w *partWriter) add(t *Table, id RowID, body tuple.Tuple) {
 	if w.table != t {
 		w.part, w.table = appendOp(w.part, opTable, t.id), t
 	}
 	w.part = appendString(appendOp(w.part, opRow, uint64(id)), body)
-	return len(w.part) >= partSize
 }
 
 // take returns the part, which is good until the next add.
@@ -103,7 +102,11 @@ func (s *Store) Replay(part []byte) error {
 			if n > t.heap.lastID.Load()+chunkLen && !s.hasRoom(t, n) {
 				return sqlerr.New(sqlerr.OutOfMemory, "a stored row has the id %d, which needs more memory than there is", n)
 			}
-			t.restore(RowID(n), body)
+			s.replaced += t.restore(RowID(n), body)
+			if s.replaced >= vacuumBytes {
+				s.replaced = 0
+				s.Vacuum(true)
+			}
 		case op == opDrop:
 			s.forget(n)
 		case op == opNote:
@@ -135,18 +138,20 @@ func (s *Store) hasRoom(t *Table, id uint64) bool {
 const maxDirectoryBytes = 64 << 30
 
 // restore sets a row during recovery, when there are no readers and no indexes.
-func (t *Table) restore(id RowID, body tuple.Tuple) {
+// It returns the bytes that this makes dead.
+func (t *Table) restore(id RowID, body tuple.Tuple) (dead int) {
 	h := &t.heap
 	h.reach(id)
 	if old := h.head(id); old != 0 {
+		dead = versionSize(h.version(old).body())
 		h.release(h.version(old))
-		h.drop(h.takeEmptied())
 		t.cut(id, 0)
 	}
 	if isTuple(body) {
 		h.push(id, recovered, 0, body)
 		h.rows.Add(1)
 	}
+	return dead
 }
 
 func (s *Store) setNote(key []byte, n note) {

@@ -16,10 +16,11 @@ func (s *Store) retire(free func()) {
 	s.retired = append(s.retired, retired{free, s.clock.Load()})
 }
 
+// freeRetired frees what no snapshot can be on any more.
 func (s *Store) freeRetired() {
 	// A tick tells the snapshots to come from those in use, if no commit does.
 	s.commitMu.Lock()
-	s.clock.Add(1)
+	s.clock.Store(s.nextTime())
 	s.commitMu.Unlock()
 
 	horizon := s.horizon()

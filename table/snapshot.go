@@ -23,7 +23,7 @@ func (tx *Tx) Snapshot() Snapshot {
 	if tx.Repeatable {
 		now = tx.began
 	}
-	tx.command++
+	tx.command += commandStep
 	return Snapshot{tx, now, tx.command}
 }
 
@@ -52,15 +52,18 @@ func (s Snapshot) Latest() Snapshot {
 
 // hold keeps vacuum from all that is reachable now, and returns the time.
 func (tx *Tx) hold() uint64 {
-	if tx.snapshots++; tx.snapshots == 1 {
+	tx.snapshots++
+	if tx.snapshots == 1 {
 		tx.pin.Store(tx.store.clock.Load())
 	}
 	// A vacuum that missed the pin read the clock before this does.
 	return tx.store.clock.Load()
 }
 
+// letGo ends one hold.
 func (tx *Tx) letGo() {
-	if tx.snapshots--; tx.snapshots == 0 {
+	tx.snapshots--
+	if tx.snapshots == 0 {
 		tx.pin.Store(0)
 	}
 }
@@ -80,20 +83,27 @@ func (s *Store) horizon() uint64 {
 	return horizon
 }
 
+// sees reports whether a stamp is of a commit in time, or of an earlier statement of its own.
 func (s *Snapshot) sees(stamp uint64) bool {
 	return stamp <= s.time || stamp-s.tx.own < s.command
 }
 
+// wrote reports whether a stamp is of one of the transaction's own statements.
 func (tx *Tx) wrote(stamp uint64) bool { return stamp-tx.own < 1<<commandBits }
+
+// decided reports whether a version's fate is in no other transaction's hands.
+func (tx *Tx) decided(stamp uint64) bool { return tx.wrote(stamp) || stamp <= tx.store.clock.Load() }
 
 // read returns the tuple that s sees in the chain at a, or nil.
 func (s *Snapshot) read(h *heap, a address) tuple.Tuple {
 	for a != 0 {
 		v := h.version(a)
 		if s.sees(v.stamp().Load()) {
-			if body := v.body(); isTuple(body) {
+			body := v.body()
+			if isTuple(body) {
 				return body
-			} else if isDeleted(body) {
+			}
+			if isDeleted(body) {
 				return nil
 			}
 		}

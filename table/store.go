@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/storage/wal"
 )
@@ -14,18 +15,30 @@ import (
 // Store is a set of tables that share a clock, locks and a log. Beside rows it
 // keeps notes: small named values that commit with them, such as the catalog.
 type Store struct {
+	// Memory is the limit that the tables live under. Nil allows everything.
+	Memory *memory.Limit
+
 	log *wal.Log // nil in memory
 
 	// clock is the time of the last commit. All its versions are stamped.
 	clock atomic.Uint64
-	// commitMu is held from choosing a commit time to setting the clock to it.
+	// commitMu guards reserved, and is held to move the clock.
 	commitMu sync.Mutex
+	// reserved is the time that a large commit is stamping its versions with, or 0.
+	reserved uint64
+	// published is signalled when the clock reaches a reserved time.
+	published sync.Cond
+	// largeMu is held by a large commit from the log to the clock.
+	largeMu sync.Mutex
 	// hookMu is held from a commit's hooks to the clock.
 	hookMu sync.RWMutex
 	// gate is shared by each commit from the log to the clock, so that a
 	// checkpoint can find a moment at which the two agree.
 	gate         sync.RWMutex
 	checkpointMu sync.Mutex
+
+	// replaced is the bytes that Replay has made dead since it last vacuumed.
+	replaced int
 
 	waitMu sync.Mutex // guards locks, txs, and who waits for whom
 	locks  map[string]*lock
@@ -48,6 +61,7 @@ type note struct {
 func NewStore() *Store {
 	s := &Store{locks: map[string]*lock{}, tables: map[uint64]*Table{}, notes: map[string]note{}}
 	s.clock.Store(recovered)
+	s.published.L = &s.commitMu
 	return s
 }
 
@@ -84,8 +98,23 @@ func (s *Store) Note(key string) (value []byte, serial uint64) {
 func (s *Store) NoteKeys(prefix string) []string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	keys := slices.Sorted(maps.Keys(s.notes))
-	return slices.DeleteFunc(keys, func(key string) bool { return !strings.HasPrefix(key, prefix) })
+	var keys []string
+	for key := range s.notes {
+		if strings.HasPrefix(key, prefix) {
+			keys = append(keys, key)
+		}
+	}
+	slices.Sort(keys)
+	return keys
+}
+
+// add gives a new table its id.
+func (s *Store) add(t *Table) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.lastTable++
+	t.id = s.lastTable
+	s.tables[t.id] = t
 }
 
 // table returns the table with an id, making it if need be. Id 0 is a new one.
@@ -102,6 +131,7 @@ func (s *Store) table(id uint64) *Table {
 	return s.tables[id]
 }
 
+// forget removes a table, and frees its memory once no reader can be on it.
 func (s *Store) forget(id uint64) {
 	s.mu.Lock()
 	t := s.tables[id]
@@ -110,6 +140,11 @@ func (s *Store) forget(id uint64) {
 	if t != nil && t.shape.Load() != nil { // nobody knows of one that is only being recovered
 		s.retire(t.clear)
 	}
+}
+
+// durableTables returns the tables that are not temporary.
+func (s *Store) durableTables() []*Table {
+	return slices.DeleteFunc(s.allTables(), func(t *Table) bool { return t.temporary })
 }
 
 func (s *Store) allTables() []*Table {

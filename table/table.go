@@ -10,18 +10,32 @@ import (
 
 // Table is a heap of rows and its indexes.
 type Table struct {
-	id    uint64
-	heap  heap
-	shape atomic.Pointer[shape]
+	id        uint64
+	temporary bool // nothing of it is written to disk
+	heap      heap
+	shape     atomic.Pointer[shape]
 
 	// A row's latch is held while its chain or its index entries change.
-	latches [64]sync.Mutex
+	latches [64]latch
 
 	// upkeep is shared by the steps of vacuum, to keep them from changes of shape.
 	upkeep sync.RWMutex
 
-	garbageMu sync.Mutex
-	garbage   []garbage // in order of time
+	// compacting is held by the vacuum that is compacting the heap.
+	compacting sync.Mutex
+
+	garbage garbageQueue
+
+	// keyMu guards keyHolders and their sets. It is held from finding that nobody
+	// has locked a row's key until the version that takes the key away is in the chain.
+	keyMu      sync.Mutex
+	keyHolders []*keyHolder
+}
+
+// latch guards a share of a table's rows.
+type latch struct {
+	sync.Mutex
+	censuses map[RowID]*census // of those that have long chains
 }
 
 // shape is the part of a table that DDL changes. It is immutable.
@@ -31,22 +45,38 @@ type shape struct {
 }
 
 // CreateTable makes an empty table, which goes again if tx rolls back.
-func (tx *Tx) CreateTable(columns []tuple.Column) *Table {
-	t := tx.store.Claim(0, columns)
+func (tx *Tx) CreateTable(columns []tuple.Column) *Table { return tx.create(new(Table), columns) }
+
+// CreateTemporaryTable is CreateTable for a table that is neither logged nor checkpointed.
+func (tx *Tx) CreateTemporaryTable(columns []tuple.Column) *Table {
+	return tx.create(&Table{temporary: true}, columns)
+}
+
+func (tx *Tx) create(t *Table, columns []tuple.Column) *Table {
+	t.shape.Store(&shape{layout: tuple.NewLayout(columns)})
+	tx.store.add(t)
 	tx.OnRollback(func() { tx.store.forget(t.id) })
 	return t
 }
 
 // Drop discards the table when tx commits.
-func (t *Table) Drop(tx *Tx) { tx.ops = appendOp(tx.ops, opDrop, t.id) }
+func (t *Table) Drop(tx *Tx) {
+	if t.temporary {
+		tx.OnCommit(func() { tx.store.forget(t.id) })
+		return
+	}
+	tx.ops = appendOp(tx.ops, opDrop, t.id)
+	tx.drops = true
+}
 
 // clear frees the memory of a dropped table, which a stale plan may point to for long.
 func (t *Table) clear() {
 	t.upkeep.Lock()
 	defer t.upkeep.Unlock()
-	t.garbageMu.Lock()
-	defer t.garbageMu.Unlock()
-	t.garbage = nil
+	t.garbage.clear()
+	for i := range t.latches {
+		t.latches[i].censuses = nil
+	}
 	t.heap.clear()
 	for _, ix := range t.shape.Load().indexes {
 		ix.clear()
@@ -80,6 +110,17 @@ func (t *Table) Bytes() int64 {
 	return int64(t.heap.size) + int64(t.heap.lastID.Load())*wordSize
 }
 
+// Growth returns how many bytes longer a row is than before the caller updated it.
+func (t *Table) Growth(id RowID) int {
+	updated := t.heap.version(t.heap.head(id))
+	old := t.heap.version(updated.older())
+	if isLock(old.body()) {
+		old = t.heap.version(old.older())
+	}
+	return versionSize(updated.body()) - versionSize(old.body())
+}
+
+// reshape replaces the table's shape by a changed copy.
 func (t *Table) reshape(change func(*shape)) {
 	t.upkeep.Lock()
 	defer t.upkeep.Unlock()
@@ -93,4 +134,4 @@ func (t *Table) reshapeLocked(change func(*shape)) {
 	t.shape.Store(&s)
 }
 
-func (t *Table) latch(id RowID) *sync.Mutex { return &t.latches[id%RowID(len(t.latches))] }
+func (t *Table) latch(id RowID) *latch { return &t.latches[id%RowID(len(t.latches))] }

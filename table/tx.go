@@ -21,7 +21,7 @@ type Tx struct {
 
 	store   *Store
 	own     uint64 // the stamp of statement 0
-	command uint64
+	command uint64 // the number of the latest statement, in steps of commandStep
 	began   uint64 // the time of the first snapshot, or 0
 
 	// pin is no later than any snapshot in use, or 0. Vacuum stays behind it.
@@ -33,6 +33,10 @@ type Tx struct {
 	hooks  []hook
 	held   []heldLock
 	debt   debt
+	drops  bool // it has dropped a table
+	// spareRows may name, for each table, rows that the transaction has both inserted and deleted.
+	spareRows map[*Table][]RowID
+	keyLocks  keyLocks
 
 	interrupt atomic.Pointer[error]
 	wake      chan struct{}
@@ -45,6 +49,7 @@ type Tx struct {
 	rivals           []RowID
 }
 
+// hook is a function to run at a commit, or else at a rollback.
 type hook struct {
 	run      func()
 	onCommit bool
@@ -53,7 +58,7 @@ type hook struct {
 }
 
 // Savepoint is a moment in a transaction. The zero Savepoint is its start.
-type Savepoint struct{ writes, ops, hooks, held int }
+type Savepoint struct{ writes, ops, hooks, held, keyLocks int }
 
 // NewTx returns a Tx, which must be closed.
 func (s *Store) NewTx() *Tx {
@@ -90,72 +95,9 @@ func (tx *Tx) SetNote(key string, serial uint64, value []byte) {
 	tx.ops = appendNote(tx.ops, key, note{serial, value})
 }
 
-// Commit makes the transaction durable and then visible. If it fails, the
-// transaction is rolled back, though a restart may yet find it in the log.
-func (tx *Tx) Commit() error {
-	if len(tx.writes.runs)+len(tx.ops)+len(tx.hooks) > 0 {
-		tx.hold() // it may have locked rows in a table that it drops
-		if err := tx.logAndPublish(); err != nil {
-			tx.Rollback()
-			return err
-		}
-		tx.undoWrites(0) // those that are left only lock their rows
-	}
-	tx.finish()
-	tx.payDebt()
-	return nil
-}
-
-func (tx *Tx) logAndPublish() error {
-	s := tx.store
-	s.gate.RLock()
-	defer s.gate.RUnlock()
-	if err := tx.log(); err != nil {
-		return diskError(err)
-	}
-	s.commitMu.Lock()
-	defer s.commitMu.Unlock()
-	now := s.clock.Load() + 1
-	var locks []run
-	for w, v := range tx.writes.since(0) {
-		if !tx.stamp(w, v, now) {
-			locks = append(locks, run{w, 1})
-		}
-	}
-	tx.writes.cut(0)
-	tx.writes.runs = append(tx.writes.runs, locks...)
-	if err := s.Replay(tx.ops); err != nil {
-		panic(err) // SetNote and Drop wrote these bytes
-	}
-	if len(tx.hooks) > 0 {
-		s.hookMu.Lock()
-		defer s.hookMu.Unlock()
-	}
-	for _, h := range tx.hooks {
-		if h.onCommit {
-			h.run()
-		}
-	}
-	s.clock.Store(now)
-	return nil
-}
-
-// stamp commits a write, unless it is the lock of a row that was not changed.
-// A lock under a later version stays in the chain until vacuum cuts it off.
-func (tx *Tx) stamp(w write, v version, now uint64) bool {
-	if isLock(v.body()) && w.table.heap.head(w.row) == w.at {
-		return false
-	}
-	if v.older() != 0 && w.table.addGarbage(w.row, now) {
-		tx.debt = debt{w.table, tx.debt.rows + 2}
-	}
-	v.stamp().Store(now)
-	return true
-}
-
 // Savepoint returns the present moment.
 func (tx *Tx) Savepoint() Savepoint {
-	return Savepoint{tx.writes.mark(), len(tx.ops), len(tx.hooks), len(tx.held)}
+	return Savepoint{tx.writes.mark(), len(tx.ops), len(tx.hooks), len(tx.held), tx.keyLocks.mark()}
 }
 
 // RollbackTo undoes all that came after sp, and releases the locks taken since.
@@ -170,6 +112,7 @@ func (tx *Tx) RollbackTo(sp Savepoint) {
 	}
 	tx.undoWrites(sp.writes)
 	tx.ops, tx.hooks = tx.ops[:sp.ops], truncate(tx.hooks, sp.hooks)
+	tx.keyLocks.releaseSince(sp.keyLocks)
 	tx.release(sp.held)
 }
 
@@ -179,6 +122,7 @@ func (tx *Tx) Rollback() {
 	tx.finish()
 }
 
+// undoWrites takes back the writes since a mark.
 func (tx *Tx) undoWrites(from int) {
 	if from == len(tx.writes.runs) {
 		return
@@ -190,18 +134,23 @@ func (tx *Tx) undoWrites(from int) {
 	for w, v := range tx.writes.since(from) {
 		if v.stamp().Load() != undone {
 			w.table.undo(w.row, v.older(), &sweep)
+			tx.noteIfSpare(w.table, w.row)
 		}
 	}
 	tx.writes.cut(from)
 }
 
+// finish releases all that the transaction holds, and readies tx for the next.
 func (tx *Tx) finish() {
+	tx.keyLocks.releaseAll()
 	tx.release(0)
 	tx.ops, tx.hooks = truncate(tx.ops, 0), truncate(tx.hooks, 0)
 	tx.tuple, tx.key, tx.part = truncate(tx.tuple, 0), truncate(tx.key, 0), truncate(tx.part, 0)
 	clear(tx.changes[:cap(tx.changes)]) // or an idle Tx would keep dropped indexes
 	tx.began, tx.command, tx.snapshots = 0, 0, 0
+	tx.drops, tx.spareRows = false, nil
 	tx.pin.Store(0)
+	tx.payDebt()
 }
 
 // truncate shortens a buffer, and lets a large one go once it is empty.

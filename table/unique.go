@@ -23,12 +23,13 @@ func (c *Conflict) After(s Snapshot) bool { return c.stamp > s.time && c.stamp <
 
 func (*Conflict) Error() string { return "duplicate key in a unique index" }
 
-// obstacle is what stands in a writer's way: a conflict, or a version whose
-// fate must be awaited.
+// obstacle is what stands in a writer's way: a conflict, a version whose fate
+// must be awaited, or another transaction's lock on a row's key.
 type obstacle struct {
 	conflict *Conflict
 	version  version
 	stamp    uint64
+	keyLock  keyLock
 }
 
 func (o obstacle) none() bool { return o == obstacle{} }
@@ -37,6 +38,9 @@ func (o obstacle) none() bool { return o == obstacle{} }
 func (o obstacle) await(tx *Tx) error {
 	if o.conflict != nil {
 		return o.conflict
+	}
+	if o.keyLock.holder != nil {
+		return tx.awaitKeyLock(o.keyLock)
 	}
 	return tx.awaitWriter(o.version, o.stamp)
 }
@@ -137,7 +141,7 @@ func (t *Table) rival(tx *Tx, layout *tuple.Layout, c keyChange, id RowID) obsta
 		if isLock(body) {
 			continue
 		}
-		decided := tx.wrote(stamp) || stamp <= tx.store.clock.Load()
+		decided := tx.decided(stamp)
 		if !decided && undecided.none() {
 			undecided = obstacle{version: v, stamp: stamp}
 		}

@@ -42,12 +42,17 @@ func isTuple(body tuple.Tuple) bool   { return len(body) > len(lockBody) }
 const (
 	pending     = 1 << 63
 	commandBits = 40
+	// ownRow is set in the pending stamps of a row that their writer inserted.
+	// Statements are numbered in steps that leave this bit free.
+	ownRow      = 1
+	commandStep = 2
 	// undone marks a version that was rolled back. No transaction has id 0.
 	undone = pending
 	// recovered is the commit time of all that was read from disk.
 	recovered = 1
 )
 
+// writerOf returns the id of the transaction in a pending stamp.
 func writerOf(stamp uint64) uint64 { return stamp &^ pending >> commandBits }
 
 func versionSize(body tuple.Tuple) int {

@@ -102,6 +102,7 @@ func (tx *Tx) park(others []*Tx, deadline time.Time) {
 	tx.block(deadline)
 }
 
+// awaitedBy reports whether any of others waits for tx, directly or not.
 func (tx *Tx) awaitedBy(others []*Tx, seen map[*Tx]bool) bool {
 	return slices.ContainsFunc(others, func(other *Tx) bool {
 		if seen[other] {
@@ -112,6 +113,7 @@ func (tx *Tx) awaitedBy(others []*Tx, seen map[*Tx]bool) bool {
 	})
 }
 
+// wakeWaiters has all who wait for tx look again. It needs waitMu.
 func (tx *Tx) wakeWaiters() {
 	for _, w := range tx.waiters {
 		w.blockers = nil
@@ -125,8 +127,7 @@ func (tx *Tx) wakeWaiters() {
 func (tx *Tx) awaitWriter(v version, stamp uint64) error {
 	s := tx.store
 	if stamp < pending { // stamped, and about to be published
-		s.commitMu.Lock()
-		defer s.commitMu.Unlock()
+		s.awaitTime(stamp)
 		return nil
 	}
 	s.waitMu.Lock()

@@ -1,6 +1,8 @@
 package table
 
 import (
+	"slices"
+
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/value"
@@ -46,16 +48,42 @@ func (t *Table) Insert(s Snapshot, row []value.Value) (RowID, error) {
 
 func (t *Table) tryInsert(s Snapshot, shape *shape, body tuple.Tuple) (RowID, obstacle) {
 	tx := s.tx
+	id := tx.spareRow(t)
+	if id != 0 {
+		t.latch(id).Lock()
+		defer t.latch(id).Unlock()
+	}
 	changes := tx.keyChanges(shape, nil, body)
 	lockStripes(changes)
 	defer unlockStripes(changes)
 	if obstacle := t.checkKeys(tx, shape.layout, changes, 0); !obstacle.none() {
 		return 0, obstacle
 	}
-	id, a := t.heap.insert(tx.own+s.command, body)
-	tx.writes.add(write{t, id, a}, versionSize(body))
+	stamp := tx.own + s.command + ownRow
+	if id != 0 {
+		t.push(tx, id, stamp, body)
+	} else {
+		var at address
+		id, at = t.heap.insert(stamp, body)
+		tx.addWrite(write{t, id, at}, body)
+	}
 	addKeys(changes, id)
 	return id, obstacle{}
+}
+
+// push puts a version at the head of a row, whose latch the caller holds.
+func (t *Table) push(tx *Tx, id RowID, stamp uint64, body tuple.Tuple) {
+	at := t.heap.push(id, stamp, t.heap.head(id), body)
+	tx.addWrite(write{t, id, at}, body)
+	if c := t.censusOf(id); c != nil {
+		c.add(body, &tx.key)
+	}
+}
+
+func (tx *Tx) addWrite(w write, body tuple.Tuple) {
+	size := versionSize(body)
+	tx.writes.add(w, size)
+	tx.debt.written += size
 }
 
 // Update gives a row that s has seen new values. Errors are as for Insert.
@@ -64,21 +92,34 @@ func (t *Table) Update(s Snapshot, id RowID, row []value.Value) (Outcome, error)
 	if err != nil {
 		return 0, err
 	}
-	_, outcome, err := t.write(s, id, body, true)
+	_, outcome, err := t.write(s, id, intent{body: body, wait: true})
 	return outcome, err
 }
 
 // Delete deletes a row that s has seen.
 func (t *Table) Delete(s Snapshot, id RowID) (Outcome, error) {
-	_, outcome, err := t.write(s, id, deletedBody, true)
+	_, outcome, err := t.write(s, id, intent{body: deletedBody, wait: true})
+	s.tx.noteIfSpare(t, id)
 	return outcome, err
 }
 
 // Lock keeps other writers from a row, and returns its newest tuple.
 func (t *Table) Lock(s Snapshot, id RowID, wait bool) (tuple.Tuple, Outcome, error) {
-	return t.write(s, id, lockBody, wait)
+	return t.write(s, id, intent{body: lockBody, wait: wait})
 }
 
+// LockWithKey is Lock, but also excludes those who share the row's key.
+func (t *Table) LockWithKey(s Snapshot, id RowID, wait bool) (tuple.Tuple, Outcome, error) {
+	return t.write(s, id, intent{body: lockBody, wait: wait, lockKey: true})
+}
+
+// intent is a version to put at the head of a row's chain, and how.
+type intent struct {
+	body          tuple.Tuple
+	wait, lockKey bool
+}
+
+// encode returns a row as a tuple, which is good until the next call.
 func (tx *Tx) encode(layout *tuple.Layout, row []value.Value) (tuple.Tuple, error) {
 	size := 0
 	for i := range row {
@@ -91,16 +132,16 @@ func (tx *Tx) encode(layout *tuple.Layout, row []value.Value) (tuple.Tuple, erro
 	return tx.tuple, nil
 }
 
-// write puts body at the head of a row's chain, and returns the tuple under it.
-func (t *Table) write(s Snapshot, id RowID, body tuple.Tuple, wait bool) (tuple.Tuple, Outcome, error) {
+// write carries an intent out, and returns the tuple under the new version.
+func (t *Table) write(s Snapshot, id RowID, in intent) (tuple.Tuple, Outcome, error) {
 	for {
-		old, outcome, obstacle := t.tryWrite(s, id, body)
+		old, outcome, obstacle := t.tryWrite(s, id, in)
 		switch {
 		case (outcome == Changed || outcome == Deleted) && s.tx.Repeatable:
 			return nil, outcome, ErrSerialization(outcome)
 		case obstacle.none():
 			return old, outcome, nil
-		case !wait && obstacle.stamp >= pending:
+		case !in.wait && (obstacle.stamp >= pending || obstacle.keyLock.holder != nil):
 			return nil, Busy, nil
 		}
 		if err := obstacle.await(s.tx); err != nil {
@@ -119,34 +160,23 @@ func ErrSerialization(outcome Outcome) error {
 	return sqlerr.New(sqlerr.SerializationFailure, "could not serialize access due to concurrent %s", what)
 }
 
-func (t *Table) tryWrite(s Snapshot, id RowID, body tuple.Tuple) (tuple.Tuple, Outcome, obstacle) {
+func (t *Table) tryWrite(s Snapshot, id RowID, in intent) (tuple.Tuple, Outcome, obstacle) {
 	t.latch(id).Lock()
 	defer t.latch(id).Unlock()
-	tx, head := s.tx, t.heap.head(id)
-	v := t.heap.version(head)
-	stamp := v.stamp().Load()
-	mine := tx.wrote(stamp)
-	if !mine && stamp > tx.store.clock.Load() {
-		return nil, Busy, obstacle{version: v, stamp: stamp}
+	tx, head := s.tx, t.heap.version(t.heap.head(id))
+	headStamp := head.stamp().Load()
+	if !tx.decided(headStamp) {
+		return nil, Busy, obstacle{version: head, stamp: headStamp}
 	}
-	if isLock(v.body()) {
-		v = t.heap.version(v.older())
-		stamp = v.stamp().Load()
+	old, outcome := t.writable(s, head)
+	if outcome != Done {
+		return nil, outcome, obstacle{}
 	}
-	old := v.body()
-	switch {
-	case tx.wrote(stamp) && !s.sees(stamp):
-		return nil, Touched, obstacle{}
-	case isDeleted(old):
-		return nil, Deleted, obstacle{}
-	case !s.sees(stamp):
-		return nil, Changed, obstacle{}
-	case isLock(body) && mine:
-		return old, Done, obstacle{}
-	}
+	body := in.body
+
 	var changes []keyChange
-	shape := t.shape.Load()
 	if isTuple(body) {
+		shape := t.shape.Load()
 		changes = tx.keyChanges(shape, old, body)
 		lockStripes(changes)
 		defer unlockStripes(changes)
@@ -154,9 +184,46 @@ func (t *Table) tryWrite(s Snapshot, id RowID, body tuple.Tuple) (tuple.Tuple, O
 			return nil, Busy, obstacle
 		}
 	}
-	tx.writes.add(write{t, id, t.heap.push(id, tx.own+s.command, head, body)}, versionSize(body))
+	if in.lockKey || isDeleted(body) || slices.ContainsFunc(changes, func(c keyChange) bool { return c.index.spec.Unique }) {
+		t.keyMu.Lock()
+		defer t.keyMu.Unlock()
+		if held := t.keyLockAgainst(tx, id, keyExclusive); held.holder != nil {
+			return nil, Busy, obstacle{keyLock: held}
+		}
+		if in.lockKey {
+			tx.keyHolder(t).add(keyExclusive, id)
+		}
+	}
+
+	stamp := tx.own + s.command
+	if tx.wrote(headStamp) {
+		if isLock(body) {
+			return old, Done, obstacle{}
+		}
+		stamp += headStamp & ownRow
+	}
+	t.push(tx, id, stamp, body)
 	addKeys(changes, id)
 	return old, Done, obstacle{}
+}
+
+// writable returns a row's tuple if s may write over it, and otherwise says why
+// not. No other transaction has the row.
+func (t *Table) writable(s Snapshot, head version) (tuple.Tuple, Outcome) {
+	v := head
+	if isLock(v.body()) {
+		v = t.heap.version(v.older())
+	}
+	stamp, body := v.stamp().Load(), v.body()
+	switch {
+	case s.tx.wrote(stamp) && !s.sees(stamp):
+		return nil, Touched
+	case isDeleted(body):
+		return nil, Deleted
+	case !s.sees(stamp):
+		return nil, Changed
+	}
+	return body, Done
 }
 
 // undo takes a row's newest versions back, down to keep.

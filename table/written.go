@@ -37,6 +37,14 @@ func (l *written) add(w write, size int) {
 	l.extends = w.next(size)
 }
 
+// atLeast reports whether the list has n writes or more.
+func (l *written) atLeast(n int) bool {
+	for i := 0; i < len(l.runs) && n > 0; i++ {
+		n -= l.runs[i].count
+	}
+	return n <= 0
+}
+
 // mark returns the present position in the list.
 func (l *written) mark() int {
 	l.extends = write{}

@@ -21,7 +21,6 @@ import (
 	"github.com/dilidb/dilidb/internal/engine/activity"
 	"github.com/dilidb/dilidb/internal/follow"
 	"github.com/dilidb/dilidb/internal/memory"
-	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/storage/vfs"
 	"github.com/dilidb/dilidb/internal/storage/wal"
 	"github.com/dilidb/dilidb/table"
@@ -66,6 +65,7 @@ type DB struct {
 func Open(config Config) (*DB, error) {
 	config.FS, config.CheckpointBytes = cmp.Or(config.FS, vfs.OS), cmp.Or(config.CheckpointBytes, defaultCheckpointBytes)
 	db := &DB{config: config, store: table.NewStore(), memory: memory.NewLimit(config.MaxMemory)}
+	db.store.Memory = db.memory
 	if err := db.recover(); err != nil {
 		return nil, err
 	}
@@ -77,42 +77,6 @@ func Open(config Config) (*DB, error) {
 	}
 	db.startFollowers()
 	return db, nil
-}
-
-func (db *DB) recover() (err error) {
-	log, start := db.config.Log, time.Now()
-	if db.config.Dir != "" {
-		log.Info().Str("dir", db.config.Dir).Msg("reading the data directory")
-		if db.wal, err = wal.Open(db.config.FS, db.config.Dir, db.replayWithProgress()); err != nil {
-			return err
-		}
-		log.Info().Int64("checkpoint_bytes", db.wal.CheckpointSize()).Int64("log_bytes", db.wal.Size()).
-			Int64("torn_bytes", db.wal.Recovered().TornBytes).Dur("elapsed", time.Since(start)).Msg("rows recovered")
-	}
-	db.catalog, err = catalog.Load(db.store, func(t *schema.Table, ix *schema.Index) {
-		if ix.Invalid != "" {
-			log.Error().Str("index", ix.Name).Str("table", t.Name).Str("reason", ix.Invalid).
-				Msg("the index is invalid, and queries will not use it: correct the rows and run REINDEX, or drop it")
-			return
-		}
-		log.Info().Str("index", ix.Name).Int("rows", t.Heap.Rows()).Dur("elapsed", time.Since(start)).Msg("index built")
-	})
-	if err != nil && db.wal != nil {
-		return errors.Join(err, db.wal.Close())
-	}
-	db.store.Start(db.wal)
-	return err
-}
-
-func (db *DB) replayWithProgress() func([]byte) error {
-	const reportEvery = 256 << 20
-	read := 0
-	return func(part []byte) error {
-		if read += len(part); read%reportEvery < len(part) {
-			db.config.Log.Info().Int("megabytes", read>>20).Msg("recovering rows")
-		}
-		return db.store.Replay(part)
-	}
 }
 
 // every runs work in the background, again and again until Close.

@@ -69,10 +69,16 @@ func (l *Limit) SetGuest(guest bool) {
 
 // Grow asks for about n more bytes of rows or indexes. Near the limit, the error is OutOfMemory.
 func (l *Limit) Grow(n int) error {
-	if l == nil {
+	if l == nil || n <= 0 { // an empty table or index can be made however full the server is
 		return nil
 	}
 	return l.ask(&l.shares[dataShare], n)
+}
+
+// Short reports whether the heap is near the share that data may fill.
+func (l *Limit) Short() bool {
+	const margin = 10 // percent
+	return l != nil && Heap() > l.max/100*(dataPercent-margin)
 }
 
 // Borrow is Grow for memory that a statement or a session will let go of.

@@ -7,7 +7,7 @@ import (
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-// admit checks a new row against NOT NULL and CHECK, and finds memory for it.
+// admit checks a new row against NOT NULL and CHECK.
 func (m *modify) admit(row expr.Row) error {
 	t := m.Target.Table
 	for i := range t.Columns {
@@ -28,7 +28,7 @@ func (m *modify) admit(row expr.Row) error {
 			return err
 		}
 	}
-	return m.q.Memory.Grow(SizeOf(m.columns(row)))
+	return nil
 }
 
 func (m *modify) refuse(row expr.Row, err *sqlerr.Error) *sqlerr.Error {

@@ -76,6 +76,9 @@ func (m *modify) insert(row expr.Row) (bool, error) {
 	if err := m.admit(row); err != nil {
 		return false, err
 	}
+	if err := m.q.Memory.Grow(SizeOf(m.columns(row))); err != nil {
+		return false, err
+	}
 	id, err := m.heap.Insert(m.q.snapshot, m.columns(row))
 	row[m.Target.RowID] = value.OfInt(int64(id))
 	return true, err
@@ -110,11 +113,27 @@ func (m *modify) changeAt(s table.Snapshot, values []expr.Expr, row expr.Row) (t
 	if err := m.admit(m.updated); err != nil {
 		return 0, err
 	}
-	outcome, err := m.heap.Update(s, rowID(&m.Target, row), m.columns(m.updated))
+	outcome, err := m.update(s, rowID(&m.Target, row), m.columns(m.updated))
 	if outcome == table.Done {
 		copy(row, m.updated)
 	}
 	return outcome, err
+}
+
+// update writes a row's new version. The old one will go, so only the difference
+// between them counts as more data.
+func (m *modify) update(s table.Snapshot, id table.RowID, row expr.Row) (table.Outcome, error) {
+	if err := m.q.Memory.Borrow(SizeOf(row)); err != nil {
+		return 0, err
+	}
+	outcome, err := m.heap.Update(s, id, row)
+	if outcome != table.Done || err != nil {
+		return outcome, err
+	}
+	if grown := m.heap.Growth(id); grown > 0 {
+		return outcome, m.q.Memory.Grow(grown)
+	}
+	return outcome, nil
 }
 
 func asConflict(err error) *table.Conflict {

@@ -2,7 +2,7 @@ package vfs
 
 import (
 	"errors"
-	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"syscall"
@@ -45,20 +45,15 @@ func (o osFS) mkdir(dir string) error {
 	return o.SyncDir(parent)
 }
 
-// Lock locks the directory itself, so there is no lock file to go stale.
-func (osFS) Lock(dir string) (io.Closer, error) {
-	d, err := os.Open(dir)
-	if err != nil {
-		return nil, err
+func (osFS) Free(dir string) (int64, error) {
+	var stat syscall.Statfs_t
+	if err := syscall.Statfs(dir, &stat); err != nil {
+		return 0, &os.PathError{Op: "statfs", Path: dir, Err: err}
 	}
-	if err := syscall.Flock(int(d.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
-		d.Close()
-		if errors.Is(err, syscall.EWOULDBLOCK) {
-			err = ErrLocked
-		}
-		return nil, &os.PathError{Op: "lock", Path: dir, Err: err}
+	if stat.Blocks == 0 { // a file system that does not say
+		return math.MaxInt64, nil
 	}
-	return d, nil
+	return int64(stat.Bavail) * int64(stat.Bsize), nil
 }
 
 func (osFS) List(dir string) ([]string, error) {

@@ -21,6 +21,10 @@ type FS interface {
 	MkdirAll(dir string) error
 	// Lock holds dir until the result is closed or the process ends.
 	Lock(dir string) (io.Closer, error)
+	// LockToRead keeps Lock from succeeding, and writes nothing.
+	LockToRead(dir string) (io.Closer, error)
+	// Free returns how many more bytes the files in dir may take.
+	Free(dir string) (int64, error)
 	// List returns the names in dir, sorted.
 	List(dir string) ([]string, error)
 	// Create opens an empty private file, in place of any of that name.
@@ -69,7 +73,8 @@ func WriteFile(fs FS, path string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	if _, err = f.WriteAt(data, 0); err == nil {
+	_, err = f.WriteAt(data, 0)
+	if err == nil {
 		err = f.Sync()
 	}
 	return errors.Join(err, f.Close())

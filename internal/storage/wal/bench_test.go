@@ -3,19 +3,14 @@ package wal
 import (
 	"fmt"
 	"os"
-	"slices"
 	"sync"
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/storage/vfs"
 )
 
-func repeated(part []byte, n int) func(func([]byte) bool) {
-	return slices.Values(slices.Repeat([][]byte{part}, n))
-}
-
 func BenchmarkCommit(b *testing.B) {
-	record := repeated(make([]byte, 300), 1)
+	record := make([]byte, 300)
 	for _, clients := range []int{1, 4, 32} {
 		b.Run(fmt.Sprint("clients=", clients), func(b *testing.B) {
 			b.Chdir(b.TempDir())
@@ -25,7 +20,7 @@ func BenchmarkCommit(b *testing.B) {
 			for range clients {
 				wg.Go(func() {
 					for range b.N/clients + 1 {
-						if lsn, err := l.Append(record); err != nil || l.Sync(lsn) != nil {
+						if lsn, err := l.Append(record, Ordinary); err != nil || l.Sync(lsn) != nil {
 							b.Error(l.Err())
 							return
 						}
@@ -54,7 +49,12 @@ func BenchmarkBulk(b *testing.B) {
 	part := make([]byte, 1<<20)
 	forms := map[string]func(*Log){
 		"record": func(l *Log) {
-			_, err := l.Append(repeated(part, parts))
+			bulk := l.NewBulk(Ordinary)
+			for range parts {
+				check(b, bulk.Write(part))
+			}
+			check(b, bulk.Seal())
+			_, err := bulk.Append()
 			check(b, err)
 		},
 		"checkpoint": func(l *Log) {

@@ -1,104 +1,87 @@
 package wal
 
-import (
-	"math/rand/v2"
+import "slices"
 
-	"github.com/dilidb/dilidb/internal/storage/vfs"
-)
-
-// checkpointChunk is how much of a checkpoint is written and synced at a time,
-// and so the most that a commit's sync can queue behind.
-const checkpointChunk = 1 << 20
+// checkpointKeepsFree is the bytes that a checkpoint leaves on the disk. It is
+// less than any record leaves, since a checkpoint is how space comes back.
+const checkpointKeepsFree = 128 << 10
 
 // Checkpoint is a checkpoint being written. None of its failures harms the log.
 type Checkpoint struct {
-	log          *Log
-	number, salt uint64
-	covers       int64    // how much of Log.Size it stands for
-	file         vfs.File // nil until the first chunk
-	written      int64
-	buf          []byte
-	err          error
+	log    *Log
+	number uint64
+	file   *partFile
+	// It stands for so much of Log.Size, and for these bulk files.
+	covers int64
+	bulks  []uint64
 }
 
 // StartCheckpoint begins a checkpoint that stands for every record appended so
 // far, and starts a new segment for those to come. That takes three small syncs.
-func (l *Log) StartCheckpoint() (*Checkpoint, error) {
+// If the disk has no room for a checkpoint of the expected size, the error is ErrFull.
+func (l *Log) StartCheckpoint(expectedSize int64) (*Checkpoint, error) {
 	l.dirMu.Lock()
 	defer l.dirMu.Unlock()
-	if err := l.Err(); err != nil {
+	if err := l.mayCheckpoint(expectedSize); err != nil {
 		return nil, err
-	}
-	if l.checkpoint != nil {
-		return nil, ErrCheckpointing
 	}
 	number := l.segment.number + 1
 	salt, err := l.dir.createSegment(number)
 	if err != nil {
-		return nil, err
+		return nil, asFull(err)
 	}
 	next, err := l.dir.openSegment(number, salt, fileHeaderSize)
 	if err != nil {
 		return nil, err
 	}
-	covers, err := l.switchTo(next)
-	if err != nil {
+	c := &Checkpoint{log: l, number: number}
+	if err := c.switchTo(next); err != nil {
 		next.file.Close()
 		return nil, err
 	}
-	c := &Checkpoint{log: l, number: number, salt: rand.Uint64(), covers: covers}
-	c.buf = fileHeader{checkpointMagic, number, c.salt}.encode()
+	c.file = l.dir.newPartFile(l.dir.checkpointPath(number)+tempSuffix, checkpointMagic, number, checkpointKeepsFree)
 	l.checkpoint = c
 	return c, nil
 }
 
-// switchTo seals the current segment, and returns the log's size up to there.
-func (l *Log) switchTo(next *segment) (int64, error) {
+func (l *Log) mayCheckpoint(size int64) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.err != nil {
+		return l.err
+	}
+	if l.checkpoint != nil {
+		return ErrCheckpointing
+	}
+	if err := l.dir.needRoom(size + checkpointKeepsFree); err != nil {
+		return err
+	}
+	return l.updateControl(Version)
+}
+
+// switchTo seals the log's segment, and notes how much c stands for.
+func (c *Checkpoint) switchTo(next *segment) error {
+	l := c.log
 	l.appending.Lock()
 	defer l.appending.Unlock()
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.put(frame{kind: kindSeal}, nil)
 	if err := l.syncTo(l.end); err != nil {
-		return 0, err
+		return err
 	}
 	l.segment.file.Close() // it is synced, so no error here matters
 	l.segment, l.base = next, l.end-fileHeaderSize
-	return l.size, nil
+	c.covers, c.bulks = l.size, slices.Clone(l.bulks)
+	return nil
 }
 
 // Write adds a part, which it copies. After an error, Commit fails too.
 func (c *Checkpoint) Write(part []byte) error {
 	c.log.dirMu.Lock()
 	defer c.log.dirMu.Unlock()
-	if c.err == nil && len(part) > MaxPart {
-		c.err = ErrTooLarge
-	}
-	if c.err == nil {
-		c.err = c.put(kindLast, part)
-	}
-	return c.err
+	return c.file.add(part)
 }
-
-func (c *Checkpoint) put(kind frameKind, part []byte) (err error) {
-	c.buf = newFrame(kind, part).appendTo(c.buf, part, c.salt, c.written+int64(len(c.buf)))
-	if len(c.buf) < checkpointChunk && kind != kindSeal {
-		return nil
-	}
-	if c.file == nil {
-		if c.file, err = c.log.dir.fs.Create(c.path() + tempSuffix); err != nil {
-			return err
-		}
-	}
-	if _, err := c.file.WriteAt(c.buf, c.written); err != nil {
-		return err
-	}
-	c.written += int64(len(c.buf))
-	c.buf = c.buf[:0]
-	return c.file.Sync()
-}
-
-func (c *Checkpoint) path() string { return c.log.dir.checkpointPath(c.number) }
 
 // Commit makes the checkpoint durable, then removes the older one and the log
 // that it stands for. Whether or not it succeeds, the checkpoint has ended.
@@ -107,20 +90,22 @@ func (c *Checkpoint) Commit() error {
 	l.dirMu.Lock()
 	defer l.dirMu.Unlock()
 	defer c.discard()
-	if c.err != nil {
-		return c.err
-	}
-	if err := c.put(kindSeal, nil); err != nil {
+	if err := c.file.seal(); err != nil {
 		return err
 	}
-	if err := l.dir.publish(c.path()); err != nil {
-		return err
+	if err := l.dir.publish(l.dir.checkpointPath(c.number)); err != nil {
+		return asFull(err)
 	}
+	c.file.close()
+
 	l.mu.Lock()
 	l.size -= c.covers
-	l.checkpointSize = c.written
+	l.bulks = l.bulks[len(c.bulks):]
+	l.checkpointSize = c.file.written
 	l.mu.Unlock()
+
 	l.dir.tidy(c.number)
+	l.dir.removeBulks(c.bulks)
 	return nil
 }
 
@@ -132,12 +117,8 @@ func (c *Checkpoint) Abort() {
 }
 
 func (c *Checkpoint) discard() {
-	if c.log.checkpoint != c {
-		return
-	}
-	c.log.checkpoint, c.buf, c.err = nil, nil, ErrClosed
-	if c.file != nil {
-		c.file.Close()
-		_ = c.log.dir.fs.Remove(c.path() + tempSuffix) // or else the next tidy does
+	if c.log.checkpoint == c {
+		c.log.checkpoint = nil
+		c.file.discard()
 	}
 }

@@ -16,14 +16,38 @@ import (
 
 const testDir = "data"
 
+// bulkIDs is the first id of a record with several parts.
+const bulkIDs = 1 << 20
+
 // recordParts returns the content of record id. Each part starts with the id.
 func recordParts(id uint32) [][]byte {
 	r := rand.New(rand.NewPCG(uint64(id), 1))
-	parts := make([][]byte, 1+r.IntN(2)*r.IntN(4))
+	parts := make([][]byte, 1)
+	if id >= bulkIDs {
+		parts = make([][]byte, 2+r.IntN(3))
+	}
 	for i := range parts {
 		parts[i] = append(le.AppendUint32(nil, id), bytes.Repeat([]byte{byte(r.Uint32())}, r.IntN(300))...)
 	}
 	return parts
+}
+
+func appendRecord(l *Log, id uint32) (LSN, error) { return appendAround(l, id, func() {}) }
+
+// appendAround appends a record, and calls meanwhile at each step of a bulk one.
+func appendAround(l *Log, id uint32, meanwhile func()) (LSN, error) {
+	if id < bulkIDs {
+		return l.Append(recordParts(id)[0], Ordinary)
+	}
+	b := l.NewBulk(Ordinary)
+	defer b.Discard()
+	for _, part := range recordParts(id) {
+		_ = b.Write(part) // Append reports it
+		meanwhile()
+	}
+	_ = b.Seal()
+	meanwhile()
+	return b.Append()
 }
 
 // recordIDs turns replayed parts back into records, all of which must be whole.
@@ -70,18 +94,19 @@ func (h *history) verify(parts [][]byte) error {
 	return nil
 }
 
-// commit appends a record, sometimes with another in its middle.
+// commit appends a record, sometimes with another or a checkpoint in its middle.
 func (h *history) commit(l *Log) {
 	h.nextID++
 	id := h.nextID
-	lsn, err := l.Append(func(yield func([]byte) bool) {
-		for _, part := range recordParts(id) {
-			if !yield(part) {
-				return
-			}
-			if h.rand.IntN(8) == 0 {
-				h.commit(l)
-			}
+	if h.rand.IntN(4) == 0 {
+		id += bulkIDs
+	}
+	lsn, err := appendAround(l, id, func() {
+		switch h.rand.IntN(16) {
+		case 0, 1:
+			h.commit(l)
+		case 2:
+			h.checkpoint(l)
 		}
 	})
 	if err != nil {
@@ -94,7 +119,7 @@ func (h *history) commit(l *Log) {
 }
 
 func (h *history) checkpoint(l *Log) {
-	c, err := l.StartCheckpoint()
+	c, err := l.StartCheckpoint(0)
 	if err != nil {
 		return
 	}
@@ -201,7 +226,7 @@ func TestConcurrentCommitsCrash(t *testing.T) {
 		for writer := range uint32(4) {
 			wg.Go(func() {
 				for id := writer; ; id += 4 {
-					lsn, err := l.Append(slices.Values(recordParts(id)))
+					lsn, err := appendRecord(l, id)
 					if err != nil || l.Sync(lsn) != nil {
 						return
 					}
@@ -213,7 +238,7 @@ func TestConcurrentCommitsCrash(t *testing.T) {
 		}
 		wg.Go(func() {
 			for range 3 {
-				if c, err := l.StartCheckpoint(); err == nil {
+				if c, err := l.StartCheckpoint(0); err == nil {
 					c.Abort()
 				}
 			}

@@ -3,7 +3,6 @@ package wal
 import (
 	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"path/filepath"
 	"strconv"
@@ -16,6 +15,7 @@ const (
 	controlName      = "control"
 	segmentPrefix    = "log-"
 	checkpointPrefix = "checkpoint-"
+	bulkPrefix       = "bulk-"
 	tempSuffix       = ".tmp"
 
 	// firstSegment needs no checkpoint before it.
@@ -50,13 +50,14 @@ func fileNumber(prefix, name string) (uint64, bool) {
 func (d directory) path(name string) string        { return filepath.Join(d.name, name) }
 func (d directory) segmentPath(n uint64) string    { return d.path(fileName(segmentPrefix, n)) }
 func (d directory) checkpointPath(n uint64) string { return d.path(fileName(checkpointPrefix, n)) }
+func (d directory) bulkPath(n uint64) string       { return d.path(fileName(bulkPrefix, n)) }
 
-func (d directory) lock() (io.Closer, error) {
-	lock, err := d.fs.Lock(d.name)
+// explainLock says what to do about a directory that could not be locked.
+func (d directory) explainLock(err error) error {
 	if errors.Is(err, vfs.ErrLocked) {
-		return nil, fmt.Errorf("%w: another dilidb holds %s; stop it first, or choose another directory", ErrLocked, d.name)
+		return fmt.Errorf("%w: another dilidb holds %s; stop it first, or choose another directory", ErrLocked, d.name)
 	}
-	return lock, err
+	return err
 }
 
 // A listing is what a directory holds.
@@ -64,6 +65,7 @@ type listing struct {
 	control    bool
 	checkpoint uint64   // the newest, or 0
 	segments   []uint64 // in no order
+	bulks      []uint64
 }
 
 func (d directory) list() (listing, error) {
@@ -72,9 +74,14 @@ func (d directory) list() (listing, error) {
 	for _, name := range names {
 		if n, ok := fileNumber(segmentPrefix, name); ok {
 			l.segments = append(l.segments, n)
-		} else if n, ok := fileNumber(checkpointPrefix, name); ok {
+		}
+		if n, ok := fileNumber(checkpointPrefix, name); ok {
 			l.checkpoint = max(l.checkpoint, n)
-		} else if name == controlName {
+		}
+		if n, ok := fileNumber(bulkPrefix, name); ok {
+			l.bulks = append(l.bulks, n)
+		}
+		if name == controlName {
 			l.control = true
 		}
 	}
@@ -97,15 +104,15 @@ func (d directory) replace(path string, h fileHeader) error {
 	return d.publish(path)
 }
 
-// writeControl records that a segment is synced up to length.
-func (d directory) writeControl(segment uint64, length int64) error {
-	return d.replace(d.path(controlName), fileHeader{controlMagic, segment, uint64(length)})
+// writeControl records the directory's format, and that a segment is synced up to length.
+func (d directory) writeControl(version uint32, segment uint64, length int64) error {
+	return d.replace(d.path(controlName), fileHeader{controlMagic, version, segment, uint64(length)})
 }
 
 // createSegment durably makes an empty segment, and returns its salt.
 func (d directory) createSegment(n uint64) (uint64, error) {
 	salt := rand.Uint64()
-	return salt, d.replace(d.segmentPath(n), fileHeader{segmentMagic, n, salt})
+	return salt, d.replace(d.segmentPath(n), fileHeader{segmentMagic, Version, n, salt})
 }
 
 // create makes an empty log. The control file comes last, so that with it there
@@ -114,7 +121,7 @@ func (d directory) create() error {
 	if _, err := d.createSegment(firstSegment); err != nil {
 		return err
 	}
-	return d.writeControl(firstSegment, fileHeaderSize)
+	return d.writeControl(Version, firstSegment, fileHeaderSize)
 }
 
 // tidy removes temporary files, and those that the given checkpoint has made
@@ -130,5 +137,13 @@ func (d directory) tidy(checkpoint uint64) {
 		if numbered && (temporary || n < checkpoint) || temporary && base == controlName {
 			_ = d.fs.Remove(d.path(name))
 		}
+	}
+}
+
+// removeBulks removes bulk files that no record in the log names. The next Open
+// tries again to remove those that stay.
+func (d directory) removeBulks(numbers []uint64) {
+	for _, n := range numbers {
+		_ = d.fs.Remove(d.bulkPath(n))
 	}
 }

@@ -1,22 +1,27 @@
 // Package wal keeps a data directory: a write-ahead log of opaque records, and
 // checkpoints that stand for its older part. docs/contributing/formats.md draws the bytes.
 //
-// A record is a sequence of parts, and is atomic: after a crash it is replayed
-// whole or not at all. Records are replayed in the order of their LSNs, and one
+// A record is atomic: after a crash it is replayed whole or not at all. A small
+// one goes into the log itself. A large one is first written, part by part, to
+// a bulk file of its own, which the log then names. So it holds up no other
+// record, and leaves nothing behind if it fails.
+//
+// Records are replayed in the order of their LSNs, and one
 // that survives implies that all before it do. A record survives for certain
 // once Sync has returned nil for its LSN or a later one.
 //
 // A Log is safe for concurrent use, and only one process holds a directory.
-// After a failed write or sync the log accepts nothing more until it is opened
+// A record for which the disk has no room is refused, and harms nothing. After
+// any other failed write or sync the log accepts nothing more until it is opened
 // again; the records that were under way may or may not turn out to be there.
 //
 // Recovery rests on these rules:
 //
 //  1. Every frame says how much of its segment was synced when it was appended,
-//     and the control file says so for the last clean close. A bad frame below
+//     and the control file says so for the last Open or Close. A bad frame below
 //     any such claim is damage. Any other is a torn tail, which is cut off.
-//  2. A file gets its name only when its header, or for a checkpoint all of it,
-//     is synced.
+//  2. A segment gets its name only when its header is synced, and a checkpoint
+//     when all of it is. The log names a bulk file only when that is synced.
 //  3. Segment n+1 exists before segment n is sealed, and gets its first frame
 //     only after the seal is synced.
 //  4. Checkpoint n stands for all segments below n. They are removed only after
@@ -46,6 +51,8 @@ var (
 var (
 	// ErrFailed is returned, with its cause, after a write or sync of the log failed.
 	ErrFailed = errors.New("could not write the log")
+	// ErrFull is returned for what the disk has no room for. The log stays usable.
+	ErrFull = errors.New("the disk is full")
 	// ErrClosed is returned after Close, and by a checkpoint that has ended.
 	ErrClosed = errors.New("log or checkpoint is closed")
 	// ErrCheckpointing is returned by StartCheckpoint while another is under way.

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// Version is the format that this package reads and writes.
-	Version = 1
+	// Version is the format that this package writes. It reads all earlier ones too.
+	Version = 2
 	// MaxPart is the largest part of a record or a checkpoint, in bytes.
 	MaxPart = 1<<31 - 1
 
@@ -18,6 +18,7 @@ const (
 	controlMagic    = "dilidbCT"
 	segmentMagic    = "dilidbLG"
 	checkpointMagic = "dilidbCP"
+	bulkMagic       = "dilidbBK"
 )
 
 var (
@@ -29,15 +30,16 @@ func checksum(b []byte) uint32 { return crc32.Checksum(b, castagnoli) }
 
 // A fileHeader starts every file, and is all of the control file.
 type fileHeader struct {
-	magic  string
-	number uint64
+	magic   string
+	version uint32
+	number  uint64
 	// value is the salt of the file's frames or, in the control file, the
 	// synced length of segment number.
 	value uint64
 }
 
 func (h fileHeader) encode() []byte {
-	b := le.AppendUint32([]byte(h.magic), Version)
+	b := le.AppendUint32([]byte(h.magic), h.version)
 	b = le.AppendUint64(b, h.number)
 	b = le.AppendUint64(b, h.value)
 	return le.AppendUint32(b, checksum(b))
@@ -47,24 +49,26 @@ func decodeFileHeader(b []byte, magic, path string) (fileHeader, error) {
 	if len(b) < fileHeaderSize || string(b[:8]) != magic {
 		return fileHeader{}, damaged(path, 0)
 	}
-	if v := le.Uint32(b[8:]); v != Version {
-		return fileHeader{}, fmt.Errorf("%w: %s has format %d, and this dilidb reads format %d; "+
-			"run the dilidb that wrote it, and move the data with \"dilidb dump\"", ErrVersion, path, v, Version)
+	version := le.Uint32(b[8:])
+	if version == 0 || version > Version {
+		return fileHeader{}, fmt.Errorf("%w: %s has format %d, and this dilidb reads formats 1 to %d; "+
+			"run the dilidb that wrote it, and move the data with \"dilidb dump\"", ErrVersion, path, version, Version)
 	}
 	if le.Uint32(b[28:]) != checksum(b[:28]) {
 		return fileHeader{}, damaged(path, 0)
 	}
-	return fileHeader{magic, le.Uint64(b[12:]), le.Uint64(b[20:])}, nil
+	return fileHeader{magic, version, le.Uint64(b[12:]), le.Uint64(b[20:])}, nil
 }
 
 type frameKind byte
 
 // Zero is no kind, so that preallocated space holds no frame.
 const (
-	kindPart frameKind = 1 + iota // a part of a record, with more to come
+	kindPart frameKind = 1 + iota // a part of a record, with more to come; only format 1 wrote these
 	kindLast                      // the last or only part of a record
 	kindMark                      // nothing but its claim of what is synced
 	kindSeal                      // the end of a checkpoint, or of a segment that has a successor
+	kindBulk                      // a record that is in the bulk file whose number is the part
 )
 
 // A frame is the header in front of each part.
@@ -72,8 +76,8 @@ type frame struct {
 	kind frameKind
 	size uint32 // of the part
 	sum  uint32 // of the part
-	// first is the offset of the record's first frame, or 0 in that frame.
-	// Records interleave, so that a huge one holds up no other.
+	// first is the offset of the record's first frame, or 0 in that frame. In
+	// format 1 a record could have several, among those of other records.
 	first int64
 	// synced is a length of the file that was durable before this frame was written.
 	synced int64
@@ -103,7 +107,7 @@ func (f frame) appendTo(dst, part []byte, salt uint64, offset int64) []byte {
 
 // decodeFrame reports whether b starts with the header of a frame at offset.
 func decodeFrame(b []byte, salt uint64, offset int64) (frame, bool) {
-	if len(b) < frameHeaderSize || frameKind(b[4]) < kindPart || frameKind(b[4]) > kindSeal {
+	if len(b) < frameHeaderSize || frameKind(b[4]) < kindPart || frameKind(b[4]) > kindBulk {
 		return frame{}, false
 	}
 	f := frame{

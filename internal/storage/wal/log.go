@@ -13,7 +13,7 @@ const (
 	backgroundInterval = 100 * time.Millisecond
 	// At flushSize buffered bytes a flush starts in the background, and at
 	// bufferLimit Append waits for it. That bounds memory, and the time that a
-	// small commit spends behind a large one.
+	// commit spends behind records that nobody waits for.
 	flushSize   = 1 << 20
 	bufferLimit = 4 << 20
 )
@@ -38,7 +38,7 @@ type Log struct {
 	checkpoint *Checkpoint // under way, or nil
 	closed     bool
 
-	// appending is shared by each Append, so that no record spans two segments.
+	// appending is shared by each Append, so that no record follows a seal.
 	appending sync.RWMutex
 
 	mu       sync.Mutex
@@ -53,6 +53,15 @@ type Log struct {
 	unmarked bool // the last frame is a record's, so none can vouch for it
 	err      error
 
+	// version is the format that the control file gives. It is raised at the first
+	// write, so a directory that was only read still opens in the release that wrote it.
+	version uint32
+	// vouched says that the control file covers all that Open replayed.
+	vouched bool
+
+	bulks    []uint64 // the files that the log names
+	lastBulk uint64
+
 	size, checkpointSize int64
 }
 
@@ -60,12 +69,26 @@ func newLog(d directory, lock io.Closer, tail *segment, found findings) *Log {
 	l := &Log{
 		dir: d, lock: lock, recovered: found.Report,
 		wake: make(chan struct{}, 1), stop: make(chan struct{}), stopped: make(chan struct{}),
-		segment: tail, synced: LSN(tail.padded), end: LSN(tail.padded),
+		segment: tail, synced: LSN(tail.allocated), end: LSN(tail.allocated),
+		version: found.version, vouched: found.Clean, bulks: found.bulks, lastBulk: found.lastBulk,
 		size: found.LogBytes, checkpointSize: found.CheckpointBytes,
 	}
 	l.flushed.L = &l.mu
-	go l.background()
 	return l
+}
+
+// updateControl makes the control file give a format, and vouch for the records
+// that Open replayed. Without that, damage to the last of them would pass for a
+// torn tail. It needs mu.
+func (l *Log) updateControl(version uint32) error {
+	if l.vouched && l.version == version {
+		return nil
+	}
+	if err := l.dir.writeControl(version, l.segment.number, int64(l.synced-l.base)); err != nil {
+		return asFull(err)
+	}
+	l.version, l.vouched = version, true
+	return nil
 }
 
 // Recovered says what Open found.
@@ -135,15 +158,14 @@ func (l *Log) advance() {
 	l.flushed.Broadcast()
 }
 
-// put buffers a frame and returns its offset in the segment. It needs mu.
-func (l *Log) put(f frame, part []byte) int64 {
+// put buffers a frame. It needs mu.
+func (l *Log) put(f frame, part []byte) {
 	offset, size := int64(l.end-l.base), frameHeaderSize+len(part)
 	f.synced = int64(l.synced - l.base)
 	l.buf = f.appendTo(l.buf, part, l.segment.salt, offset)
 	l.end += LSN(size)
 	l.size += int64(size)
-	l.unmarked = f.kind == kindPart || f.kind == kindLast
-	return offset
+	l.unmarked = f.kind == kindLast || f.kind == kindBulk
 }
 
 func (l *Log) background() {
@@ -210,5 +232,5 @@ func (l *Log) recordClose() error {
 	if err := l.segment.file.Truncate(length); err != nil {
 		return err
 	}
-	return l.dir.writeControl(l.segment.number, length)
+	return l.dir.writeControl(l.version, l.segment.number, length)
 }

@@ -38,7 +38,7 @@ func TestRealDirectory(t *testing.T) {
 	check(t, l.Close())
 	wantIDs(t, vfs.OS, 1, 2, 3)
 
-	want := map[string]int64{controlName: fileHeaderSize, checkpoint2: l.CheckpointSize(), log2: fileHeaderSize + l.Size(), "notes.tmp": 0}
+	want := map[string]int64{controlName: fileHeaderSize, checkpoint2: l.CheckpointSize(), log2: fileHeaderSize + l.Size(), "notes.tmp": 0, "lock": 0}
 	check(t, filepath.Walk(testDir, func(path string, info os.FileInfo, err error) error {
 		check(t, err)
 		if size, ok := want[info.Name()]; !info.IsDir() && (!ok || size != info.Size()) || info.Mode()&0o077 != 0 {
@@ -58,11 +58,13 @@ func TestLargeRecord(t *testing.T) {
 	t.Chdir(t.TempDir())
 	l := mustOpen(t, vfs.OS)
 	c := mustStart(t, l)
-	_, err := l.Append(func(yield func([]byte) bool) {
-		for i := 0; i < parts && yield(part(parts+i)); i++ {
-			check(t, c.Write(part(i)))
-		}
-	})
+	b := l.NewBulk(Ordinary)
+	for i := range parts {
+		check(t, b.Write(part(parts+i)))
+		check(t, c.Write(part(i)))
+	}
+	check(t, b.Seal())
+	_, err := b.Append()
 	check(t, errors.Join(err, c.Commit(), l.Close()))
 	n := 0
 	_, err = Read(vfs.OS, testDir, func(got []byte) error {
@@ -77,26 +79,79 @@ func TestLargeRecord(t *testing.T) {
 	}
 }
 
-func TestPanicAbandonsTheRecord(t *testing.T) {
+func TestBulkFilesGoWithTheirRecords(t *testing.T) {
 	disk := crashfs.New(0)
 	l := mustOpen(t, disk)
-	func() {
-		defer func() { _ = recover() }()
-		_, _ = l.Append(func(yield func([]byte) bool) {
-			yield([]byte("one"))
-			yield([]byte("two"))
-			panic("in the caller")
-		})
-	}()
-	mustCommit(t, l, 1)
-	check(t, l.Close())
-	wantIDs(t, disk, 1)
+	wantBulks := func(disk vfs.FS, want ...uint64) {
+		t.Helper()
+		if files, _ := (directory{disk, testDir}).list(); !slices.Equal(files.bulks, want) {
+			t.Errorf("bulk files %v, want %v", files.bulks, want)
+		}
+	}
+	mustCommit(t, l, bulkIDs)
+	discarded, abandoned := l.NewBulk(Ordinary), l.NewBulk(Ordinary)
+	check(t, errors.Join(discarded.Seal(), abandoned.Seal()))
+	discarded.Discard()
+	c := mustStart(t, l, bulkIDs)
+	mustCommit(t, l, bulkIDs+1)
+	wantBulks(disk, 1, 3, 4)
+	check(t, c.Commit())
+	wantBulks(disk, 3, 4)
+
+	disk = disk.Kill()
+	check(t, mustOpen(t, disk).Close())
+	wantBulks(disk, 4)
+	wantIDs(t, disk, bulkIDs, bulkIDs+1)
+}
+
+func TestFullDiskHasAWayOut(t *testing.T) {
+	disk := crashfs.New(0)
+	disk.SetCapacity(8 << 20)
+	l := mustOpen(t, disk)
+	part := make([]byte, 10<<10)
+	var err error
+
+	b := l.NewBulk(Ordinary)
+	for err == nil {
+		err = b.Write(part)
+	}
+	b.Discard()
+	if free, _ := l.Free(); !errors.Is(err, ErrFull) || free < 7<<20 {
+		t.Fatalf("a bulk record ended with %v, and left %d bytes free", err, free)
+	}
+
+	for err = nil; err == nil; {
+		_, err = l.Append(part, Ordinary)
+	}
+	_, tooLarge := l.StartCheckpoint(6 << 20)
+	if !errors.Is(err, ErrFull) || !errors.Is(tooLarge, ErrFull) {
+		t.Fatalf("a record got %v, and a checkpoint %v", err, tooLarge)
+	}
+	_, err = l.Append(part, Freeing)
+	check(t, err)
+	check(t, mustStart(t, l, 1).Commit())
+	mustCommit(t, l, 2)
+	wantIDs(t, disk.Crash(), 1, 2)
+}
+
+func TestStartNeedsNoRoom(t *testing.T) {
+	disk := crashfs.New(0)
+	mustCommit(t, mustOpen(t, disk), 1)
+	disk = disk.Kill()
+	disk.SetCapacity(0)
+	l := mustOpen(t, disk)
+	if _, err := appendRecord(l, 2); !errors.Is(err, ErrFull) {
+		t.Errorf("got %v", err)
+	}
+	disk.SetCapacity(1 << 30)
+	mustCommit(t, l, 3)
+	wantIDs(t, disk.Crash(), 1, 3)
 }
 
 func TestBackgroundSync(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disk := crashfs.New(0)
-		_, err := mustOpen(t, disk).Append(slices.Values(recordParts(1)))
+		_, err := appendRecord(mustOpen(t, disk), 1)
 		check(t, err)
 		time.Sleep(199 * time.Millisecond)
 		wantIDs(t, disk.Crash(), 1)
@@ -110,8 +165,8 @@ func TestGroupCommitAndIdleness(t *testing.T) {
 		mustCommit(t, l, 0)
 		calls := make(chan crashfs.Op, 100)
 		disk.Inject(func(op crashfs.Op, _ string) error { calls <- op; return nil })
-		first, _ := l.Append(slices.Values(recordParts(1)))
-		second, _ := l.Append(slices.Values(recordParts(2)))
+		first, _ := appendRecord(l, 1)
+		second, _ := appendRecord(l, 2)
 		check(t, errors.Join(l.Sync(first), l.Sync(second)))
 		if len(calls) != 2 {
 			t.Errorf("two commits took %d calls, want a write and a sync", len(calls))
@@ -134,11 +189,11 @@ func TestFailureIsSticky(t *testing.T) {
 			}
 			return nil
 		})
-		lsn, _ := l.Append(slices.Values(recordParts(2)))
+		lsn, _ := appendRecord(l, 2)
 		first := l.Sync(lsn)
 		disk.Inject(nil)
-		_, appended := l.Append(slices.Values(recordParts(3)))
-		_, started := l.StartCheckpoint()
+		_, appended := appendRecord(l, 3)
+		_, started := l.StartCheckpoint(0)
 		for i, err := range []error{first, l.Sync(lsn), appended, started, l.Err(), l.Close()} {
 			if !errors.Is(err, ErrFailed) || !errors.Is(err, syscall.ENOSPC) {
 				t.Errorf("failed %s, call %d: %v", failing, i, err)
@@ -163,7 +218,7 @@ func TestFailedCheckpointLeavesTheLogAlone(t *testing.T) {
 			}
 			return nil
 		})
-		if c, err := l.StartCheckpoint(); err == nil {
+		if c, err := l.StartCheckpoint(0); err == nil {
 			for _, part := range recordParts(1) {
 				_ = c.Write(part)
 			}
@@ -183,12 +238,12 @@ func TestFailedCheckpointLeavesTheLogAlone(t *testing.T) {
 func TestCloseEndsEverything(t *testing.T) {
 	l := mustOpen(t, crashfs.New(0))
 	c := mustStart(t, l)
-	if _, err := l.StartCheckpoint(); !errors.Is(err, ErrCheckpointing) {
+	if _, err := l.StartCheckpoint(0); !errors.Is(err, ErrCheckpointing) {
 		t.Errorf("second checkpoint: %v", err)
 	}
 	check(t, l.Close())
-	_, appended := l.Append(slices.Values(recordParts(1)))
-	_, started := l.StartCheckpoint()
+	_, appended := appendRecord(l, 1)
+	_, started := l.StartCheckpoint(0)
 	for i, err := range []error{appended, started, c.Write(nil), c.Commit()} {
 		if !errors.Is(err, ErrClosed) {
 			t.Errorf("call %d: %v", i, err)
@@ -200,7 +255,7 @@ func TestSmallRecordAllocatesNothing(t *testing.T) {
 	l := mustOpen(t, crashfs.New(0))
 	part := make([]byte, 100)
 	allocs := testing.AllocsPerRun(1000, func() {
-		_, _ = l.Append(func(yield func([]byte) bool) { yield(part) })
+		_, _ = l.Append(part, Ordinary)
 	})
 	if allocs > 0 {
 		t.Errorf("%v allocations", allocs)

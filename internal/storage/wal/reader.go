@@ -38,46 +38,52 @@ func (w *window) at(offset, n int64) ([]byte, error) {
 	return w.buf[offset-w.start:][:n:n], nil
 }
 
-// A reader replays one segment or checkpoint.
+// A reader replays one segment, checkpoint or bulk file.
 type reader struct {
 	window
-	path string
-	salt uint64
+	dir         directory
+	path, magic string
+	salt        uint64
 
 	end     int64 // of the valid frames so far
 	synced  int64 // the highest claim among them
 	records int64
 	sealed  bool
-	// open maps the first frame of each unfinished record to all its frames.
+	// bulks has the bulk files that were replayed, which come to bulkBytes.
+	bulks     []uint64
+	bulkBytes int64
+	// open maps the first frame of each unfinished record of format 1 to all its frames.
 	// They are read again at its end, since a record need not fit in memory.
 	open map[int64][]int64
 }
 
-func openReader(files vfs.FS, path, magic string, number uint64) (*reader, error) {
-	f, err := files.Open(path)
+func (d directory) openReader(path, magic string, number uint64) (*reader, error) {
+	f, err := d.fs.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, missing(path)
 	}
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{window: window{file: f}, path: path, end: fileHeaderSize, synced: fileHeaderSize, open: map[int64][]int64{}}
-	if err := r.readHeader(magic, number); err != nil {
+	r := &reader{window: window{file: f}, dir: d, path: path, magic: magic, end: fileHeaderSize, synced: fileHeaderSize, open: map[int64][]int64{}}
+	if err := r.readHeader(number); err != nil {
 		f.Close()
 		return nil, err
 	}
 	return r, nil
 }
 
-func (r *reader) readHeader(magic string, number uint64) (err error) {
-	if r.size, err = r.file.Size(); err != nil {
+func (r *reader) readHeader(number uint64) error {
+	size, err := r.file.Size()
+	if err != nil {
 		return err
 	}
+	r.size = size
 	b, err := r.at(0, fileHeaderSize)
 	if err != nil {
 		return err
 	}
-	h, err := decodeFileHeader(b, magic, r.path)
+	h, err := decodeFileHeader(b, r.magic, r.path)
 	if err == nil && h.number != number {
 		return damaged(r.path, 0)
 	}
@@ -121,6 +127,8 @@ func (r *reader) replay(apply func([]byte) error) error {
 		case f.kind == kindSeal:
 			r.sealed = true
 		case f.kind == kindMark:
+		case f.kind == kindBulk:
+			err = r.replayBulk(offset, part, apply)
 		case f.first != 0 && r.open[f.first] == nil:
 			err = damaged(r.path, offset)
 		case f.first != 0:
@@ -141,6 +149,40 @@ func (r *reader) replay(apply func([]byte) error) error {
 	return nil
 }
 
+// replayBulk replays the file that the frame at offset names.
+func (r *reader) replayBulk(offset int64, name []byte, apply func([]byte) error) error {
+	if len(name) != bulkNameSize || r.magic != segmentMagic {
+		return damaged(r.path, offset)
+	}
+	number := le.Uint64(name)
+	bulk, err := r.dir.replaySealed(r.dir.bulkPath(number), bulkMagic, number, apply)
+	if err != nil {
+		return err
+	}
+	r.bulks = append(r.bulks, number)
+	r.bulkBytes += bulk.size
+	r.records++
+	return nil
+}
+
+// replaySealed replays a checkpoint or a bulk file, in which any fault is damage.
+// It returns the reader, closed, for its counts.
+func (d directory) replaySealed(path, magic string, number uint64, apply func([]byte) error) (*reader, error) {
+	r, err := d.openReader(path, magic, number)
+	if err != nil {
+		return nil, err
+	}
+	defer r.file.Close()
+	if err := r.replay(apply); err != nil {
+		return nil, err
+	}
+	if !r.sealed || r.end != r.size {
+		return nil, damaged(r.path, r.end)
+	}
+	return r, nil
+}
+
+// replayParts replays a record of several frames.
 func (r *reader) replayParts(first int64, apply func([]byte) error) error {
 	for _, offset := range r.open[first] {
 		_, part, err := r.frameAt(offset)

@@ -3,6 +3,7 @@ package wal
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"slices"
 
@@ -14,11 +15,11 @@ type Report struct {
 	CheckpointBytes int64 // 0 without a checkpoint
 	CheckpointParts int64
 	Segments        int
-	LogBytes        int64
+	LogBytes        int64 // with the bulk files
 	Records         int64
 	// TornBytes is the length of the unsynced tail that a crash left unreadable.
 	TornBytes int64
-	// Clean says that nothing was logged since the last Close.
+	// Clean says that nothing was logged since the last Open or Close.
 	Clean bool
 }
 
@@ -31,36 +32,52 @@ func Open(files vfs.FS, dir string, replay func(part []byte) error) (*Log, error
 	if err := files.MkdirAll(dir); err != nil {
 		return nil, err
 	}
-	lock, err := d.lock()
+	lock, err := files.Lock(dir)
 	if err != nil {
-		return nil, err
+		return nil, d.explainLock(err)
 	}
-	found, err := d.scan(replay)
-	if errors.Is(err, ErrNotDataDir) {
-		if err = d.create(); err == nil {
-			found, err = d.scan(replay)
-		}
-	}
-	var tail *segment
-	if err == nil {
-		tail, err = d.repair(found)
-	}
+	l, err := d.recover(lock, replay)
 	if err != nil {
 		lock.Close()
 		return nil, err
 	}
-	return newLog(d, lock, tail, found), nil
+	go l.background()
+	return l, nil
+}
+
+func (d directory) recover(lock io.Closer, replay func([]byte) error) (*Log, error) {
+	found, err := d.scan(replay)
+	if errors.Is(err, ErrNotDataDir) {
+		if err := d.create(); err != nil {
+			return nil, err
+		}
+		found, err = d.scan(replay)
+	}
+	if err != nil {
+		return nil, err
+	}
+	tail, err := d.repair(found)
+	if err != nil {
+		return nil, err
+	}
+	l := newLog(d, lock, tail, found)
+	// A full disk can still be read. The first write tries again.
+	if err := l.updateControl(l.version); err != nil && !errors.Is(err, ErrFull) {
+		tail.file.Close()
+		return nil, err
+	}
+	return l, nil
 }
 
 // Read replays a directory as Open does, but changes nothing.
 func Read(files vfs.FS, dir string, replay func(part []byte) error) (Report, error) {
 	d := directory{files, dir}
-	lock, err := d.lock()
+	lock, err := files.LockToRead(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return Report{}, d.notDataDir()
 	}
 	if err != nil {
-		return Report{}, err
+		return Report{}, d.explainLock(err)
 	}
 	defer lock.Close()
 	found, err := d.scan(replay)
@@ -74,7 +91,11 @@ func (d directory) notDataDir() error {
 // findings are the outcome of a scan.
 type findings struct {
 	Report
+	version    uint32
 	checkpoint uint64
+	bulks      []uint64 // those that the log names
+	strays     []uint64 // the other bulk files
+	lastBulk   uint64   // the highest of both
 	segments   []extent // at least one, and all but the last are sealed
 }
 
@@ -95,15 +116,17 @@ func (d directory) scan(replay func([]byte) error) (findings, error) {
 	if err != nil {
 		return findings{}, err
 	}
-	found := findings{checkpoint: files.checkpoint}
+	found := findings{version: control.version, checkpoint: files.checkpoint}
 	n := max(files.checkpoint, firstSegment)
 	if len(files.segments) > 0 && slices.Min(files.segments) > n && files.checkpoint == 0 {
 		return found, missing(d.checkpointPath(slices.Min(files.segments)) + " or " + d.segmentPath(n))
 	}
 	if files.checkpoint != 0 {
-		if err := d.scanCheckpoint(&found, replay); err != nil {
+		r, err := d.replaySealed(d.checkpointPath(n), checkpointMagic, n, replay)
+		if err != nil {
 			return found, err
 		}
+		found.CheckpointBytes, found.CheckpointParts = r.size, r.records
 	}
 	for ; ; n++ {
 		last, err := d.scanSegment(n, control, &found, replay)
@@ -112,7 +135,19 @@ func (d directory) scan(replay func([]byte) error) (findings, error) {
 		}
 		if !last.sealed {
 			found.Clean = control.number == n && int64(control.value) == last.end && found.TornBytes == 0
+			found.sortBulks(files.bulks)
 			return found, d.checkLast(last, control, files)
+		}
+	}
+}
+
+// sortBulks finds the strays among the directory's bulk files.
+func (f *findings) sortBulks(all []uint64) {
+	named := slices.Sorted(slices.Values(f.bulks))
+	for _, n := range all {
+		f.lastBulk = max(f.lastBulk, n)
+		if _, ok := slices.BinarySearch(named, n); !ok {
+			f.strays = append(f.strays, n)
 		}
 	}
 }
@@ -161,24 +196,8 @@ func (d directory) checkLast(last extent, control fileHeader, files listing) err
 	return err
 }
 
-func (d directory) scanCheckpoint(found *findings, replay func([]byte) error) error {
-	r, err := openReader(d.fs, d.checkpointPath(found.checkpoint), checkpointMagic, found.checkpoint)
-	if err != nil {
-		return err
-	}
-	defer r.file.Close()
-	if err := r.replay(replay); err != nil {
-		return err
-	}
-	if !r.sealed || r.end != r.size {
-		return damaged(r.path, r.end)
-	}
-	found.CheckpointBytes, found.CheckpointParts = r.size, r.records
-	return nil
-}
-
 func (d directory) scanSegment(n uint64, control fileHeader, found *findings, replay func([]byte) error) (extent, error) {
-	r, err := openReader(d.fs, d.segmentPath(n), segmentMagic, n)
+	r, err := d.openReader(d.segmentPath(n), segmentMagic, n)
 	if err != nil {
 		return extent{}, err
 	}
@@ -193,14 +212,16 @@ func (d directory) scanSegment(n uint64, control fileHeader, found *findings, re
 		r.synced = max(r.synced, int64(control.value))
 	}
 	if !r.sealed {
-		if found.TornBytes, err = r.inspectTail(); err != nil {
+		found.TornBytes, err = r.inspectTail()
+		if err != nil {
 			return extent{}, err
 		}
 	}
 	e := extent{number: n, salt: r.salt, synced: r.synced, end: r.end, sealed: r.sealed}
 	found.segments = append(found.segments, e)
 	found.Segments++
-	found.LogBytes += r.end - fileHeaderSize
+	found.LogBytes += r.end - fileHeaderSize + r.bulkBytes
+	found.bulks = append(found.bulks, r.bulks...)
 	found.Records += r.records
 	return e, nil
 }
@@ -217,6 +238,7 @@ func (d directory) repair(found findings) (*segment, error) {
 		}
 	}
 	d.tidy(found.checkpoint)
+	d.removeBulks(found.strays)
 	last := found.segments[len(found.segments)-1]
 	return d.openSegment(last.number, last.salt, last.end)
 }

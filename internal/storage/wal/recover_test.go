@@ -1,6 +1,7 @@
 package wal
 
 import (
+	"bytes"
 	"errors"
 	"maps"
 	"path/filepath"
@@ -42,7 +43,7 @@ func mustOpen(t testing.TB, disk vfs.FS) *Log {
 func mustCommit(t testing.TB, l *Log, ids ...uint32) (lsns []LSN) {
 	t.Helper()
 	for _, id := range ids {
-		lsn, err := l.Append(slices.Values(recordParts(id)))
+		lsn, err := appendRecord(l, id)
 		check(t, err)
 		check(t, l.Sync(lsn))
 		lsns = append(lsns, lsn)
@@ -52,7 +53,7 @@ func mustCommit(t testing.TB, l *Log, ids ...uint32) (lsns []LSN) {
 
 func mustStart(t testing.TB, l *Log, ids ...uint32) *Checkpoint {
 	t.Helper()
-	c, err := l.StartCheckpoint()
+	c, err := l.StartCheckpoint(0)
 	check(t, err)
 	for _, id := range ids {
 		for _, part := range recordParts(id) {
@@ -158,7 +159,7 @@ func TestClosedDirectoryDamagedOrCutAtEveryByte(t *testing.T) {
 	for name, data := range im {
 		for i := range data {
 			want := ErrDamaged
-			if 8 <= i && i < 12 {
+			if 8 <= i && i < 12 { // no flip makes a known version of this one
 				want = ErrVersion
 			}
 			wantRefusal(t, im.with(t, name, flipped(data, i)), want, name, "flipped at", i)
@@ -186,6 +187,62 @@ func TestCrashedLogDamagedAtEveryByte(t *testing.T) {
 	})
 }
 
+func TestRecoveredRecordsAreVouchedFor(t *testing.T) {
+	disk := crashfs.New(0)
+	ends := mustCommit(t, mustOpen(t, disk), 1, 2)
+	disk = disk.Crash()
+	mustOpen(t, disk)
+	im := imageOf(t, disk.Crash(), testDir)
+	for i := int(ends[0]); i < int(ends[1]); i++ {
+		wantRefusal(t, im.with(t, log1, flipped(im[log1], i)), ErrDamaged, "flipped at", i)
+		wantRefusal(t, im.with(t, log1, im[log1][:i]), ErrDamaged, "cut at", i)
+	}
+}
+
+func TestDamagedBulkFile(t *testing.T) {
+	const name = "bulk-00000001"
+	disk := crashfs.New(0)
+	mustCommit(t, mustOpen(t, disk), bulkIDs)
+	im := imageOf(t, disk.Crash(), testDir)
+	im[log1] = bytes.TrimRight(im[log1], "\x00")
+	im[log1] = append(im[log1], make([]byte, bulkNameSize)...)
+	wantRefusal(t, im.with(t, name, nil), ErrMissing, "removed")
+	for i := fileHeaderSize; i < len(im[name]); i++ {
+		wantRefusal(t, im.with(t, name, flipped(im[name], i)), ErrDamaged, "flipped at", i)
+		wantRefusal(t, im.with(t, name, im[name][:i]), ErrDamaged, "cut at", i)
+	}
+}
+
+// In format 1 a record of several parts lay in the log, among others.
+func TestFormat1(t *testing.T) {
+	log := fileHeader{segmentMagic, 1, 1, 0}.encode()
+	put := func(kind frameKind, first int64, part []byte) {
+		f := newFrame(kind, part)
+		f.first = first
+		log = f.appendTo(log, part, 0, int64(len(log)))
+	}
+	parts := recordParts(bulkIDs)
+	put(kindPart, 0, parts[0])
+	put(kindPart, 0, []byte("never ended"))
+	put(kindLast, 0, recordParts(1)[0])
+	for _, part := range parts[1 : len(parts)-1] {
+		put(kindPart, fileHeaderSize, part)
+	}
+	put(kindLast, fileHeaderSize, parts[len(parts)-1])
+	disk := image{controlName: fileHeader{controlMagic, 1, 1, fileHeaderSize}.encode()}.with(t, log1, log)
+	version := func() uint32 { return le.Uint32(imageOf(t, disk, testDir)[controlName][8:]) }
+
+	check(t, mustOpen(t, disk).Close())
+	if version() != 1 {
+		t.Error("reading the directory raised its format")
+	}
+	mustCommit(t, mustOpen(t, disk), 2)
+	if version() != Version {
+		t.Error("writing to the directory did not raise its format")
+	}
+	wantIDs(t, disk.Kill(), 1, bulkIDs, 2)
+}
+
 func TestMissingFile(t *testing.T) {
 	im := closedImage(t)
 	for _, name := range []string{controlName, checkpoint2, log2, log3} {
@@ -204,7 +261,7 @@ func TestFramesInsideDataAreNoEvidence(t *testing.T) {
 		offset := int64(fileHeaderSize + frameHeaderSize + len(forged))
 		forged = frame{kind: kindMark, synced: offset}.appendTo(forged, nil, 0, offset)
 	}
-	lsn, err := l.Append(slices.Values([][]byte{forged}))
+	lsn, err := l.Append(forged, Ordinary)
 	check(t, err)
 	check(t, l.Sync(lsn))
 	im := imageOf(t, disk.Kill(), testDir)
@@ -243,7 +300,7 @@ func TestReplayErrorReleasesTheDirectory(t *testing.T) {
 // checksums first, which the fuzzer would never find.
 func FuzzRecover(f *testing.F) {
 	im := closedImage(f)
-	im[controlName] = fileHeader{controlMagic, 2, fileHeaderSize}.encode()
+	im[controlName] = fileHeader{controlMagic, Version, 2, fileHeaderSize}.encode()
 	names := slices.Sorted(maps.Keys(im))
 	for i, name := range names {
 		f.Add(uint8(i), im[name], true)
@@ -287,7 +344,7 @@ func TestOpenCutsOffATornTail(t *testing.T) {
 	// behind a new record of the same length.
 	disk := crashfs.New(0)
 	l := mustOpen(t, disk)
-	_, err := l.Append(slices.Values(recordParts(1)))
+	_, err := appendRecord(l, 1)
 	check(t, err)
 	mustCommit(t, l, 2)
 	im := imageOf(t, disk.Kill(), testDir)

@@ -13,6 +13,7 @@ import (
 	"io"
 	"io/fs"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
@@ -51,15 +52,16 @@ type Fault func(op Op, path string) error
 
 // FS is a simulated disk with its page cache.
 type FS struct {
-	mu      sync.Mutex
-	rand    *rand.Rand
-	fault   Fault
-	ignored map[Op]bool
-	crashed bool
-	dirs    map[string]bool // true while locked
-	names   map[string]*inode
-	durable map[string]*inode // names as of each directory's last sync
-	changes []change          // what turns durable into names
+	mu       sync.Mutex
+	rand     *rand.Rand
+	fault    Fault
+	ignored  map[Op]bool
+	crashed  bool
+	capacity int64
+	dirs     map[string]bool // true while locked
+	names    map[string]*inode
+	durable  map[string]*inode // names as of each directory's last sync
+	changes  []change          // what turns durable into names
 }
 
 // A change is a creation, a removal or, with both names, a rename.
@@ -78,11 +80,12 @@ func (c change) apply(names map[string]*inode) {
 // New returns an empty disk.
 func New(seed uint64) *FS {
 	return &FS{
-		rand:    rand.New(rand.NewPCG(seed, 0)),
-		ignored: map[Op]bool{},
-		dirs:    map[string]bool{},
-		names:   map[string]*inode{},
-		durable: map[string]*inode{},
+		rand:     rand.New(rand.NewPCG(seed, 0)),
+		ignored:  map[Op]bool{},
+		capacity: math.MaxInt64,
+		dirs:     map[string]bool{},
+		names:    map[string]*inode{},
+		durable:  map[string]*inode{},
 	}
 }
 
@@ -168,6 +171,7 @@ func (f *FS) successor() *FS {
 	f.crashed = true
 	next := New(f.rand.Uint64())
 	next.ignored = maps.Clone(f.ignored)
+	next.capacity = f.capacity
 	for dir := range f.dirs {
 		next.dirs[dir] = false
 	}
@@ -247,6 +251,32 @@ func (f *FS) Lock(dir string) (lock io.Closer, err error) {
 		return nil
 	})
 	return lock, err
+}
+
+// LockToRead implements vfs.FS.
+func (f *FS) LockToRead(dir string) (io.Closer, error) { return f.Lock(dir) }
+
+// SetCapacity bounds the bytes of all files, here and on the disks that survive
+// this one. A write that would pass the bound fails with ENOSPC.
+func (f *FS) SetCapacity(bytes int64) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.capacity = bytes
+}
+
+// Free implements vfs.FS. It is not a call that a Fault sees.
+func (f *FS) Free(string) (int64, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.free(), nil
+}
+
+func (f *FS) free() int64 {
+	free := f.capacity
+	for _, n := range f.names {
+		free -= int64(len(n.cache))
+	}
+	return max(free, 0)
 }
 
 // List implements vfs.FS.

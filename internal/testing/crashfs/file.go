@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"syscall"
 )
 
 // blockSize is smaller than any real disk's, so that small tests span many.
@@ -120,10 +121,16 @@ func (f *file) ReadAt(p []byte, off int64) (n int, err error) {
 
 func (f *file) WriteAt(p []byte, off int64) (n int, err error) {
 	write := func(size int) {
-		n = size
-		f.node.write(p[:n], int(off))
+		room := int64(len(f.node.cache)) + min(f.fs.free(), off+int64(size)) - off
+		n = int(max(0, min(int64(size), room)))
+		if n > 0 {
+			f.node.write(p[:n], int(off))
+		}
 	}
 	err = f.call(Write, func() { write(len(p)) }, func() { write(f.fs.rand.IntN(len(p) + 1)) })
+	if err == nil && n < len(p) {
+		err = &fs.PathError{Op: string(Write), Path: f.path, Err: syscall.ENOSPC}
+	}
 	return n, err
 }
 

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -11,40 +12,16 @@ import (
 	"github.com/dilidb/dilidb/internal/storage/wal"
 )
 
-// log writes the transaction as one record, if it has changed anything.
-func (tx *Tx) log() error {
-	log := tx.store.log
-	if log == nil || len(tx.ops) == 0 && !tx.changesRows() {
-		return nil
+// StoredBytes estimates the size that a checkpoint would have now.
+func (s *Store) StoredBytes() int64 {
+	const rowFraming = 5 // an operation's code, a row's id and its length
+	var bytes int64
+	for _, t := range s.durableTables() {
+		t.heap.mu.Lock()
+		bytes += int64(t.heap.bodies + rowFraming*t.Rows())
+		t.heap.mu.Unlock()
 	}
-	lsn, err := log.Append(tx.parts)
-	if err != nil || tx.Async {
-		return err
-	}
-	return log.Sync(lsn)
-}
-
-func (tx *Tx) changesRows() bool {
-	for _, v := range tx.writes.since(0) {
-		if !isLock(v.body()) {
-			return true
-		}
-	}
-	return false
-}
-
-func (tx *Tx) parts(yield func([]byte) bool) {
-	out := partWriter{part: tx.part[:0]}
-	for w, v := range tx.writes.since(0) {
-		body := v.body()
-		if !isLock(body) && out.add(w.table, w.row, body) && !yield(out.take()) {
-			return
-		}
-	}
-	// A table is dropped after its rows are written, or they would bring it back.
-	if tx.part = append(out.take(), tx.ops...); len(tx.part) > 0 {
-		yield(tx.part)
-	}
+	return bytes
 }
 
 // Checkpoint writes all committed data out, so that the log before it can go.
@@ -76,40 +53,62 @@ type image struct {
 
 // cut starts a checkpoint, and returns just what the log before it comes to.
 func (s *Store) cut(tx *Tx) (*wal.Checkpoint, image, error) {
+	size := s.StoredBytes()
+	// All commits queue behind a wait for the gate, so that must not be for a large one.
+	s.largeMu.Lock()
+	defer s.largeMu.Unlock()
 	s.gate.Lock()
 	defer s.gate.Unlock()
-	out, err := s.log.StartCheckpoint()
-	snapshot, tables := tx.Snapshot(), s.allTables()
+	out, err := s.log.StartCheckpoint(size)
+	snapshot, tables := tx.Snapshot(), s.durableTables()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return out, image{snapshot, tables, maps.Clone(s.notes)}, err
 }
 
+// write writes the rows and then the notes.
 func (im image) write(ctx context.Context, out *wal.Checkpoint, between func()) error {
 	var w partWriter
+	writeIfFull := func() error {
+		if len(w.part) < partSize {
+			return nil
+		}
+		if err := cmp.Or(ctx.Err(), out.Write(w.take())); err != nil {
+			return err
+		}
+		between()
+		return nil
+	}
 	for _, t := range im.tables {
 		for id, last := RowID(1), RowID(t.heap.lastID.Load()); id <= last; id++ {
-			if body := im.snapshot.read(&t.heap, t.heap.head(id)); body != nil && w.add(t, id, body) {
-				if err := errors.Join(ctx.Err(), out.Write(w.take())); err != nil {
-					return err
-				}
-				between()
+			if body := im.snapshot.read(&t.heap, t.heap.head(id)); body != nil {
+				w.add(t, id, body)
+			}
+			if err := writeIfFull(); err != nil {
+				return err
 			}
 		}
 	}
-	part := w.take()
 	for _, key := range slices.Sorted(maps.Keys(im.notes)) {
-		part = appendNote(part, key, im.notes[key])
+		w.part = appendNote(w.part, key, im.notes[key])
+		if err := writeIfFull(); err != nil {
+			return err
+		}
 	}
-	if len(part) == 0 {
+	if len(w.part) == 0 {
 		return nil
 	}
-	return out.Write(part)
+	return out.Write(w.take())
 }
 
+// diskError turns an error of the log into one for a client.
 func diskError(err error) error {
 	if err == nil {
 		return nil
+	}
+	if errors.Is(err, wal.ErrFull) {
+		return sqlerr.New(sqlerr.DiskFull, "could not write to the data directory: %v", err).
+			WithHint("Free some space on the disk, or drop, truncate or delete data. No acknowledged commit is lost.")
 	}
 	code := sqlerr.IOError
 	if errors.Is(err, syscall.ENOSPC) {
