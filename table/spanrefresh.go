@@ -41,8 +41,8 @@ func (x *spanIndex) startRefresh(store *Store) *refresh {
 	pin.hold()
 	reader := &spanReader{Span: x.span, columns: x.index.spec.Columns, layout: x.index.table.Layout()}
 	go func() {
-		defer pin.Close()
 		sets, err := r.run(x.index.table, reader, store)
+		pin.Close()
 		x.endRefresh(sets, err)
 	}()
 	return r
