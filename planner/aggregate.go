@@ -1,16 +1,93 @@
 package planner
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )
+
+// aggregate binds the rest of an aggregate's call. Its references to enclosing
+// levels start at b.free[firstFree].
+func (b *binder) aggregate(n *pg.FuncCall, call plan.Call, firstFree int) expr.Expr {
+	s := b.scope
+	if len(call.Args) == 0 && !n.AggStar {
+		b.failf(n.Location, sqlerr.WrongObjectType, "%s(*) must be used to call a parameterless aggregate function", call.Func.Name)
+	}
+	call.Distinct, call.Filter = n.AggDistinct, b.predicate(clause{name: "FILTER"}, n.AggFilter)
+	for _, item := range n.AggOrder {
+		call.Order = append(call.Order, b.sortKey(item.GetSortBy(), b.typed(b.expr(item.GetSortBy().Node))))
+	}
+	inputs := slices.Concat(call.Args, plan.SortExprs(call.Order), []expr.Expr{call.Filter})
+	readsOwn := slices.ContainsFunc(inputs, func(e expr.Expr) bool { return expr.Contains(e, is[*expr.Column]) })
+	if owner := b.innermostRead(firstFree); !readsOwn && owner != nil {
+		b.free = b.free[:firstFree]
+		return b.outerAggregate(n, owner)
+	}
+	if !s.clause.aggregates {
+		b.failf(n.Location, sqlerr.GroupingError, "aggregate functions are not allowed in %s", cmp.Or(s.clause.name, "FROM"))
+	}
+	for _, e := range inputs {
+		if holds(e, s.aggregates) {
+			b.failf(n.Location, sqlerr.GroupingError, "aggregate function calls cannot be nested")
+		}
+		b.refuse(holds(e, s.sets), n.Location, "a set-returning function within an aggregate")
+		b.checkNoWindow(e, n.Location, sqlerr.GroupingError, "aggregate function calls")
+	}
+	if call.Distinct {
+		call.Order = b.distinctOrder(n, call)
+	}
+	return s.slotFor(call, &s.aggregates)
+}
+
+// innermostRead returns the nearest enclosing scope that any of b.free[first:] reads, or nil.
+func (b *binder) innermostRead(first int) *scope {
+	for s := b.scope.parent; s != nil; s = s.parent {
+		if slices.ContainsFunc(b.free[first:], func(ref freeRef) bool { return ref.frame == s.frame }) {
+			return s
+		}
+	}
+	return nil
+}
+
+// outerAggregate binds an aggregate that reads only the columns of an enclosing
+// query. It belongs to that query, and here it is one more of its columns.
+func (b *binder) outerAggregate(n *pg.FuncCall, owner *scope) expr.Expr {
+	var result *expr.Column
+	b.within(owner, func() { result = b.call(n).(*expr.Column) })
+	b.free = append(b.free, freeRef{owner.frame, result})
+	return &expr.Outer{Column: result, Frame: owner.frame}
+}
+
+// distinctOrder checks the ORDER BY of an aggregate with DISTINCT, and returns
+// the order that its input has in PostgreSQL, whose DISTINCT sorts.
+func (b *binder) distinctOrder(n *pg.FuncCall, call plan.Call) []plan.SortKey {
+	order := call.Order
+	for i, key := range order {
+		at := slices.IndexFunc(call.Args, func(arg expr.Expr) bool {
+			// The argument has been converted to the type that the aggregate takes.
+			converted := b.convert(key.Expr, arg.Type(), value.NoMod, builtin.Implicit)
+			return expr.Identity(arg) == expr.Identity(key.Expr) || converted != nil && expr.Identity(arg) == expr.Identity(converted)
+		})
+		if at < 0 {
+			b.failf(n.Location, sqlerr.InvalidColumnReference, "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list")
+		}
+		order[i].Expr = call.Args[at]
+	}
+	if len(order) == 0 && call.Collects() {
+		for _, arg := range call.Args {
+			order = append(order, plan.SortKey{Expr: arg})
+		}
+	}
+	return order
+}
 
 func (b *binder) groupBy(s *selection, n *pg.SelectStmt) {
 	for items := n.GroupClause; len(items) > 0; items = items[1:] {
@@ -31,7 +108,8 @@ func (b *binder) groupBy(s *selection, n *pg.SelectStmt) {
 // checkGrouping makes sure that what is evaluated after the grouping has one
 // value in each group. The executor then takes it from the group's first row.
 func (b *binder) checkGrouping(s *selection) {
-	if s.grouped = len(s.groups)+len(s.aggregates) > 0 || s.having != nil; !s.grouped {
+	s.grouped = len(s.groups)+len(s.aggregates) > 0 || s.having != nil
+	if !s.grouped {
 		return
 	}
 	keys := identities(s.groups)
@@ -59,7 +137,7 @@ func (b *binder) checkGrouping(s *selection) {
 		rest = append(rest, e)
 	}
 	for _, call := range s.windows {
-		rest = slices.Concat(rest, call.Args, call.OrderExprs())
+		rest = slices.Concat(rest, call.Args, plan.SortExprs(call.Order))
 	}
 	for _, call := range s.sets {
 		if !s.groupsBySet() {
@@ -95,11 +173,7 @@ func (b *binder) planAggregate(s *selection) plan.Node {
 	}
 	input = s.compute(input, s.beforeGrouping)
 	node := filter(&plan.Aggregate{From: plan.From{Input: input}, Width: s.width(), Groups: s.groups, Calls: s.aggregates}, s.having)
-	node = s.rank(node)
-	if s.groupsBySet() {
-		return node
-	}
-	return s.expand(node)
+	return s.rank(node)
 }
 
 // indexEnds serves a query that has only min and max of indexed columns: it
@@ -118,7 +192,7 @@ func (b *binder) indexEnds(s *selection) plan.Node {
 			return nil
 		}
 		one := expr.NewConst(value.Int8, value.OfInt(1))
-		ends.Nodes = append(ends.Nodes, limited(rows.node, &plan.Limit{Count: one}))
+		ends.Nodes = append(ends.Nodes, limited(rows.node, plan.Limit{Count: one}))
 	}
 	if len(ends.Nodes) == 1 {
 		return ends.Nodes[0]

@@ -38,7 +38,7 @@ func (b *binder) call(n *pg.FuncCall) expr.Expr {
 	}
 	switch {
 	case f.NewAggregate != nil:
-		return b.aggregate(n, plan.Call{Func: f, Args: args}, len(b.free) > free)
+		return b.aggregate(n, plan.Call{Func: f, Args: args}, free)
 	case n.AggStar || n.AggDistinct || n.AggFilter != nil || len(n.AggOrder) > 0:
 		b.failf(n.Location, sqlerr.WrongObjectType, "%s is not an aggregate function", name)
 	case f.Rows != nil:
@@ -82,7 +82,7 @@ func (b *binder) positional(function string, n *pg.FuncCall) []*pg.Node {
 
 // holds reports whether e reads the result of any of calls.
 func holds(e expr.Expr, calls []plan.Call) bool {
-	return e != nil && expr.Contains(e, func(e expr.Expr) bool {
+	return expr.Contains(e, func(e expr.Expr) bool {
 		c, ok := e.(*expr.Column)
 		return ok && slices.ContainsFunc(calls, func(call plan.Call) bool { return call.Slot == c.Slot })
 	})
@@ -100,41 +100,6 @@ func (b *binder) setCall(n *pg.FuncCall, call plan.Call) expr.Expr {
 		result.Mod = b.recordMod(call.Func.Fields)
 	}
 	return result
-}
-
-func (b *binder) aggregate(n *pg.FuncCall, call plan.Call, readsOuter bool) expr.Expr {
-	s := b.scope
-	if !s.clause.aggregates {
-		b.failf(n.Location, sqlerr.GroupingError, "aggregate functions are not allowed in %s", s.clause.name)
-	}
-	if len(call.Args) == 0 && !n.AggStar {
-		b.failf(n.Location, sqlerr.WrongObjectType, "%s(*) must be used to call a parameterless aggregate function", call.Func.Name)
-	}
-	call.Distinct, call.Filter = n.AggDistinct, b.predicate(clause{name: "FILTER"}, n.AggFilter)
-	inputs := slices.Clone(call.Args)
-	for _, item := range n.AggOrder {
-		key := b.sortKey(item.GetSortBy(), b.typed(b.expr(item.GetSortBy().Node)))
-		call.Order, inputs = append(call.Order, key), append(inputs, key.Expr)
-	}
-	if call.Distinct && len(identities(inputs)) > len(identities(call.Args)) {
-		b.failf(n.Location, sqlerr.InvalidColumnReference, "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list")
-	}
-	if call.Distinct && len(call.Order) == 0 && call.Collects() { // PostgreSQL's DISTINCT sorts
-		for _, arg := range call.Args {
-			call.Order = append(call.Order, plan.SortKey{Expr: arg})
-		}
-	}
-	var reads relSet
-	for _, e := range inputs {
-		reads |= s.uses(e)
-		if holds(e, s.aggregates) {
-			b.failf(n.Location, sqlerr.GroupingError, "aggregate function calls cannot be nested")
-		}
-		b.refuse(holds(e, s.sets), n.Location, "a set-returning function within an aggregate")
-		b.checkNoWindow(e, n.Location, sqlerr.GroupingError, "aggregate function calls")
-	}
-	b.refuse(readsOuter && reads == 0, n.Location, "an aggregate of an outer query's columns alone")
-	return s.slotFor(call, &s.aggregates)
 }
 
 // slotFor adds a call to calls, unless an equal one is there, and returns its result.

@@ -91,7 +91,7 @@ func (b *binder) joinFrom(first part, rest []part, conds []conjunct, w wish) row
 }
 
 // nextPart returns the first part that can be joined now and has a condition to
-// join on; or, if none has, the first that can be joined.
+// join on. Failing that it is a lateral one, which may link others, and then any.
 func (b *binder) nextPart(joined relSet, parts []part, conds []conjunct) int {
 	possible := func(p part) bool {
 		needs := p.needs()
@@ -106,6 +106,9 @@ func (b *binder) nextPart(joined relSet, parts []part, conds []conjunct) int {
 		})
 	}
 	if i := slices.IndexFunc(parts, func(p part) bool { return possible(p) && linked(p) }); i >= 0 {
+		return i
+	}
+	if i := slices.IndexFunc(parts, func(p part) bool { return possible(p) && p.needs() != 0 }); i >= 0 {
 		return i
 	}
 	return slices.IndexFunc(parts, possible)
@@ -150,7 +153,7 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 		out.cost = right.cost
 	}
 	if join.Method == plan.HashJoin && p.rel != nil {
-		if join.KeepsRight = !right.repeated && !slices.ContainsFunc(join.RightKeys, correlated); join.KeepsRight && left.repeated {
+		if left.repeated && !right.repeated && !slices.ContainsFunc(join.RightKeys, correlated) { // hashed once for all runs
 			out.cost = 0
 		} else if probed, ok := b.probeSubquery(p.rel, conds); ok && left.count*probed.cost < out.cost {
 			*join = plan.Join{Left: left.node, Right: probed.node, Method: plan.LateralJoin, Outer: p.outer, Frame: l.frame, RightSlots: join.RightSlots}

@@ -57,8 +57,8 @@ func (b *binder) finish(m *modification, returning []*pg.Node, input func() plan
 	targets := b.targets(returning, clause{name: "RETURNING"})
 	m.Target, m.Returning, m.Input = m.target.source(), len(returning) > 0, input()
 	// A role that may only write must not learn what the rows hold.
-	reads := func(e expr.Expr) bool { return e != nil && m.target.level.uses(e)&m.target.set != 0 }
-	if reads(m.Recheck) || slices.ContainsFunc(targets, func(t target) bool { return reads(t.expr) }) {
+	reads := func(e expr.Expr) bool { return m.target.level.uses(e)&m.target.set != 0 }
+	if m.Recheck != nil && reads(m.Recheck.Cond) || slices.ContainsFunc(targets, func(t target) bool { return reads(t.expr) }) {
 		b.out.Uses[m.use].Reads = true
 	}
 	q := b.project(m.Modify, targets)
@@ -71,7 +71,7 @@ func (b *binder) search(m *modification, from []*pg.Node, where *pg.Node) func()
 	g := single(m.target)
 	b.from(g, from)
 	b.where(g, where)
-	m.Recheck = expr.And(g.conds...)
+	m.Recheck = &plan.Recheck{Cond: expr.And(g.conds...)}
 	return func() plan.Node { return b.planGroup(g, wish{}).node }
 }
 

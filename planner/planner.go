@@ -66,6 +66,7 @@ func (p *Planner) Plan(r Request) (*plan.Plan, error) {
 			b.failf(nowhere, sqlerr.IndeterminateDatatype, "could not determine data type of parameter $%d", i+1)
 		}
 		b.weigh(append([]plan.Node{q.project}, b.out.Subqueries...))
+		b.prune()
 		return b.out
 	})
 }
@@ -135,7 +136,9 @@ func (b *binder) failf(at int32, code sqlerr.Code, format string, args ...any) {
 }
 
 func (b *binder) spend(work int) {
-	if b.budget -= work; b.budget < 0 {
+	b.check(nowhere, b.Context.Err())
+	b.budget -= work
+	if b.budget < 0 {
 		b.failf(nowhere, sqlerr.StatementTooComplex, "statement is too complex")
 	}
 }

@@ -17,6 +17,11 @@ func (q *query) open() bool {
 	return s != nil && !q.volatile && s.limit == nil && s.distinct == nil && len(s.sets)+len(s.windows) == 0
 }
 
+// plain reports whether the query, which may be nil, only joins, filters and computes.
+func (q *query) plain() bool {
+	return q != nil && q.open() && !q.selection.grouped && len(q.selection.order) == 0
+}
+
 // inward returns e as an expression of the subquery that r is, or nil if it reads
 // anything but plain columns of that. Under GROUP BY, those are constant in a group.
 func (r *relation) inward(e expr.Expr) expr.Expr {
@@ -53,18 +58,20 @@ func (b *binder) pushDown(r *relation, conds []expr.Expr, w wish) (out rows, res
 			rest = append(rest, e)
 		}
 	}
-	plain := !s.grouped && len(s.order) == 0
-	if w = r.inwardWish(w); len(rest) == len(conds) && (!plain || len(w.order) == 0) {
+	plain := r.query.plain()
+	w = r.inwardWish(w)
+	if len(rest) == len(conds) && (!plain || len(w.order) == 0) {
 		return rows{}, conds
 	}
-	defer func(saved *scope) { b.scope = saved }(b.scope)
-	b.scope, b.replans = s.scope, b.replans+1
-	if plain {
-		out = b.planGroup(&s.from, w)
-	} else {
+	b.replans++
+	b.within(s.scope, func() {
+		if plain {
+			out = b.planGroup(&s.from, w)
+			return
+		}
 		node := b.planSelection(&s)
 		out = rows{node: node, count: s.estimate.count, cost: s.estimate.cost}
-	}
+	})
 	out.node = &plan.Project{From: plan.From{Input: out.node}, Exprs: r.query.project.Exprs}
 	return out, rest
 }
@@ -82,7 +89,7 @@ func (r *relation) inwardWish(w wish) wish {
 // probeSubquery plans a plain subquery to run for each left row of a join, so that
 // the join's conditions can reach its indexes.
 func (b *binder) probeSubquery(r *relation, conds []expr.Expr) (rows, bool) {
-	if r == nil || r.query == nil || !r.query.open() || r.query.selection.grouped || len(r.query.selection.order) > 0 {
+	if r == nil || !r.query.plain() {
 		return rows{}, false
 	}
 	outward := func(c *expr.Column) expr.Expr {
@@ -111,7 +118,7 @@ func correlated(e expr.Expr) bool {
 // has no index for it. They are hashed at its first run, and kept for the others.
 func (b *binder) hashOnce(r *relation, conds []expr.Expr) (rows, bool) {
 	l := r.level
-	join := &plan.Join{Left: oneRow(l.width()), RightSlots: l.slotsOf(r.set), KeepsRight: true}
+	join := &plan.Join{Left: oneRow(l.width()), RightSlots: l.slotsOf(r.set)}
 	outer := func(e expr.Expr) bool { return l.uses(e) == 0 && correlated(e) }
 	inner := func(e expr.Expr) bool { return l.uses(e) == r.set && !correlated(e) }
 	probes := func(p path) bool { return p.equality() && slices.ContainsFunc(p.Key.Used, correlated) }

@@ -129,15 +129,33 @@ func (b *binder) planSource(r *relation, conds []expr.Expr, w wish) rows {
 		}
 		out.node = r.node
 	}
+	out.node = filter(r.intoSlots(out.node), conds...)
+	out.rels, out.count = r.set, max(1, out.count*selectivity(conds))
+	return out
+}
+
+// intoSlots turns rows of r's own columns into rows of its level. A Project that
+// makes the one can as well make the other.
+func (r *relation) intoSlots(node plan.Node) plan.Node {
+	if project, ok := node.(*plan.Project); ok && !slices.ContainsFunc(project.Exprs, hasEffects) {
+		return &plan.Project{From: project.From, Exprs: r.bySlot(project.Exprs)}
+	}
+	columns := make([]expr.Expr, len(r.columns))
+	for i, c := range r.columns {
+		columns[i] = &expr.Column{Typed: expr.Typed{T: c.typ}, Slot: i}
+	}
+	return &plan.Project{From: plan.From{Input: node}, Exprs: r.bySlot(columns)}
+}
+
+// bySlot takes a value for each of r's columns, and puts those that are used in their slots.
+func (r *relation) bySlot(values []expr.Expr) []expr.Expr {
 	exprs := make([]expr.Expr, r.level.width())
 	for _, c := range r.columns {
 		if c.ref != nil {
-			exprs[c.ref.Slot] = &expr.Column{Typed: c.ref.Typed, Slot: c.index}
+			exprs[c.ref.Slot] = values[c.index]
 		}
 	}
-	out.node = filter(&plan.Project{From: plan.From{Input: out.node}, Exprs: exprs}, conds...)
-	out.rels, out.count = r.set, max(1, out.count*selectivity(conds))
-	return out
+	return exprs
 }
 
 func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {

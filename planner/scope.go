@@ -144,6 +144,13 @@ func (b *binder) enter() *scope {
 
 func (b *binder) leave() { b.scope = b.scope.parent }
 
+// within runs work in another scope: an enclosing one, or that of a query to be planned anew.
+func (b *binder) within(s *scope, work func()) {
+	defer func(saved *scope) { b.scope = saved }(b.scope)
+	b.scope = s
+	work()
+}
+
 func (b *binder) newFrame() int {
 	b.out.Frames++
 	return b.out.Frames - 1

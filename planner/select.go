@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"maps"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -94,6 +95,10 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 
 func (b *binder) planSelection(s *selection) plan.Node {
 	node, sorted := b.planRows(s)
+	expandsLast := s.expandsLast()
+	if !expandsLast && !s.groupsBySet() {
+		node = s.expand(node)
+	}
 	node = s.compute(node, s.beforeSort)
 	if sorted < len(s.order) {
 		node = &plan.Sort{From: plan.From{Input: node}, Keys: s.order, Presorted: sorted > 0}
@@ -101,25 +106,29 @@ func (b *binder) planSelection(s *selection) plan.Node {
 	if s.distinct != nil {
 		node = &plan.Distinct{From: plan.From{Input: node}, Keys: s.distinct}
 	}
+	if expandsLast {
+		node = s.expand(node)
+	}
 	if s.lock != nil {
-		s.lock.Input, node = node, s.lock
+		lock := *s.lock
+		lock.Input, node = node, &lock
 	}
 	if s.limit != nil {
-		node = limited(node, s.limit)
+		node = limited(node, *s.limit)
 	}
 	return node
 }
 
 // limited puts a limit on node. A sort just below need keep no more rows than that takes.
-func limited(node plan.Node, limit *plan.Limit) plan.Node {
+func limited(node plan.Node, limit plan.Limit) plan.Node {
 	switch n := node.(type) {
 	case *plan.Sort:
-		n.Limit = limit
+		n.Limit = &limit
 	case *plan.Either:
-		n.Sorted.Limit = limit
+		n.Sorted.Limit = &limit
 	}
 	limit.Input = node
-	return limit
+	return &limit
 }
 
 // planFrom plans a SELECT's FROM and WHERE, and estimates the whole from them.
@@ -146,7 +155,7 @@ func (b *binder) planRows(s *selection) (node plan.Node, sorted int) {
 		return b.planAggregate(s), 0
 	}
 	if len(s.windows) > 0 {
-		return s.expand(s.rank(b.planFrom(s, wish{}).node)), 0
+		return s.rank(b.planFrom(s, wish{}).node), 0
 	}
 	w := wish{s.order, s.limit != nil && s.limit.Count != nil}
 	rows := b.planFrom(s, w)
@@ -157,7 +166,17 @@ func (b *binder) planRows(s *selection) (node plan.Node, sorted int) {
 	if rows.sorted {
 		sorted = len(w.order)
 	}
-	return s.expand(rows.node), sorted
+	return rows.node, sorted
+}
+
+// expandsLast reports whether set-returning functions wait until DISTINCT ON has
+// chosen the rows. In PostgreSQL they do if there is an ORDER BY, and none of them is a key.
+func (s *selection) expandsLast() bool {
+	if s.distinct == nil || len(s.order) == 0 || s.groupsBySet() {
+		return false
+	}
+	keys := slices.Concat(s.distinct, plan.SortExprs(s.order), slices.Collect(maps.Values(s.beforeSort)))
+	return !slices.ContainsFunc(keys, func(e expr.Expr) bool { return holds(e, s.sets) })
 }
 
 func (s *selection) expand(node plan.Node) plan.Node {
@@ -251,36 +270,5 @@ func (b *binder) limit(s *selection, n *pg.SelectStmt) {
 	}
 	if n.LimitCount != nil || n.LimitOffset != nil {
 		s.limit = &plan.Limit{Offset: count("OFFSET", n.LimitOffset), Count: count("LIMIT", n.LimitCount)}
-	}
-}
-
-func (b *binder) forUpdate(s *selection, n *pg.SelectStmt) {
-	if len(n.LockingClause) == 0 {
-		return
-	}
-	b.refuse(len(n.LockingClause) > 1, nowhere, "more than one locking clause")
-	b.refuse(s.grouped || s.distinct != nil || len(s.sets)+len(s.windows) > 0 || n.Larg != nil, nowhere,
-		"FOR UPDATE with grouping, DISTINCT, a set operation, a window or a set-returning function")
-	clause := s.locking
-	b.refuse(clause.Strength < pg.LockClauseStrength_LCS_FORNOKEYUPDATE, nowhere, "FOR SHARE")
-	b.volatile++
-	locked := s.names.relations
-	if len(clause.LockedRels) > 0 {
-		locked = nil
-	}
-	for _, item := range clause.LockedRels {
-		name := item.GetRangeVar()
-		r := b.findRelation(name.Relname)
-		locked = append(locked, r)
-		if r == nil || r.level != s.level {
-			b.failf(name.Location, sqlerr.UndefinedTable, `relation "%s" in FOR UPDATE clause not found in FROM clause`, name.Relname)
-		}
-	}
-	s.lock = &plan.Lock{Wait: plan.Wait(clause.WaitPolicy - pg.LockWaitPolicy_LockWaitBlock), Recheck: expr.And(s.from.conds...)}
-	for _, r := range locked {
-		b.refuse(!r.stored(), nowhere, "FOR UPDATE of anything but a table")
-		b.refuse(r.nullable, nowhere, "FOR UPDATE of the nullable side of an outer join")
-		r.rowID.slot()
-		s.lock.Targets = append(s.lock.Targets, r.source())
 	}
 }

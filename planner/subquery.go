@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )
@@ -24,6 +25,8 @@ func (b *binder) subquery(kind expr.SubqueryKind, at int32, bindQuery func() *qu
 			e.Uses = append(e.Uses, ref.column)
 		}
 	}
+	depends := plan.DependenciesOf(q.project)
+	e.Reads, e.Volatile = depends.Outer, depends.Volatile || depends.Rounds
 	e.ID, b.out.Subqueries = len(b.out.Subqueries), append(b.out.Subqueries, q.project)
 	switch {
 	case kind == expr.ExistsSubquery:

@@ -1,18 +1,20 @@
 package exec
 
 import (
-	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/value"
 )
 
+// aggregate reads all its input, and finds each row's group by hashing.
 type aggregate struct {
 	list
 	*plan.Aggregate
 	q      *Query
 	input  operator
+	watch  *watch
 	keys   keyer
-	calls  []aggregateCall
+	calls  aggregateCalls
 	filled bool
 
 	// The group of rows[i] has states[i*len(calls):], one for each call.
@@ -21,57 +23,14 @@ type aggregate struct {
 	groups map[string]int
 }
 
-// aggregateCall is a call with its scratch space.
-type aggregateCall struct {
-	*plan.Call
-	args     expr.Row
-	distinct keyer
-	ordering *ordering
-	// collects is set if the state grows with the values that it is given.
-	collects bool
-	// column is the slot of its argument, if it does no more than take that. Otherwise it is -1.
-	column int
-}
-
-type aggregateState struct {
-	builtin.Aggregate
-	seen   keySet
-	sorter *sorter
-	// collected is about the size of the one buffer that a collecting aggregate fills.
-	collected int
-}
-
-// collect asks, at each megabyte, for room to copy the buffer to a larger one.
-func (s *aggregateState) collect(q *Query, args expr.Row) error {
-	before := s.collected >> 20
-	for _, v := range args {
-		s.collected += 8 + len(v.S)
+func (q *Query) newAggregate(n *plan.Aggregate) operator {
+	input, calls := q.build(n.Input), q.newAggregateCalls(n.Calls)
+	if n.Sorted {
+		return &sortedAggregate{q: q, input: input, calls: calls, groups: q.newKeyRuns(n.Groups), out: q.newBuffer()}
 	}
-	if s.collected>>20 != before {
-		return q.Memory.Borrow(s.collected * 3 / 2)
-	}
-	return q.hold(SizeOf(args))
-}
-
-func (q *Query) newAggregate(n *plan.Aggregate) *aggregate {
-	a := &aggregate{Aggregate: n, q: q, input: q.build(n.Input), keys: newKeyer(n.Groups)}
-	for i := range n.Calls {
-		call := &n.Calls[i]
-		a.calls = append(a.calls, aggregateCall{
-			call, make(expr.Row, len(call.Args)), newKeyer(call.Args), newOrdering(call.Order), call.Collects(), plainColumn(call),
-		})
-	}
+	a := &aggregate{Aggregate: n, q: q, input: input, calls: calls, watch: q.newWatch(n), keys: q.newKeyer(n.Groups)}
 	q.onClose(a.forget)
 	return a
-}
-
-func plainColumn(call *plan.Call) int {
-	if len(call.Args) == 1 && call.Filter == nil && len(call.Order) == 0 && !call.Distinct && !call.Collects() && !call.Func.Lax {
-		if c, ok := call.Args[0].(*expr.Column); ok {
-			return c.Slot
-		}
-	}
-	return -1
 }
 
 func (a *aggregate) forget() {
@@ -79,7 +38,10 @@ func (a *aggregate) forget() {
 }
 
 func (a *aggregate) open() error {
-	a.forget()
+	if a.watch.changed() || !a.filled {
+		a.forget()
+	}
+	a.rest = a.rows
 	return nil
 }
 
@@ -88,96 +50,139 @@ func (a *aggregate) next(limit int) ([]expr.Row, error) {
 		if err := a.fill(); err != nil {
 			return nil, err
 		}
-		a.filled, a.rest = true, a.rows
+		a.filled, a.rest, a.states, a.groups = true, a.rows, nil, nil
 	}
 	return a.list.next(limit)
 }
 
 func (a *aggregate) fill() error {
-	if len(a.Groups) > 0 {
-		a.groups = map[string]int{}
-	} else if err := a.newGroup(make(expr.Row, a.Width)); err != nil {
+	if err := a.readInput(); err != nil {
 		return err
 	}
-	if err := a.q.drain(a.input, a.add); err != nil {
-		return err
-	}
-	for i := range a.states {
-		state, call, row := &a.states[i], a.calls[i%len(a.calls)], a.rows[i/len(a.calls)]
-		var err error
-		if state.sorter != nil {
-			for _, args := range state.sorter.sorted(a.q) {
-				if err := state.Add(args); err != nil {
-					return err
-				}
-			}
-		}
-		if row[call.Slot], err = state.Result(); err != nil {
+	for i, row := range a.rows {
+		if err := a.calls.finish(a.states[i*len(a.calls):], row); err != nil {
 			return err
 		}
 	}
-	return a.q.Tx.Err()
+	return nil
+}
+
+func (a *aggregate) readInput() error {
+	if len(a.Groups) > 0 {
+		a.groups = map[string]int{}
+		return a.q.drain(a.input, a.addToGroup)
+	}
+	if err := a.newGroup(make(expr.Row, a.Width)); err != nil {
+		return err
+	}
+	return a.q.drainBatches(a.input, func(rows []expr.Row) error { return a.calls.add(a.states, rows) })
 }
 
 func (a *aggregate) newGroup(first expr.Row) (err error) {
-	for _, call := range a.calls {
-		state := aggregateState{Aggregate: call.Func.NewAggregate()}
-		if len(call.Order) > 0 {
-			state.sorter = &sorter{ordering: call.ordering}
-		}
-		a.states = append(a.states, state)
+	if a.states, err = a.calls.appendStates(a.q, a.states); err != nil {
+		return err
 	}
 	a.rows, err = a.q.keep(a.rows, first)
 	return err
 }
 
-func (a *aggregate) add(row expr.Row) (err error) {
-	states := a.states
-	if a.groups != nil {
-		key, err := a.keys.key(&a.q.env, row)
-		if err != nil {
-			return err
-		}
-		group, ok := a.groups[string(key)]
-		if !ok {
-			group = len(a.rows)
-			a.groups[string(key)] = group
-			if err := a.newGroup(row); err != nil {
-				return err
-			}
-		}
-		states = a.states[group*len(a.calls):]
-	}
-	for i := 0; i < len(a.calls) && err == nil; i++ {
-		if c := &a.calls[i]; c.column < 0 {
-			err = c.add(a.q, &states[i], row)
-		} else if !row[c.column].Null {
-			err = states[i].Add(row[c.column:][:1])
-		}
-	}
-	return err
-}
-
-func (c *aggregateCall) add(q *Query, state *aggregateState, row expr.Row) error {
-	ok, err := expr.Holds(c.Filter, &q.env, row)
-	if ok && err == nil {
-		ok, err = q.arguments(c.Call, row, c.args)
-	}
-	if ok && c.Distinct {
-		ok, err = state.seen.add(q, c.distinct.encode(c.args))
-	}
-	if ok && err == nil && c.collects {
-		err = state.collect(q, c.args)
-	}
-	if !ok || err != nil {
-		return err
-	}
-	if state.sorter == nil {
-		return state.Add(c.args)
-	}
-	entry, err := state.sorter.entry(&q.env, row, c.args)
+func (a *aggregate) addToGroup(row expr.Row) error {
+	key, err := a.keys.key(row)
 	if err != nil {
 		return err
 	}
-	return state.sorter.add(q, entry)
+	group, found := a.groups[string(key)]
+	if !found {
+		if err := a.q.hold(rowSize + len(key)); err != nil {
+			return err
+		}
+		group = len(a.rows)
+		a.groups[string(key)] = group
+		if err := a.newGroup(row); err != nil {
+			return err
+		}
+	}
+	return a.calls.add(a.states[group*len(a.calls):], []expr.Row{row})
+}
+
+// sortedAggregate is for an input whose groups come one after another. It holds one at a time.
+type sortedAggregate struct {
+	q       *Query
+	input   operator
+	calls   aggregateCalls
+	groups  keyRuns
+	pending []expr.Row
+	// first is the first row of the group being read, if reading is set.
+	first   expr.Row
+	states  []aggregateState
+	reading bool
+	ended   bool // the input has
+	out     *buffer
+}
+
+func (a *sortedAggregate) open() error {
+	a.pending, a.reading, a.ended = nil, false, false
+	a.groups.restart()
+	return a.input.open()
+}
+
+func (a *sortedAggregate) next(limit int) (_ []expr.Row, err error) {
+	done := 0
+	for done < limit && !a.ended {
+		if len(a.pending) == 0 {
+			if a.pending, err = a.input.next(BatchSize); err != nil {
+				return nil, err
+			}
+			a.ended = len(a.pending) == 0
+		}
+		complete := a.ended
+		if !a.ended {
+			if complete, err = a.groups.starts(a.pending[0]); err != nil {
+				return nil, err
+			}
+		}
+		if complete && a.reading {
+			if err := a.out.reserve(limit, len(a.first)); err != nil {
+				return nil, err
+			}
+			if err := a.calls.finish(a.states, a.out.copyTo(done, a.first)); err != nil {
+				return nil, err
+			}
+			done, a.reading = done+1, false
+		}
+		if !a.ended {
+			if err := a.addPending(); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return a.out.first(done), nil
+}
+
+// addPending adds the next row to the group being read, or starts one with it.
+func (a *sortedAggregate) addPending() (err error) {
+	rows := a.pending[:1]
+	a.pending = a.pending[1:]
+	if !a.reading {
+		a.first, a.reading = append(a.first[:0], rows[0]...), true
+		if a.states, err = a.calls.appendStates(a.q, a.states[:0]); err != nil {
+			return err
+		}
+	}
+	return a.calls.add(a.states, rows)
+}
+
+// growingValue counts the memory of one value that rows are added to, such as an array.
+type growingValue struct{ bytes int }
+
+// add asks, at each megabyte, for room to copy the value to a larger buffer.
+func (g *growingValue) add(q *Query, row []value.Value) error {
+	before := g.bytes >> 20
+	for _, v := range row {
+		g.bytes += 8 + len(v.S)
+	}
+	if g.bytes>>20 != before {
+		return q.Memory.Borrow(g.bytes * 3 / 2)
+	}
+	return q.hold(SizeOf(row))
 }

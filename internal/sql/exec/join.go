@@ -1,239 +1,169 @@
 package exec
 
 import (
-	"slices"
-
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
-	"github.com/dilidb/dilidb/internal/value"
 )
 
-// partners is a join method: it finds the candidates for a batch of left rows.
-type partners interface {
-	// reset forgets what it has read of the right side.
-	reset()
-	start(left []expr.Row) error
-	// advance moves to the next candidate, and returns the position of its left
-	// row. Positions never fall; at the end it returns the length of the batch.
-	advance() (int, error)
-	// fill puts the candidate in the right side's slots.
-	fill(row expr.Row)
+// joinMethod finds the right rows that may be the partners of some left rows.
+type joinMethod interface {
+	// open is called each time that the join is.
+	open()
+	// start begins on some of the left rows: it returns how many, and takes at least one.
+	start(left []expr.Row) (int, error)
+	// find adds up to limit more candidates to out, in the order of their left rows.
+	// It adds none only when there are no more.
+	find(out *candidates, limit int) error
+}
+
+// candidates are joined rows that have yet to pass the join's condition.
+type candidates struct {
+	left    []expr.Row
+	rows    []expr.Row
+	origins []int // the left row of each
+	copies  *buffer
+	copied  int
+}
+
+// add returns a row with the values of left[origin], for the caller to fill the
+// right side's slots in. Most left rows have one partner, and so are not copied.
+func (c *candidates) add(origin int) expr.Row {
+	row := c.left[origin]
+	if n := len(c.origins); n > 0 && c.origins[n-1] == origin {
+		row = c.copies.copyTo(c.copied, row)
+		c.copied++
+	}
+	c.rows, c.origins = append(c.rows, row), append(c.origins, origin)
+	return row
 }
 
 type join struct {
 	*plan.Join
-	q        *Query
-	input    operator
-	partners partners
-	cond     expr.Expr
+	list   // the joined rows that are ready
+	q      *Query
+	input  operator
+	method joinMethod
+	sieve  expr.Sieve
 
-	left    []expr.Row
-	at      int  // the left row being joined
-	matched bool // it has had a partner
-	ahead   int  // the left row of the candidate not yet tried, or -1
-	out     *buffer
+	waiting []expr.Row // the left rows that the method has not started on
+	found   candidates // its left is nil between two starts
+
+	// For an outer join, found.left[at] is the first that may yet have partners.
+	at      int
+	matched bool
+	joined  []expr.Row
 }
 
 func (q *Query) newJoin(n *plan.Join) *join {
-	j := &join{Join: n, q: q, input: q.build(n.Left), cond: n.Cond, out: q.newBuffer(0)}
+	j := &join{Join: n, q: q, input: q.build(n.Left), sieve: expr.NewSieve(n.Cond)}
+	j.found.copies = q.newBuffer()
 	switch n.Method {
 	case plan.IndexJoin:
 		scan := n.Right.(*plan.Scan)
-		p := &probe{q: q, path: &scan.Paths[0]}
-		q.initReader(&p.reader, &scan.Source)
-		j.partners, j.cond = p, p.path.Filter
+		j.method, j.sieve = q.newIndexJoin(scan), expr.NewSieve(scan.Paths[0].Filter)
 	case plan.LateralJoin:
-		j.partners = &lateral{Join: n, q: q, right: q.build(n.Right)}
+		j.method = q.newLateralJoin(n)
 	default:
-		j.partners = &hashTable{Join: n, q: q, right: q.build(n.Right), leftKeys: newKeyer(n.LeftKeys), rightKeys: newKeyer(n.RightKeys)}
+		j.method = q.newHashJoin(n)
 	}
-	q.onClose(j.partners.reset)
 	return j
 }
 
 func (j *join) open() error {
-	if !j.KeepsRight {
-		j.partners.reset()
-	}
-	j.left, j.at, j.matched = nil, 0, false
+	j.method.open()
+	j.rest, j.waiting, j.found.left = nil, nil, nil
 	return j.input.open()
 }
 
-func (j *join) next(limit int) (_ []expr.Row, err error) {
-	j.out.reset()
-	for tries := 1; j.out.n < limit && err == nil; tries++ {
-		switch {
-		case tries%(4*BatchSize) == 0:
-			err = j.q.Tx.Err()
-		case j.at == len(j.left):
-			if j.out.n > 0 {
-				return j.out.batch(), nil
-			}
-			j.at, j.ahead = 0, -1
-			if j.left, err = j.input.next(limit); len(j.left) == 0 || err != nil {
+func (j *join) next(limit int) ([]expr.Row, error) {
+	for len(j.rest) == 0 {
+		if j.found.left == nil {
+			if more, err := j.start(limit); !more || err != nil {
 				return nil, err
 			}
-			err = j.partners.start(j.left)
-		case j.ahead < 0:
-			j.ahead, err = j.partners.advance()
-		case j.ahead > j.at:
-			j.finishLeftRow()
-		default:
-			err = j.tryCandidate()
+		}
+		if err := j.joinMore(limit); err != nil {
+			return nil, err
 		}
 	}
-	return j.out.batch(), err
+	return j.list.next(limit)
 }
 
-func (j *join) finishLeftRow() {
-	if j.Outer && !j.matched {
-		row := j.out.addCopy(j.left[j.at])
-		for _, slot := range j.RightSlots {
-			row[slot] = value.Null
+// start gives the method more left rows, and reports whether there were any.
+func (j *join) start(limit int) (_ bool, err error) {
+	if len(j.waiting) == 0 {
+		j.waiting, err = j.input.next(limit)
+		if err != nil || len(j.waiting) == 0 {
+			return false, err
 		}
 	}
-	j.at, j.matched = j.at+1, false
+	n, err := j.method.start(j.waiting)
+	if err != nil {
+		return false, err
+	}
+	j.found.left, j.waiting = j.waiting[:n], j.waiting[n:]
+	j.at, j.matched = 0, false
+	return true, nil
 }
 
-func (j *join) tryCandidate() error {
-	row := j.out.addCopy(j.left[j.at])
-	j.partners.fill(row)
-	ok, err := expr.Holds(j.cond, &j.q.env, row)
-	j.ahead, j.matched = -1, j.matched || ok
-	if !ok || j.Anti {
-		j.out.drop()
+// joinMore tries the next candidates, and makes those that pass ready.
+func (j *join) joinMore(limit int) (err error) {
+	if err := j.q.Tx.Err(); err != nil {
+		return err
+	}
+	found := &j.found
+	if err := found.copies.reserve(limit, len(found.left[0])); err != nil {
+		return err
+	}
+	found.rows, found.origins, found.copied = found.rows[:0], found.origins[:0], 0
+	if err := j.method.find(found, limit); err != nil {
+		return err
+	}
+	if j.Outer {
+		j.rest, err = j.joinOuter()
+	} else {
+		j.rest, err = j.sieve.Keep(&j.q.env, found.rows)
+	}
+	if len(found.rows) == 0 {
+		found.left = nil
 	}
 	return err
 }
 
-// probe looks up the ranges of a whole batch with one cursor.
-type probe struct {
-	reader
-	q       *Query
-	path    *plan.Path
-	origins []int // the left row of each range
-	end     int
-}
-
-func (p *probe) reset() {}
-
-func (p *probe) start(left []expr.Row) (err error) {
-	p.ranges, p.origins, p.end = p.ranges[:0], p.origins[:0], len(left)
-	for i, row := range left {
-		if p.ranges, err = p.path.Key.AppendRanges(p.ranges, &p.q.env, row, expr.Direction{}); err != nil {
-			return err
-		}
-		for len(p.origins) < len(p.ranges) {
-			p.origins = append(p.origins, i)
-		}
-	}
-	p.reader.start(p.q, p.path, false)
-	return nil
-}
-
-func (p *probe) advance() (_ int, err error) {
-	if len(p.pending) == 0 {
-		if p.pending, err = p.cursor.Next(BatchSize); len(p.pending) == 0 {
-			return p.end, err
-		}
-	}
-	return p.origins[p.pending[0].Range], nil
-}
-
-func (p *probe) fill(row expr.Row) {
-	load(p.Source, p.layout, p.pending[0].ID, p.pending[0].Tuple, row)
-	p.pending = p.pending[1:]
-}
-
-// eachLeft is the state of a method that takes the left rows one by one.
-type eachLeft struct {
-	left    []expr.Row
-	at      int
-	pending []expr.Row // candidates of left[at]
-}
-
-func (e *eachLeft) start(left []expr.Row) error {
-	e.left, e.at, e.pending = left, -1, nil
-	return nil
-}
-
-func (e *eachLeft) take(slots []int, row expr.Row) {
-	for _, slot := range slots {
-		row[slot] = e.pending[0][slot]
-	}
-	e.pending = e.pending[1:]
-}
-
-type hashTable struct {
-	*plan.Join
-	eachLeft
-	q                   *Query
-	right               operator
-	leftKeys, rightKeys keyer
-	groups              map[string][]expr.Row
-}
-
-func (h *hashTable) reset() { h.groups, h.pending = nil, nil }
-
-func (h *hashTable) build() error {
-	h.groups = map[string][]expr.Row{}
-	return h.q.drain(h.right, func(row expr.Row) error {
-		key, err := h.rightKeys.key(&h.q.env, row)
-		if err != nil || h.rightKeys.hasNull {
-			return err
-		}
-		h.groups[string(key)] = append(h.groups[string(key)], slices.Clone(row))
-		return h.q.hold(rowSize + len(key) + SizeOf(row))
-	})
-}
-
-func (h *hashTable) advance() (int, error) {
-	if h.groups == nil {
-		if err := h.build(); err != nil {
-			return 0, err
-		}
-	}
-	for len(h.pending) == 0 {
-		if h.at++; h.at == len(h.left) {
-			break
-		}
-		key, err := h.leftKeys.key(&h.q.env, h.left[h.at])
+// joinOuter returns the candidates that pass, and in their places the left rows
+// that turn out to have no partner.
+func (j *join) joinOuter() ([]expr.Row, error) {
+	j.joined = j.joined[:0]
+	for i, row := range j.found.rows {
+		j.finishUpTo(j.found.origins[i])
+		ok, err := j.sieve.Holds(&j.q.env, row)
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
-		h.pending = h.groups[string(key)]
+		j.matched = j.matched || ok
+		if ok && !j.Anti {
+			j.joined = append(j.joined, row)
+		}
 	}
-	return h.at, nil
-}
-
-func (h *hashTable) fill(row expr.Row) { h.take(h.RightSlots, row) }
-
-type lateral struct {
-	*plan.Join
-	eachLeft
-	q     *Query
-	right operator
-}
-
-func (l *lateral) reset() { l.pending = nil }
-
-func (l *lateral) advance() (_ int, err error) {
-	frame := &l.q.env.Frames[l.Frame]
-	defer func(saved expr.Row) { *frame = saved }(*frame)
-	for len(l.pending) == 0 && err == nil {
-		if l.at >= 0 {
-			*frame = l.left[l.at]
-			if l.pending, err = l.right.next(BatchSize); len(l.pending) > 0 || err != nil {
-				break
-			}
-		}
-		if l.at++; l.at == len(l.left) {
-			break
-		}
-		*frame = l.left[l.at]
-		err = l.right.open()
+	if len(j.found.rows) == 0 {
+		j.finishUpTo(len(j.found.left))
 	}
-	return l.at, err
+	return j.joined, nil
 }
 
-func (l *lateral) fill(row expr.Row) { l.take(l.RightSlots, row) }
+// finishUpTo is called when the left rows before end can have no more partners.
+func (j *join) finishUpTo(end int) {
+	for ; j.at < end; j.at++ {
+		if !j.matched {
+			setNull(j.found.left[j.at], j.RightSlots)
+			j.joined = append(j.joined, j.found.left[j.at])
+		}
+		j.matched = false
+	}
+}
+
+func copySlots(dst, src expr.Row, slots []int) {
+	for _, slot := range slots {
+		dst[slot] = src[slot]
+	}
+}

@@ -18,9 +18,10 @@ type modify struct {
 	// write reports whether it wrote the row, and leaves it as written.
 	write func(expr.Row) (bool, error)
 	// counts is set for the statement itself, and not for its WITH queries.
-	counts  bool
-	done    bool
-	updated expr.Row
+	counts bool
+	done   bool
+	// written is a copy of the input row, to be changed. updated has its new values.
+	written, updated expr.Row
 }
 
 func (q *Query) newModify(n *plan.Modify) *modify {
@@ -35,6 +36,7 @@ func (q *Query) newModify(n *plan.Modify) *modify {
 	}
 	q.onClose(func() {
 		m.rest = nil
+		clear(m.written)
 		clear(m.updated)
 	})
 	return m
@@ -56,6 +58,10 @@ func (m *modify) next(limit int) ([]expr.Row, error) {
 }
 
 func (m *modify) apply(row expr.Row) error {
+	if m.Command != "INSERT" { // a join may make more rows of the same one
+		m.written = append(m.written[:0], row...)
+		row = m.written
+	}
 	wrote, err := m.write(row)
 	if !wrote || err != nil {
 		return err
@@ -94,7 +100,7 @@ func (m *modify) change(row expr.Row) (bool, error) {
 	if outcome, err = m.q.lockLatest(&m.Target, row, true); outcome != table.Done || err != nil {
 		return false, err
 	}
-	if ok, err := expr.Holds(m.Recheck, &m.q.env, row); !ok || err != nil {
+	if ok, err := m.q.stillQualifies(m.Recheck, row, m.Target); !ok || err != nil {
 		return false, err
 	}
 	outcome, err = m.changeAt(m.q.snapshot.Latest(), m.Values, row)

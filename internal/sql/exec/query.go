@@ -14,7 +14,6 @@ import (
 	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
-	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
 )
@@ -27,7 +26,7 @@ type operator interface {
 	// open starts from the first row, anew if it is called again.
 	open() error
 	// next returns at most limit rows, and none only at the end. The caller may
-	// change them, and use them until it calls again.
+	// use them until it calls again, and fill the slots that are its own.
 	next(limit int) ([]expr.Row, error)
 }
 
@@ -54,7 +53,7 @@ type Query struct {
 	held     int // bytes asked for
 
 	root       operator
-	subqueries []operator
+	subqueries []*subquery
 	spools     map[*plan.CTE]*spool
 	recursions map[*plan.Recursive]*recursive
 	closers    []func()
@@ -71,7 +70,7 @@ func newQuery(p *plan.Plan, c Conn, meters map[plan.Node]*meter) *Query {
 	q.env = expr.Env{Context: c.Context, Frames: make([]expr.Row, p.Frames), RunSubquery: q.runSubquery}
 	q.root = q.build(p.Root)
 	for _, node := range p.Subqueries {
-		q.subqueries = append(q.subqueries, q.build(node))
+		q.subqueries = append(q.subqueries, q.newSubquery(node))
 	}
 	for _, cte := range p.Writers {
 		q.spool(cte)
@@ -135,7 +134,7 @@ func (q *Query) operator(node plan.Node) operator {
 	case *plan.Virtual:
 		return &virtual{Virtual: n}
 	case *plan.Values:
-		return &values{Values: n, q: q, out: q.newBuffer(n.Width)}
+		return &values{Values: n, q: q, out: q.newBuffer()}
 	case *plan.Feed:
 		return &feed{n, []expr.Row{make(expr.Row, n.Width)}}
 	case *plan.CTEScan:
@@ -149,13 +148,13 @@ func (q *Query) operator(node plan.Node) operator {
 	case *plan.SetOp:
 		return q.newSetOp(n)
 	case *plan.Filter:
-		return &selector{operator: q.build(n.Input), q: q, keep: func(row expr.Row) (bool, error) { return expr.Holds(n.Cond, &q.env, row) }}
+		return &filter{operator: q.build(n.Input), q: q, sieve: expr.NewSieve(n.Cond)}
 	case *plan.Project:
-		return &project{q.build(n.Input), q, n.Exprs, q.newBuffer(len(n.Exprs))}
+		return &project{q.build(n.Input), q, n.Exprs, q.newBuffer()}
 	case *plan.Join:
 		return q.newJoin(n)
 	case *plan.Expand:
-		return &expand{Expand: n, q: q, input: q.build(n.Input), out: q.newBuffer(0)}
+		return q.newExpand(n)
 	case *plan.Aggregate:
 		return q.newAggregate(n)
 	case *plan.Window:
@@ -167,15 +166,15 @@ func (q *Query) operator(node plan.Node) operator {
 	case *plan.Limit:
 		return &limiter{Limit: n, q: q, input: q.build(n.Input)}
 	case *plan.Lock:
-		return &selector{operator: q.build(n.Input), q: q, keep: func(row expr.Row) (bool, error) { return q.lockRows(n, row) }}
+		return &lock{Lock: n, operator: q.build(n.Input), q: q, out: q.newBuffer()}
 	case *plan.Modify:
 		return q.newModify(n)
 	}
 	panic(fmt.Sprintf("exec: no operator for %T", node))
 }
 
-// drain opens op and hands over each of its rows.
-func (q *Query) drain(op operator, take func(expr.Row) error) error {
+// drainBatches opens op and hands over all its rows.
+func (q *Query) drainBatches(op operator, take func([]expr.Row) error) error {
 	if err := op.open(); err != nil {
 		return err
 	}
@@ -184,10 +183,8 @@ func (q *Query) drain(op operator, take func(expr.Row) error) error {
 		if err != nil || len(rows) == 0 {
 			return err
 		}
-		for _, row := range rows {
-			if err := take(row); err != nil {
-				return err
-			}
+		if err := take(rows); err != nil {
+			return err
 		}
 		if err := q.Tx.Err(); err != nil {
 			return err
@@ -195,31 +192,27 @@ func (q *Query) drain(op operator, take func(expr.Row) error) error {
 	}
 }
 
-func (q *Query) runSubquery(e *expr.Subquery) (value.Value, error) {
-	op := q.subqueries[e.ID]
-	if e.Kind == expr.ArraySubquery {
-		array := value.NewArrayBuilder(e.T.Elem(), 0)
-		err := q.drain(op, func(row expr.Row) error {
-			if err := q.hold(SizeOf(row)); err != nil {
+// drain is drainBatches, a row at a time.
+func (q *Query) drain(op operator, take func(expr.Row) error) error {
+	return q.drainBatches(op, func(rows []expr.Row) error {
+		for _, row := range rows {
+			if err := q.Tx.Err(); err != nil {
 				return err
 			}
-			return array.Add(row[0])
-		})
-		return array.Value(), err
+			if err := take(row); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// compute does work on some rows that cannot look for an interrupt itself, as Tx.Compute says.
+func (q *Query) compute(rows int, work func()) error {
+	const quick = 1 << 16
+	if rows > quick {
+		return q.Tx.Compute(work)
 	}
-	if err := op.open(); err != nil {
-		return value.Null, err
-	}
-	rows, err := op.next(1)
-	if e.Kind == expr.ExistsSubquery {
-		return value.OfBool(len(rows) > 0), err
-	}
-	if err != nil || len(rows) == 0 {
-		return value.Null, err
-	}
-	v := rows[0][0]
-	if rows, err = op.next(1); len(rows) > 0 {
-		err = sqlerr.New(sqlerr.CardinalityViolation, "more than one row returned by a subquery used as an expression")
-	}
-	return v, err
+	work()
+	return nil
 }

@@ -4,77 +4,11 @@ import (
 	"slices"
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
-	"github.com/dilidb/dilidb/internal/storage/key"
-	"github.com/dilidb/dilidb/internal/value"
 )
-
-// buffer is the rows of an operator's batches. They are made as needed, and reused.
-type buffer struct {
-	width int
-	rows  []expr.Row
-	n     int
-	dirty int // how many rows may hold values
-}
-
-func (q *Query) newBuffer(width int) *buffer {
-	b := &buffer{width: width}
-	q.onClose(func() { // a value can keep a whole page alive
-		for _, row := range b.rows[:b.dirty] {
-			clear(row)
-		}
-		b.dirty = 0
-	})
-	return b
-}
-
-func (b *buffer) reset() { b.n = 0 }
-
-// add returns one more row, with whatever it held before.
-func (b *buffer) add() expr.Row { return b.extend(1)[0] }
-
-func (b *buffer) extend(n int) []expr.Row {
-	for b.n += n; b.n > len(b.rows); {
-		b.grow()
-	}
-	b.dirty = max(b.dirty, b.n)
-	return b.rows[b.n-n : b.n]
-}
-
-func (b *buffer) grow() {
-	more := max(1, len(b.rows))
-	values := make(expr.Row, more*b.width)
-	for i := range more {
-		b.rows = append(b.rows, values[i*b.width:][:b.width:b.width])
-	}
-}
-
-func (b *buffer) addCopy(row expr.Row) expr.Row {
-	b.width = len(row)
-	dst := b.add()
-	copy(dst, row)
-	return dst
-}
-
-// drop takes back the last add.
-func (b *buffer) drop() { b.n-- }
-
-func (b *buffer) batch() []expr.Row { return b.rows[:b.n] }
-
-// list yields rows that are all at hand.
-type list struct{ rest []expr.Row }
-
-func (l *list) next(limit int) ([]expr.Row, error) {
-	n := min(limit, len(l.rest))
-	batch := l.rest[:n]
-	l.rest = l.rest[n:]
-	return batch, nil
-}
 
 const (
 	valueSize = 32
 	rowSize   = 48 // the slice, and its place in a list or map
-	// allowance is what a query may hold however short memory is, so that small ones go on.
-	allowance = 1 << 20
 )
 
 // SizeOf returns about how much memory a row takes.
@@ -88,76 +22,91 @@ func SizeOf(row expr.Row) int {
 
 // hold asks for memory that an operator will keep.
 func (q *Query) hold(bytes int) error {
-	if q.held += bytes; q.held < allowance {
-		return nil
-	}
-	return q.Memory.Borrow(bytes)
+	q.held += bytes
+	return q.Memory.Hold(q.held, bytes)
 }
 
 // keep appends a copy of row.
 func (q *Query) keep(rows []expr.Row, row expr.Row) ([]expr.Row, error) {
-	return append(rows, slices.Clone(row)), q.hold(SizeOf(row))
-}
-
-// keyer turns the values of some expressions into bytes that are equal when they are.
-type keyer struct {
-	exprs []expr.Expr
-	types []value.Type
-	bytes []byte
-	// hasNull says whether the last key had a NULL in it.
-	hasNull bool
-}
-
-func newKeyer(exprs []expr.Expr) keyer {
-	k := keyer{exprs: exprs}
-	for _, e := range exprs {
-		k.types = append(k.types, e.Type())
+	if err := q.hold(SizeOf(row)); err != nil {
+		return rows, err
 	}
-	return k
+	return expr.Append(q.Context, rows, slices.Clone(row))
 }
 
-// key is good until the next call.
-func (k *keyer) key(env *expr.Env, row expr.Row) ([]byte, error) {
-	k.bytes, k.hasNull = k.bytes[:0], false
-	for i, e := range k.exprs {
-		v, err := e.Eval(env, row)
-		if err != nil {
-			return nil, err
+// buffer is the rows of an operator's batches. They are made as needed, and reused.
+type buffer struct {
+	q        *Query
+	width    int
+	rows     []expr.Row
+	reserved int // how many rows there is memory for
+	dirty    int // how many rows may hold values
+}
+
+func (q *Query) newBuffer() *buffer {
+	b := &buffer{q: q}
+	q.onClose(func() { // a value can keep a whole page alive
+		for _, row := range b.rows[:b.dirty] {
+			clear(row)
 		}
-		k.bytes, k.hasNull = key.Append(k.bytes, k.types[i], v), k.hasNull || v.Null
-	}
-	return k.bytes, nil
+		b.dirty = 0
+	})
+	return b
 }
 
-// encode is key, for values that are at hand.
-func (k *keyer) encode(values expr.Row) []byte {
-	k.bytes = k.bytes[:0]
-	for i, v := range values {
-		k.bytes = key.Append(k.bytes, k.types[i], v)
+// reserve finds the memory for n rows. Their width is the same at every call.
+func (b *buffer) reserve(n, width int) error {
+	if n <= b.reserved {
+		return nil
 	}
-	return k.bytes
+	if err := b.q.Context.Need(int64((n - b.reserved) * width * valueSize)); err != nil {
+		return err
+	}
+	b.reserved, b.width = n, width
+	return nil
 }
 
-// keySet remembers keys.
-type keySet map[string]struct{}
-
-// add reports whether key is new.
-func (s *keySet) add(q *Query, key []byte) (bool, error) {
-	if _, seen := (*s)[string(key)]; seen {
-		return false, nil
+// first returns the first n of the reserved rows, with whatever they held before.
+func (b *buffer) first(n int) []expr.Row {
+	if n > b.dirty {
+		b.grow(n)
 	}
-	if *s == nil {
-		*s = keySet{}
-	}
-	(*s)[string(key)] = struct{}{}
-	return true, q.hold(rowSize + len(key))
+	return b.rows[:n]
 }
 
-// addRow reports whether the row's key is new.
-func (s *keySet) addRow(q *Query, k *keyer, row expr.Row) (bool, error) {
-	key, err := k.key(&q.env, row)
-	if err != nil {
-		return false, err
+func (b *buffer) grow(n int) {
+	b.dirty = n
+	if n <= len(b.rows) {
+		return
 	}
-	return s.add(q, key)
+	more := min(max(n, 2*len(b.rows)), b.reserved) - len(b.rows)
+	values := make(expr.Row, more*b.width)
+	for i := range more {
+		b.rows = append(b.rows, values[i*b.width:][:b.width:b.width])
+	}
+}
+
+// take reserves n rows and returns them.
+func (b *buffer) take(n, width int) ([]expr.Row, error) {
+	if err := b.reserve(n, width); err != nil {
+		return nil, err
+	}
+	return b.first(n), nil
+}
+
+// copyTo puts a copy of row in the buffer's row i, and returns that.
+func (b *buffer) copyTo(i int, row expr.Row) expr.Row {
+	dst := b.first(i + 1)[i]
+	copy(dst, row)
+	return dst
+}
+
+// list yields rows that are all at hand.
+type list struct{ rest []expr.Row }
+
+func (l *list) next(limit int) ([]expr.Row, error) {
+	n := min(limit, len(l.rest))
+	batch := l.rest[:n]
+	l.rest = l.rest[n:]
+	return batch, nil
 }

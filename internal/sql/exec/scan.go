@@ -21,14 +21,15 @@ const (
 // reader reads a table's rows into the slots of a level.
 type reader struct {
 	*plan.Source
+	q       *Query
 	cursor  table.Cursor
 	layout  *tuple.Layout
 	ranges  []key.Range
 	pending []table.Row
 }
 
-func (q *Query) initReader(r *reader, source *plan.Source) {
-	r.Source = source
+func (r *reader) init(q *Query, source *plan.Source) {
+	r.q, r.Source = q, source
 	q.onClose(func() {
 		r.cursor.Close()
 		r.pending = nil
@@ -38,14 +39,27 @@ func (q *Query) initReader(r *reader, source *plan.Source) {
 	})
 }
 
-// start reads r.ranges of a path.
-func (r *reader) start(q *Query, p *plan.Path, backward bool) {
+// search starts to read r.ranges of a path.
+func (r *reader) search(p *plan.Path, backward bool) {
 	var index *table.Index
 	if p.Index != nil {
 		index = p.Index.Tree
 	}
 	r.layout, r.pending = r.Table.Heap.Layout(), nil
-	r.cursor.Open(q.snapshot, r.Table.Heap, index, r.ranges, backward)
+	r.cursor.Open(r.q.snapshot, r.Table.Heap, index, r.ranges, backward)
+}
+
+// read returns up to limit more rows, and none only at the end. If it has none
+// at hand, it asks the cursor for ahead of them.
+func (r *reader) read(limit, ahead int) (found []table.Row, err error) {
+	if len(r.pending) == 0 {
+		if r.pending, err = r.cursor.Next(ahead); err != nil {
+			return nil, err
+		}
+	}
+	n := min(limit, len(r.pending))
+	found, r.pending = r.pending[:n], r.pending[n:]
+	return found, nil
 }
 
 func load(s *plan.Source, layout *tuple.Layout, id table.RowID, t tuple.Tuple, row expr.Row) {
@@ -72,7 +86,6 @@ func (r *reader) loadAll(found []table.Row, rows []expr.Row) {
 type scan struct {
 	reader
 	plan  *plan.Scan
-	q     *Query
 	path  *plan.Path
 	spare []key.Range
 	// sieves has the filter of each path, and sieve that of the chosen one.
@@ -86,8 +99,8 @@ type scan struct {
 }
 
 func (q *Query) newScan(n *plan.Scan) *scan {
-	s := &scan{plan: n, q: q, out: q.newBuffer(n.Width)}
-	q.initReader(&s.reader, &n.Source)
+	s := &scan{plan: n, out: q.newBuffer()}
+	s.init(q, &n.Source)
 	for _, p := range n.Paths {
 		s.sieves = append(s.sieves, expr.NewSieve(p.Filter))
 	}
@@ -98,7 +111,7 @@ func (s *scan) open() error {
 	if err := s.choose(); err != nil {
 		return err
 	}
-	s.start(s.q, s.path, s.plan.Direction.Backward)
+	s.search(s.path, s.plan.Direction.Backward)
 	s.ahead = 0
 	return nil
 }
@@ -130,73 +143,25 @@ func (s *scan) cost(p *plan.Path, ranges []key.Range) float64 {
 	return indexRowCost * p.Index.Tree.Estimate(s.q.snapshot, ranges)
 }
 
-func (s *scan) next(limit int) (_ []expr.Row, err error) {
-	for s.out.reset(); s.out.n < limit; {
+func (s *scan) next(limit int) ([]expr.Row, error) {
+	for {
 		if len(s.pending) == 0 {
-			if s.out.n > 0 {
-				break
-			}
 			s.ahead = min(max(limit, 2*s.ahead), BatchSize)
-			if s.pending, err = s.cursor.Next(s.ahead); len(s.pending) == 0 {
-				return nil, err
-			}
 		}
 		// The filter sees no more rows than may be needed, since it can fail.
-		rows := s.out.extend(min(limit-s.out.n, len(s.pending)))
-		s.loadAll(s.pending[:len(rows)], rows)
-		s.pending = s.pending[len(rows):]
-		kept, err := s.sieve.Keep(&s.q.env, rows)
+		found, err := s.read(limit, s.ahead)
+		if err != nil || len(found) == 0 {
+			return nil, err
+		}
+		rows, err := s.out.take(len(found), s.plan.Width)
 		if err != nil {
 			return nil, err
 		}
-		s.out.n -= len(rows) - len(kept)
+		s.loadAll(found, rows)
+		kept, err := s.sieve.Keep(&s.q.env, rows)
 		s.removed += int64(len(rows) - len(kept))
-	}
-	return s.out.batch(), nil
-}
-
-type virtual struct {
-	*plan.Virtual
-	list
-}
-
-func (v *virtual) open() error {
-	v.rest = v.Table.Rows()
-	return nil
-}
-
-type values struct {
-	*plan.Values
-	q    *Query
-	rest [][]expr.Expr
-	out  *buffer
-}
-
-func (v *values) open() error {
-	v.rest = v.Rows
-	return nil
-}
-
-func (v *values) next(limit int) ([]expr.Row, error) {
-	for v.out.reset(); v.out.n < limit && len(v.rest) > 0; v.rest = v.rest[1:] {
-		if err := expr.EvalAll(v.out.add(), v.rest[0], &v.q.env, nil); err != nil {
-			return nil, err
+		if err != nil || len(kept) > 0 {
+			return kept, err
 		}
 	}
-	return v.out.batch(), nil
-}
-
-// feed yields one row at a time, so that an error is about the last row read.
-type feed struct {
-	*plan.Feed
-	one []expr.Row
-}
-
-func (f *feed) open() error { return nil }
-
-func (f *feed) next(int) ([]expr.Row, error) {
-	if ok, err := f.Read(f.one[0]); !ok || err != nil {
-		return nil, err
-	}
-	return f.one, nil
 }

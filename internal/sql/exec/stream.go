@@ -15,37 +15,61 @@ type selector struct {
 	q    *Query
 	keep func(expr.Row) (bool, error)
 	// reset, if set, is called at each open.
-	reset func() error
+	reset func()
 	kept  []expr.Row
 }
 
 func (s *selector) open() error {
 	if s.reset != nil {
-		if err := s.reset(); err != nil {
-			return err
-		}
+		s.reset()
 	}
 	return s.operator.open()
 }
 
 func (s *selector) next(limit int) ([]expr.Row, error) {
-	for s.kept = s.kept[:0]; len(s.kept) == 0; {
+	s.kept = s.kept[:0]
+	for len(s.kept) == 0 {
 		rows, err := s.operator.next(limit)
 		if err != nil || len(rows) == 0 {
 			return nil, err
 		}
 		for _, row := range rows {
-			if ok, err := s.keep(row); err != nil {
+			if err := s.q.Tx.Err(); err != nil {
 				return nil, err
-			} else if ok {
+			}
+			ok, err := s.keep(row)
+			if err != nil {
+				return nil, err
+			}
+			if ok {
 				s.kept = append(s.kept, row)
 			}
 		}
-		if err := s.q.Tx.Err(); err != nil {
+	}
+	return s.kept, nil
+}
+
+type filter struct {
+	operator
+	q     *Query
+	sieve expr.Sieve
+	kept  []expr.Row
+}
+
+func (f *filter) next(limit int) ([]expr.Row, error) {
+	for {
+		rows, err := f.operator.next(limit)
+		if err != nil || len(rows) == 0 {
+			return nil, err
+		}
+		f.kept, err = f.sieve.Keep(&f.q.env, append(f.kept[:0], rows...))
+		if err != nil || len(f.kept) > 0 {
+			return f.kept, err
+		}
+		if err := f.q.Tx.Err(); err != nil {
 			return nil, err
 		}
 	}
-	return s.kept, nil
 }
 
 type project struct {
@@ -60,13 +84,19 @@ func (p *project) next(limit int) ([]expr.Row, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.out.reset()
-	for _, row := range rows {
-		if err := expr.EvalAll(p.out.add(), p.exprs, &p.q.env, row); err != nil {
+	out, err := p.out.take(len(rows), len(p.exprs))
+	if err != nil {
+		return nil, err
+	}
+	for i, row := range rows {
+		if err := p.q.Tx.Err(); err != nil {
+			return nil, err
+		}
+		if err := expr.EvalAll(out[i], p.exprs, &p.q.env, row); err != nil {
 			return nil, err
 		}
 	}
-	return p.out.batch(), nil
+	return out, nil
 }
 
 type limiter struct {
@@ -86,9 +116,10 @@ func (l *limiter) open() (err error) {
 // bounds evaluates an OFFSET and a LIMIT.
 func (q *Query) bounds(n *plan.Limit) (offset, count int64, err error) {
 	v := [2]value.Value{value.Null, value.Null}
-	switch err := expr.EvalAll(v[:], []expr.Expr{n.Offset, n.Count}, &q.env, nil); {
-	case err != nil:
+	if err := expr.EvalAll(v[:], []expr.Expr{n.Offset, n.Count}, &q.env, nil); err != nil {
 		return 0, 0, err
+	}
+	switch {
 	case v[0].N < 0:
 		return 0, 0, sqlerr.New(sqlerr.InvalidRowCountInResultOffsetClause, "OFFSET must not be negative")
 	case v[1].N < 0:
@@ -109,8 +140,8 @@ func (l *limiter) next(limit int) ([]expr.Row, error) {
 			return nil, err
 		}
 		l.skip -= int64(len(rows))
-		if l.q.Tx.Err() != nil {
-			return nil, l.q.Tx.Err()
+		if err := l.q.Tx.Err(); err != nil {
+			return nil, err
 		}
 	}
 	rows, err := l.input.next(int(min(l.left, int64(limit))))
@@ -147,86 +178,4 @@ func (c *concat) next(limit int) ([]expr.Row, error) {
 			return nil, err
 		}
 	}
-}
-
-// expand runs set-returning functions for each row of its input.
-type expand struct {
-	*plan.Expand
-	q       *Query
-	input   operator
-	pending []expr.Row // the first is being expanded, if sets is not nil
-	sets    []func() (value.Value, bool)
-	count   int64
-	out     *buffer
-}
-
-func (e *expand) open() error {
-	e.pending, e.sets = nil, nil
-	return e.input.open()
-}
-
-func (e *expand) next(limit int) (_ []expr.Row, err error) {
-	for e.out.reset(); e.out.n < limit; {
-		if len(e.pending) == 0 {
-			if e.pending, err = e.input.next(limit); len(e.pending) == 0 {
-				break
-			}
-		}
-		if e.sets == nil {
-			if err := e.begin(e.pending[0]); err != nil {
-				return nil, err
-			}
-		}
-		if !e.step(e.out.addCopy(e.pending[0])) {
-			e.out.drop()
-			e.pending, e.sets = e.pending[1:], nil
-		}
-	}
-	return e.out.batch(), err
-}
-
-func (e *expand) begin(row expr.Row) error {
-	e.sets, e.count = make([]func() (value.Value, bool), len(e.Calls)), 0
-	for i, call := range e.Calls {
-		args := make(expr.Row, len(call.Args))
-		ok, err := e.q.arguments(&call, row, args)
-		if ok {
-			e.sets[i], err = call.Func.Rows(e.q.Context, args)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return e.q.Tx.Err()
-}
-
-// step puts the next value of each set in row, and reports whether there was any.
-func (e *expand) step(row expr.Row) bool {
-	e.count++
-	more := len(e.sets) == 0 && e.count == 1
-	for i, set := range e.sets {
-		row[e.Calls[i].Slot] = value.Null
-		if set == nil {
-			continue
-		}
-		if v, ok := set(); ok {
-			row[e.Calls[i].Slot], more = v, true
-		} else {
-			e.sets[i] = nil
-		}
-	}
-	if e.Ordinality >= 0 {
-		row[e.Ordinality] = value.OfInt(e.count)
-	}
-	return more
-}
-
-// arguments evaluates a call's arguments, and reports whether it is to be made.
-func (q *Query) arguments(call *plan.Call, row, args expr.Row) (ok bool, err error) {
-	for i, e := range call.Args {
-		if args[i], err = e.Eval(&q.env, row); err != nil || args[i].Null && !call.Func.Lax {
-			return false, err
-		}
-	}
-	return true, nil
 }

@@ -1,47 +1,57 @@
 package exec
 
 import (
-	"bytes"
-
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// run notices where a key changes from one row to the next.
-type run struct {
-	keyer
-	last []byte
+// ranker numbers the rows of one partition, as a ranking function does.
+type ranker struct {
+	function    string
+	peers       keyRuns
+	count, rank int64
 }
 
-func (r *run) starts(env *expr.Env, row expr.Row) (bool, error) {
-	key, err := r.key(env, row)
-	changed := !bytes.Equal(key, r.last)
-	r.last = append(r.last[:0], key...)
-	return changed, err
+func (q *Query) newRanker(function string, order []plan.SortKey) ranker {
+	return ranker{function: function, peers: q.newKeyRuns(plan.SortExprs(order))}
+}
+
+// restart begins a partition.
+func (r *ranker) restart() {
+	r.count, r.rank = 0, 0
+	r.peers.restart()
+}
+
+// number returns the rank of the partition's next row.
+func (r *ranker) number(row expr.Row) (int64, error) {
+	r.count++
+	if r.function == plan.RowNumber {
+		return r.count, nil
+	}
+	differs, err := r.peers.starts(row)
+	switch {
+	case differs && r.function == plan.Rank:
+		r.rank = r.count
+	case differs:
+		r.rank++
+	}
+	return r.rank, err
 }
 
 func (q *Query) newWindow(n *plan.Window) operator {
-	partition, peers := run{keyer: newKeyer(n.Call.Args)}, run{keyer: newKeyer(n.Call.OrderExprs())}
-	var count, rank int64
+	partitions, ranks := q.newKeyRuns(n.Call.Args), q.newRanker(n.Call.Func.Name, n.Call.Order)
 	number := func(row expr.Row) (bool, error) {
-		first, err := partition.starts(&q.env, row)
+		first, err := partitions.starts(row)
 		if err != nil {
 			return false, err
 		}
 		if first {
-			count, rank = 0, 0
+			ranks.restart()
 		}
-		count++
-		differs, err := peers.starts(&q.env, row)
-		switch name := n.Call.Func.Name; {
-		case name == plan.RowNumber || count == 1 || differs && name == plan.Rank:
-			rank = count
-		case differs:
-			rank++
-		}
+		rank, err := ranks.number(row)
 		row[n.Call.Slot] = value.OfInt(rank)
 		return true, err
 	}
-	return &selector{operator: q.build(n.Input), q: q, keep: number, reset: func() error { count = 0; return nil }}
+	return &selector{operator: q.build(n.Input), q: q, keep: number, reset: partitions.restart}
 }

@@ -64,13 +64,18 @@ func (e *Call) Eval(env *Env, row Row) (value.Value, error) {
 	if e.memo.epoch == env.Epoch {
 		return e.memo.value, nil
 	}
-	null := false
+	null, size := false, 0
 	for i, arg := range e.Args {
 		v, err := arg.Eval(env, row)
 		if err != nil {
 			return forgive(e, env, err)
 		}
-		e.values[i], null = v, null || v.Null
+		e.values[i], null, size = v, null || v.Null, size+len(v.S)
+	}
+	if size > large { // many calls on such values add up to a long time
+		if err := env.Context.Err(); err != nil {
+			return value.Null, err
+		}
 	}
 	if null && !e.Func.Lax {
 		return value.Null, nil

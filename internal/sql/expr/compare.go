@@ -69,7 +69,10 @@ func (e *Compare) Eval(env *Env, row Row) (value.Value, error) {
 	if a.Null || b.Null {
 		return value.Null, nil
 	}
-	return value.OfBool(e.Op.holds(e.order(a, b))), nil
+	if len(a.S) > large {
+		err = env.Context.Err()
+	}
+	return value.OfBool(e.Op.holds(e.order(a, b))), err
 }
 
 // Quantified is Left op ANY (Array), or ALL. IN is = ANY, and NOT IN is <> ALL.
@@ -103,7 +106,9 @@ func (e *Quantified) Eval(env *Env, row Row) (value.Value, error) {
 	if err != nil || array.Null {
 		return value.Null, err
 	}
-	e.load(array)
+	if err := e.load(env.Context, array); err != nil {
+		return value.Null, err
+	}
 	if left.Null && (e.hasNull || len(e.elems) > 0) {
 		return value.Null, nil
 	}
@@ -114,16 +119,22 @@ func (e *Quantified) Eval(env *Env, row Row) (value.Value, error) {
 	return value.OfBool(decided != e.All), err
 }
 
-func (e *Quantified) load(array value.Value) {
-	if e.order == nil || array != e.array {
+func (e *Quantified) load(c *value.Context, array value.Value) (err error) {
+	if e.order == nil {
 		e.order = value.Comparator(e.Left.Type())
-		all := value.AppendElems(e.elems[:0], e.Array.Type().Elem(), array)
-		e.elems = slices.DeleteFunc(all, func(v value.Value) bool { return v.Null })
-		e.array, e.hasNull, e.sorted = array, len(e.elems) < len(all), false
-	} else if !e.sorted && e.anyOp() == Equal {
-		slices.SortFunc(e.elems, e.order)
+	}
+	switch {
+	case array != e.array:
+		e.elems, err = presentElems(c, e.elems, e.Array.Type().Elem(), array)
+		e.array, e.hasNull, e.sorted = array, len(e.elems) < value.ArrayLen(array), false
+	case !e.sorted && e.anyOp() == Equal:
+		err = Sort(c, e.elems, e.order)
 		e.sorted = true
 	}
+	if err != nil {
+		e.array = value.Null
+	}
+	return err
 }
 
 // anyOp is the comparison that decides the result if it holds for any element.
@@ -140,7 +151,12 @@ func (e *Quantified) search(env *Env, left value.Value) (bool, error) {
 		_, found := slices.BinarySearchFunc(e.elems, left, e.order)
 		return found, nil
 	}
-	for _, elem := range e.elems {
+	for i, elem := range e.elems {
+		if i%1024 == 1023 || len(left.S) > large {
+			if err := env.Context.Err(); err != nil {
+				return true, err
+			}
+		}
 		if e.Func == nil {
 			if e.anyOp().holds(e.order(left, elem)) {
 				return true, nil

@@ -125,7 +125,11 @@ type Subquery struct {
 	Uses  []Expr
 	// Correlated is set if it reads any enclosing level. Otherwise it runs once.
 	Correlated bool
-	memo       memo
+	// Reads are the columns that it reads of all enclosing levels. Unless it is
+	// Volatile, their values settle its own.
+	Reads    []*Outer
+	Volatile bool
+	memo     memo
 }
 
 // Operands implements Expr.
@@ -146,9 +150,20 @@ func (e *Subquery) Eval(env *Env, row Row) (value.Value, error) {
 	return v, err
 }
 
-// Contains reports whether match holds for e or anything below it.
+// Contains reports whether match holds for e, which may be nil, or anything below it.
 func Contains(e Expr, match func(Expr) bool) bool {
+	if e == nil {
+		return false
+	}
 	return match(e) || slices.ContainsFunc(e.Operands(), func(e Expr) bool { return Contains(e, match) })
+}
+
+// Walk visits e, which may be nil, and all that is below it.
+func Walk(e Expr, visit func(Expr)) {
+	Contains(e, func(e Expr) bool {
+		visit(e)
+		return false
+	})
 }
 
 // Holds reports whether a predicate is true of a row. A nil predicate is.
@@ -163,7 +178,11 @@ func Holds(predicate Expr, env *Env, row Row) (bool, error) {
 // EvalAll evaluates each expression into its place in dst. A nil one is passed over.
 func EvalAll(dst Row, exprs []Expr, env *Env, row Row) (err error) {
 	for i, e := range exprs {
-		if e != nil {
+		switch e := e.(type) {
+		case nil:
+		case *Column: // the commonest, and much quicker without a call
+			dst[i] = row[e.Slot]
+		default:
 			if dst[i], err = e.Eval(env, row); err != nil {
 				return err
 			}

@@ -18,7 +18,17 @@ func NewArray(elem value.Type, elems []Expr) Expr {
 	if len(elems) == 0 {
 		return NewConst(elem.Array(), value.OfArray(elem, nil))
 	}
-	return newForm(elem.Array(), syntax, elems, func(v Row) value.Value { return value.OfArray(elem, v) })
+	build := func(c *value.Context, args Row) (value.Value, error) {
+		size := 0
+		for _, v := range args {
+			size += len(v.S)
+		}
+		if err := c.Need(int64(size)); err != nil {
+			return value.Null, err
+		}
+		return value.OfArray(elem, args), nil
+	}
+	return NewCall(&builtin.Func{Result: elem.Array(), Lax: true, Call: build}, syntax, elems...)
 }
 
 // NewSubscript returns array[index].
@@ -27,14 +37,14 @@ func NewSubscript(array, index Expr) Expr {
 	if array.Type() != elem.Array() { // int2vector and oidvector
 		first = 0
 	}
-	var elems Row
 	return newForm(elem, Syntax{"(", ")[", "]"}, []Expr{array, index}, func(v Row) value.Value {
 		if v[0].Null || v[1].Null {
 			return value.Null
 		}
-		elems = value.AppendElems(elems[:0], elem, v[0])
-		if i := v[1].N - first; i >= 0 && i < int64(len(elems)) {
-			return elems[i]
+		for i, found := range value.Elems(elem, v[0]) {
+			if first+int64(i) == v[1].N {
+				return found
+			}
 		}
 		return value.Null
 	})
@@ -47,9 +57,13 @@ func NewSlice(array, from, to Expr) Expr {
 		if v[0].Null || v[1].Null || v[2].Null {
 			return value.Null
 		}
-		elems := value.AppendElems(nil, elem, v[0])
-		end := max(0, min(v[2].N, int64(len(elems))))
-		return value.OfArray(elem, elems[min(max(v[1].N-1, 0), end):end])
+		slice := value.NewArrayBuilder(elem, 0)
+		for i, found := range value.Elems(elem, v[0]) {
+			if place := int64(i + 1); v[1].N <= place && place <= v[2].N {
+				_ = slice.Add(found) // it is no larger than the array
+			}
+		}
+		return slice.Value()
 	})
 }
 

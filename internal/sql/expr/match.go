@@ -207,3 +207,13 @@ func (m matcher) isColumn(e Expr) (*Cast, bool) {
 	}
 	return nil, false
 }
+
+// Bounds returns the expressions that the ranges are computed from.
+func (m *KeyMatch) Bounds() []Expr { return appendBounds(nil, m.conds) }
+
+func appendBounds(dst []Expr, conds []*cond) []Expr {
+	for _, c := range conds {
+		dst = appendBounds(append(dst, c.bound), c.parts)
+	}
+	return dst
+}

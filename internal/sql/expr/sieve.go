@@ -1,22 +1,19 @@
 package expr
 
-import (
-	"cmp"
+import "github.com/dilidb/dilidb/internal/value"
 
-	"github.com/dilidb/dilidb/internal/value"
-)
-
-// Sieve filters a batch of rows. It first tries the conjuncts that compare a
-// whole-number column with a constant, each in a loop that makes no calls.
+// Sieve filters rows. It first tries the conjuncts that compare a whole-number
+// column with another or with a constant, each in a loop that makes no calls.
 type Sieve struct {
 	tests []wholeTest
 	rest  Expr
 }
 
+// wholeTest compares a slot with a constant or, if that is nil, with another slot.
 type wholeTest struct {
-	slot     int
-	op       Op
-	constant Expr
+	slot, other int
+	op          Op
+	constant    Expr
 }
 
 // NewSieve returns the sieve of a predicate, which may be nil.
@@ -24,7 +21,8 @@ func NewSieve(predicate Expr) Sieve {
 	var s Sieve
 	var rest []Expr
 	for _, e := range Conjuncts(predicate) {
-		if c, ok := e.(*Compare); !ok || !s.add(c.Left, c.Op, c.Right) && !s.add(c.Right, c.Op.flipped(), c.Left) {
+		c, ok := e.(*Compare)
+		if !ok || !s.add(c.Left, c.Op, c.Right) && !s.add(c.Right, c.Op.flipped(), c.Left) {
 			rest = append(rest, e)
 		}
 	}
@@ -32,44 +30,98 @@ func NewSieve(predicate Expr) Sieve {
 	return s
 }
 
+// add reports whether it could make a wholeTest of a comparison.
 func (s *Sieve) add(left Expr, op Op, right Expr) bool {
-	switch right.(type) {
-	case *Const, *Literal, *Param: // these cannot fail
-		if c, ok := left.(*Column); ok && c.T.Width() > 0 && c.T != value.Float4 && c.T != value.Float8 {
-			s.tests = append(s.tests, wholeTest{c.Slot, op, right})
-			return true
-		}
+	column, ok := left.(*Column)
+	if !ok || !Whole(column.T) {
+		return false
 	}
-	return false
+	switch right := right.(type) {
+	case *Column:
+		s.tests = append(s.tests, wholeTest{slot: column.Slot, op: op, other: right.Slot})
+	case *Const, *Literal, *Param, *Outer: // these cannot fail
+		s.tests = append(s.tests, wholeTest{slot: column.Slot, op: op, constant: right})
+	default:
+		return false
+	}
+	return true
 }
+
+// Whole reports whether the values of t are in the order of their N.
+func Whole(t value.Type) bool { return t.Width() > 0 && t != value.Float4 && t != value.Float8 }
 
 // Keep moves the rows that pass to the front, in their order, and returns them.
 func (s *Sieve) Keep(env *Env, rows []Row) ([]Row, error) {
-	for _, test := range s.tests {
-		bound, _ := test.constant.Eval(env, nil)
-		if bound.Null {
-			return nil, nil
-		}
-		n := 0
-		for i, row := range rows {
-			if v := &row[test.slot]; !v.Null && test.op.holds(cmp.Compare(v.N, bound.N)) {
-				rows[i], rows[n] = rows[n], row
-				n++
-			}
-		}
-		rows = rows[:n]
+	for i := range s.tests {
+		rows = s.tests[i].keep(env, rows)
 	}
 	if s.rest == nil {
 		return rows, nil
 	}
 	n := 0
 	for i, row := range rows {
-		if v, err := s.rest.Eval(env, row); err != nil {
+		ok, err := s.restHolds(env, row)
+		if err != nil {
 			return nil, err
-		} else if v.True() {
+		}
+		if ok {
 			rows[i], rows[n] = rows[n], row
 			n++
 		}
 	}
 	return rows[:n], nil
+}
+
+// Holds reports whether one row passes.
+func (s *Sieve) Holds(env *Env, row Row) (bool, error) {
+	for i := range s.tests {
+		if len(s.tests[i].keep(env, []Row{row})) == 0 {
+			return false, nil
+		}
+	}
+	if s.rest == nil {
+		return true, nil
+	}
+	return s.restHolds(env, row)
+}
+
+func (s *Sieve) restHolds(env *Env, row Row) (bool, error) {
+	if err := env.Context.Err(); err != nil {
+		return false, err
+	}
+	return Holds(s.rest, env, row)
+}
+
+func (t *wholeTest) keep(env *Env, rows []Row) []Row {
+	var constant value.Value
+	if t.constant != nil {
+		constant, _ = t.constant.Eval(env, nil)
+	}
+	n := 0
+	for i, row := range rows {
+		a, b := &row[t.slot], &constant
+		if t.constant == nil {
+			b = &row[t.other]
+		}
+		if a.Null || b.Null || !t.op.holdsOf(a.N, b.N) {
+			continue
+		}
+		if i != n {
+			rows[i], rows[n] = rows[n], row
+		}
+		n++
+	}
+	return rows[:n]
+}
+
+// holdsOf compares two integers without a branch.
+func (op Op) holdsOf(a, b int64) bool {
+	outcome := Equal
+	if a < b {
+		outcome = Less
+	}
+	if a > b {
+		outcome = Greater
+	}
+	return op&outcome != 0
 }

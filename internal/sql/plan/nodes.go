@@ -1,11 +1,11 @@
 package plan
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/expr"
-	"github.com/dilidb/dilidb/internal/sql/schema"
 )
 
 // JoinMethod is how a join finds the partners of a left row.
@@ -33,9 +33,10 @@ type Join struct {
 	// RightSlots are the slots that Right fills.
 	RightSlots []int
 	Frame      int
-	// KeepsRight lets a hash join keep its table for the whole statement.
-	KeepsRight bool
 }
+
+// RightExprs returns what is evaluated on the right rows as they are read.
+func (n *Join) RightExprs() []expr.Expr { return n.RightKeys }
 
 // Inputs implements Node.
 func (n *Join) Inputs() []Node { return []Node{n.Left, n.Right} }
@@ -54,20 +55,17 @@ type Call struct {
 // Collects reports whether an aggregate's result holds all its input, in order.
 func (c *Call) Collects() bool { return strings.HasSuffix(c.Func.Name, "_agg") }
 
-// OrderExprs returns the expressions of Order.
-func (c *Call) OrderExprs() (exprs []expr.Expr) {
-	for _, key := range c.Order {
-		exprs = append(exprs, key.Expr)
-	}
-	return exprs
-}
-
 // Expand repeats each row for each value of its calls, which advance in step.
 type Expand struct {
 	From
 	Calls []Call
 	// Ordinality is the slot that counts the values, or -1.
 	Ordinality int
+}
+
+// Volatile reports whether any of the functions is.
+func (n *Expand) Volatile() bool {
+	return slices.ContainsFunc(n.Calls, func(call Call) bool { return call.Func.Volatility == builtin.Volatile })
 }
 
 // The ranking functions.
@@ -90,12 +88,22 @@ type Aggregate struct {
 	Width  int
 	Groups []expr.Expr
 	Calls  []Call
+	// Sorted is set if the rows of each group come together.
+	Sorted bool
 }
 
 // SortKey is an item of ORDER BY.
 type SortKey struct {
 	Expr             expr.Expr
 	Desc, NullsFirst bool
+}
+
+// SortExprs returns the expressions of keys.
+func SortExprs(keys []SortKey) (exprs []expr.Expr) {
+	for _, key := range keys {
+		exprs = append(exprs, key.Expr)
+	}
+	return exprs
 }
 
 // Direction returns what follows the key's expression in SQL.
@@ -125,53 +133,12 @@ type Sort struct {
 type Distinct struct {
 	From
 	Keys []expr.Expr
+	// Sorted is set if rows with equal keys come together.
+	Sorted bool
 }
 
 // Limit is LIMIT and OFFSET. Either may be nil.
 type Limit struct {
 	From
 	Count, Offset expr.Expr
-}
-
-// Wait is what to do about a row that another transaction has locked.
-type Wait uint8
-
-// The policies.
-const (
-	Block Wait = iota
-	SkipLocked
-	NoWait
-)
-
-// Lock is FOR UPDATE.
-type Lock struct {
-	From
-	Targets []Source
-	Wait    Wait
-	// Recheck must still hold of a row that has changed since the snapshot.
-	Recheck expr.Expr
-}
-
-// Modify is INSERT, UPDATE or DELETE. It runs to its end before it yields the
-// first row; then, if Returning is set, it yields each with Target as written.
-type Modify struct {
-	From
-	Command   string
-	Target    Source
-	Recheck   expr.Expr
-	Returning bool
-	// Values has the new value of each column of the table.
-	Values []expr.Expr
-	// Checks has the table's checks, which read the new row from Target.
-	Checks     []expr.Expr
-	OnConflict *OnConflict
-}
-
-// OnConflict is what an INSERT does about a duplicate key.
-type OnConflict struct {
-	Indexes []*schema.Index
-	// Values is nil for DO NOTHING. It and Where read the old row from Target.
-	Values   []expr.Expr
-	Where    expr.Expr
-	Excluded Source
 }
