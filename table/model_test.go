@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -209,6 +210,9 @@ func (m *model) end() {
 	m.tx.Close()
 	for _, r := range m.readers {
 		r.tx.Close()
+	}
+	for m.store.horizon() < m.store.clock.Load() { // an interval set may be in the making
+		runtime.Gosched()
 	}
 	m.store.Vacuum(true)
 	m.must(m.Check())
