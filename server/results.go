@@ -1,7 +1,6 @@
 package server
 
 import (
-	"bytes"
 	"encoding/binary"
 	"math"
 	"strconv"
@@ -58,29 +57,27 @@ func (c *conn) Rows(r *engine.Result, rows []expr.Row) error {
 // maxRow keeps a row's message within what its length field, and any client, can take.
 const maxRow = 1 << 30
 
-func (c *conn) appendValue(t value.Type, v value.Value, binary bool) (err error) {
+// appendValue adds a column to the row that is being written.
+func (c *conn) appendValue(t value.Type, v value.Value, binary bool) error {
 	c.out = be.AppendUint32(c.out, math.MaxUint32)
 	start := len(c.out)
 	if v.Null {
 		return nil
 	}
-	if size := start + len(v.S); size > maxRow {
+	if start+len(v.S) > maxRow {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a result row is over the limit of %d bytes", maxRow)
-	} else if size > largeMessage && size > cap(c.out) {
-		if err := c.session.Borrow(2 * size); err != nil {
-			return err
-		}
 	}
+	appendForm := value.AppendClientText
 	if binary {
-		c.out = value.AppendBinary(c.out, t, v)
-	} else {
-		c.out = value.AppendText(c.out, t, v, &c.session.Context)
+		appendForm = value.AppendBinary
 	}
-	if charset := c.session.Charset; !charset.IsUTF8() && (!binary || t.IsText()) {
-		c.out, err = charset.AppendEncoded(c.out[:start], bytes.Clone(c.out[start:]))
+	out, err := appendForm(c.out, t, v, &c.session.Context)
+	if err != nil {
+		return err
 	}
+	c.out = out
 	be.PutUint32(c.out[start-4:], uint32(len(c.out)-start))
-	return err
+	return nil
 }
 
 func (c *conn) Complete(command string, count int64) {

@@ -159,7 +159,7 @@ func (s *Session) decode(t value.Type, raw []byte, binary bool) (value.Value, er
 	if raw == nil {
 		return value.Null, nil
 	}
-	if binary && !t.IsText() {
+	if binary {
 		return value.ParseBinary(t, raw, &s.Context)
 	}
 	text, err := s.Charset.Decode(raw)

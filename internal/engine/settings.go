@@ -16,6 +16,10 @@ type settingsHost struct{ *Session }
 
 func (s settingsHost) Apply(v *settings.Values) {
 	s.Charset = v.Charset
+	s.Context.Encoding = nil
+	if !v.Charset.IsUTF8() {
+		s.Context.Encoding = v.Charset
+	}
 	s.Context.Zone = v.Zone
 	s.Context.ExtraFloatDigits = v.ExtraFloatDigits
 	s.tx.Async = v.AsyncCommit

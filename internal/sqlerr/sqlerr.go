@@ -5,6 +5,7 @@ package sqlerr
 import (
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // Error is an error or a notice for a client.
@@ -25,7 +26,20 @@ type Error struct {
 
 // New returns an error with a formatted message.
 func New(code Code, format string, args ...any) *Error {
-	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
+	return &Error{Code: code, Message: sprintf(format, args...)}
+}
+
+// maxQuoted is the most bytes of a string that a message repeats. An error about
+// a huge value would otherwise take several times its memory.
+const maxQuoted = 1 << 16
+
+func sprintf(format string, args ...any) string {
+	for i, arg := range args {
+		if s, ok := arg.(string); ok && len(s) > maxQuoted {
+			args[i] = strings.ToValidUTF8(s[:maxQuoted], "") + "..."
+		}
+	}
+	return fmt.Sprintf(format, args...)
 }
 
 // Unsupported returns the error for a feature that dilidb does not have.
@@ -53,7 +67,7 @@ func (e *Error) Error() string { return e.Message }
 
 // WithDetail sets the detail and returns e.
 func (e *Error) WithDetail(format string, args ...any) *Error {
-	e.Detail = fmt.Sprintf(format, args...)
+	e.Detail = sprintf(format, args...)
 	return e
 }
 

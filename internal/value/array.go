@@ -14,52 +14,73 @@ import (
 // size are big-endian.
 const arrayHeader = 4
 
-// ArrayBuilder makes an array an element at a time.
+// arrayCodec serves arrays and vectors. Its methods are in arraytext.go and arraywire.go.
+type arrayCodec struct{}
+
+// ArrayBuilder makes an array an element at a time, within a Context's limits.
 type ArrayBuilder struct {
+	c            *Context
 	width, count int
 	buf          []byte
 }
 
-// NewArrayBuilder starts an empty array, with room for about size bytes.
-func NewArrayBuilder(elem Type, size int) ArrayBuilder {
-	return ArrayBuilder{width: elem.Width(), buf: make([]byte, arrayHeader, arrayHeader+size)}
+// NewArrayBuilder starts an empty array.
+func NewArrayBuilder(c *Context, elem Type) ArrayBuilder {
+	return ArrayBuilder{c: c, width: elem.Width(), buf: make([]byte, arrayHeader, 32)}
 }
 
-// Add appends an element, unless the array would grow past MaxSize.
+// Add appends an element. It fails if the array would grow past MaxSize, if there
+// is no memory, or on an interrupt.
 func (b *ArrayBuilder) Add(v Value) error {
 	if len(b.buf)+len(v.S) > MaxSize {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "array size exceeds the maximum allowed (%d)", MaxSize)
 	}
-	b.add(v)
-	return nil
-}
-
-func (b *ArrayBuilder) add(v Value) {
-	b.count++
-	switch {
-	case v.Null:
-		b.buf = append(b.buf, 0)
-	case b.width == 0:
-		b.buf = append(binary.AppendUvarint(b.buf, uint64(len(v.S)+1)), v.S...)
-	default:
-		b.buf = binary.BigEndian.AppendUint64(append(b.buf, byte(b.width+1)), uint64(v.N)<<(64-8*b.width))
-		b.buf = b.buf[:len(b.buf)-8+b.width]
+	buf, err := b.c.grow(b.buf, binary.MaxVarintLen64+len(v.S))
+	if err != nil {
+		return err
 	}
+	b.buf = appendElem(buf, v, b.width)
+	b.count++
+	return b.c.Err()
 }
 
 // Value returns the array of the elements so far.
-func (b *ArrayBuilder) Value() Value {
+func (b *ArrayBuilder) Value() (Value, error) {
 	binary.BigEndian.PutUint32(b.buf, uint32(b.count))
-	return OfText(string(b.buf))
+	return b.c.copyOf(b.buf)
 }
 
-// OfArray makes an array, or a vector.
+// OfArray makes an array, or a vector. It is for few elements, or small ones.
 func OfArray(elem Type, elems []Value) Value {
-	b := NewArrayBuilder(elem, 9*len(elems))
+	buf := make([]byte, arrayHeader, arrayHeader+9*len(elems))
+	binary.BigEndian.PutUint32(buf, uint32(len(elems)))
 	for _, v := range elems {
-		b.add(v)
+		buf = appendElem(buf, v, elem.Width())
 	}
-	return b.Value()
+	return OfText(string(buf))
+}
+
+// MakeArray is OfArray within a Context's limits.
+func MakeArray(c *Context, elem Type, elems []Value) (Value, error) {
+	array := NewArrayBuilder(c, elem)
+	for _, v := range elems {
+		if err := array.Add(v); err != nil {
+			return Value{}, err
+		}
+	}
+	return array.Value()
+}
+
+// appendElem writes an element whose type has that Width.
+func appendElem(dst []byte, v Value, width int) []byte {
+	switch {
+	case v.Null:
+		return append(dst, 0)
+	case width == 0:
+		dst = binary.AppendUvarint(dst, uint64(len(v.S)+1))
+		return append(dst, v.S...)
+	}
+	return appendLowBytes(append(dst, byte(width+1)), v.N, width)
 }
 
 // ArrayLen returns the number of elements in an array.
@@ -91,7 +112,8 @@ func Elems(elem Type, array Value) iter.Seq2[int, Value] {
 	return func(yield func(int, Value) bool) {
 		var v Value
 		for i, width, s := 0, elem.Width(), array.S[arrayHeader:]; s != ""; i++ {
-			if v, s = cutElem(s, width); !yield(i, v) {
+			v, s = cutElem(s, width)
+			if !yield(i, v) {
 				return
 			}
 		}
@@ -108,8 +130,8 @@ func AppendElems(dst []Value, elem Type, array Value) []Value {
 }
 
 // MapArray returns the array of f applied to each element that is not NULL.
-func MapArray(from, to Type, array Value, f func(Value) (Value, error)) (_ Value, err error) {
-	b := NewArrayBuilder(to, len(array.S))
+func MapArray(c *Context, from, to Type, array Value, f func(Value) (Value, error)) (_ Value, err error) {
+	b := NewArrayBuilder(c, to)
 	for _, v := range Elems(from, array) {
 		if !v.Null {
 			if v, err = f(v); err != nil {
@@ -120,7 +142,7 @@ func MapArray(from, to Type, array Value, f func(Value) (Value, error)) (_ Value
 			return Value{}, err
 		}
 	}
-	return b.Value(), nil
+	return b.Value()
 }
 
 func multidimensional() error { return sqlerr.Unsupported("an array of more than one dimension") }
@@ -130,18 +152,49 @@ func otherLowerBound() error  { return sqlerr.Unsupported("an array whose lower 
 func ElemCursor(elem Type, array Value) func() (v Value, ok bool) {
 	rest := array.S[arrayHeader:]
 	return func() (v Value, ok bool) {
-		if ok = rest != ""; ok {
-			v, rest = cutElem(rest, elem.Width())
+		if rest == "" {
+			return Value{}, false
 		}
-		return v, ok
+		v, rest = cutElem(rest, elem.Width())
+		return v, true
 	}
 }
 
 // ConcatArrays joins two arrays of one type.
-func ConcatArrays(a, b Value) (Value, error) {
-	if err := CheckSize(int64(len(a.S)) + int64(len(b.S))); err != nil {
+func ConcatArrays(c *Context, a, b Value) (Value, error) {
+	if err := c.Need(int64(len(a.S)) + int64(len(b.S))); err != nil {
 		return Value{}, err
 	}
 	count := binary.BigEndian.AppendUint32(nil, uint32(ArrayLen(a)+ArrayLen(b)))
 	return OfText(string(count) + a.S[arrayHeader:] + b.S[arrayHeader:]), nil
+}
+
+// ArrayAt returns element i, counted from 0, or NULL if there is none.
+func ArrayAt(elem Type, array Value, i int64) Value {
+	if i < 0 || i >= int64(ArrayLen(array)) {
+		return Null
+	}
+	v, _ := cutElem(skipElems(array.S[arrayHeader:], i), elem.Width())
+	return v
+}
+
+// ArraySlice returns those of the elements in [from, to) that an array has.
+func ArraySlice(c *Context, array Value, from, to int64) (Value, error) {
+	to = max(0, min(to, int64(ArrayLen(array))))
+	from = max(0, min(from, to))
+	elems := skipElems(array.S[arrayHeader:], from)
+	elems = elems[:len(elems)-len(skipElems(elems, to-from))]
+	if err := c.Borrow(len(elems)); err != nil {
+		return Value{}, err
+	}
+	return OfText(string(appendWord(nil, int(to-from))) + elems), nil
+}
+
+// skipElems returns what follows the first n elements of s, whatever their type.
+func skipElems(s string, n int64) string {
+	for range n {
+		size, rest := cutUvarint(s)
+		s = rest[max(size-1, 0):]
+	}
+	return s
 }

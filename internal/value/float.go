@@ -2,6 +2,7 @@ package value
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"math"
 	"math/big"
@@ -10,6 +11,30 @@ import (
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
+
+// floatCodec serves float4 and float8.
+type floatCodec struct{}
+
+func (floatCodec) appendText(dst []byte, t Type, v Value, c *Context) ([]byte, error) {
+	return appendFloat(dst, t, v.Float(), c.ExtraFloatDigits), nil
+}
+
+func (floatCodec) parseBinary(t Type, b []byte, _ *Context) (Value, error) {
+	if err := checkLength(b, int(t.Len())); err != nil {
+		return Value{}, err
+	}
+	if t == Float4 {
+		return OfFloat(float64(math.Float32frombits(uint32(bigEndian(b))))), nil
+	}
+	return OfInt(int64(bigEndian(b))), nil
+}
+
+func (floatCodec) appendBinary(dst []byte, t Type, v Value, _ *Context) ([]byte, error) {
+	if t == Float4 {
+		return binary.BigEndian.AppendUint32(dst, math.Float32bits(float32(v.Float()))), nil
+	}
+	return binary.BigEndian.AppendUint64(dst, uint64(v.N)), nil
+}
 
 // floatFormat returns the size of a float type, and the decimal digits that it
 // always keeps.
@@ -20,10 +45,13 @@ func floatFormat(t Type) (bits, digits int) {
 	return 64, 15
 }
 
-func parseFloat(t Type, s string) (Value, error) {
+func (floatCodec) parseText(t Type, s string, _ *Context) (Value, error) {
 	number := trimSpace(s)
 	if unsigned, _ := cutSign(number); strings.EqualFold(unsigned, "nan") {
 		return OfInt(0x7ff8 << 48), nil // the bits of C's NaN, not Go's
+	}
+	if len(number) > maxNumberText {
+		return Value{}, tooLarge()
 	}
 	bits, _ := floatFormat(t)
 	f, err := strconv.ParseFloat(number, bits)
@@ -35,6 +63,9 @@ func parseFloat(t Type, s string) (Value, error) {
 	}
 	return OfFloat(f), nil
 }
+
+// maxNumberText bounds the time that reading a float takes. Any numeric fits.
+const maxNumberText = 1 << 20
 
 func hasNonzeroMantissa(number string) bool {
 	return isDigit(first(strings.TrimLeft(number, "+-0.")))

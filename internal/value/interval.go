@@ -51,8 +51,32 @@ func (s Span) Cmp(t Span) int {
 	return cmp.Or(cmp.Compare(sDays, tDays), cmp.Compare(sMicros, tMicros))
 }
 
+// intervalCodec serves interval.
+type intervalCodec struct{}
+
+func (intervalCodec) parseText(_ Type, s string, _ *Context) (Value, error) {
+	return parseInterval(s, NoMod)
+}
+
+func (intervalCodec) appendText(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
+	return v.Span().append(dst), nil
+}
+
+func (intervalCodec) parseBinary(t Type, b []byte, _ *Context) (Value, error) {
+	if err := checkLength(b, int(t.Len())); err != nil {
+		return Value{}, err
+	}
+	return OfText(string(b)), nil
+}
+
+func (intervalCodec) appendBinary(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
+	return append(dst, v.S...), nil
+}
+
+// append writes s in the IntervalStyle "postgres".
 func (s Span) append(dst []byte) []byte {
 	start, afterNegative := len(dst), false
+	// begin starts a part. A positive one shows its sign after a negative one.
 	begin := func(n int64) {
 		if len(dst) > start {
 			dst = append(dst, ' ')

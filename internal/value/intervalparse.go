@@ -62,7 +62,7 @@ var unitsByWord = func() map[string]unit {
 // UnitName returns the name of the unit of time that word spells: "minute" for
 // "MINS". Any other word comes back in lower case.
 func UnitName(word string) string {
-	word = strings.ToLower(word)
+	word = strings.ToLower(word[:min(len(word), maxLiteral)])
 	if u, ok := unitsByWord[word]; ok {
 		return unitSpellings[u][0]
 	}
@@ -77,6 +77,9 @@ type spanParser struct {
 }
 
 func parseInterval(s string, mod int32) (Value, error) {
+	if len(s) > maxLiteral {
+		return Value{}, badSyntax(Interval, s)
+	}
 	var p spanParser
 	if rest, ok := strings.CutPrefix(s, "P"); ok {
 		p.readISO(rest)

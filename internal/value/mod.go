@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
@@ -153,11 +152,11 @@ func (t Type) Format(mod int32) string {
 
 // ApplyMod fits v, which may be NULL, to a modifier that Mod made. Only an
 // explicit cast may cut a string short.
-func ApplyMod(t Type, mod int32, v Value, explicit bool) (Value, error) {
+func ApplyMod(t Type, mod int32, v Value, explicit bool, c *Context) (Value, error) {
 	switch {
 	case mod < 0 || v.Null:
 	case t == Bpchar || t == Varchar:
-		return fitString(t, mod, v.S, explicit)
+		return fitString(t, mod, v.S, explicit, c)
 	case t == Numeric:
 		return fitNumeric(mod, v)
 	case (t == Timestamp || t == Timestamptz) && !IsInfinite(t, v.N):
@@ -167,39 +166,30 @@ func ApplyMod(t Type, mod int32, v Value, explicit bool) (Value, error) {
 	case t == Interval:
 		return fitInterval(mod, v.Span())
 	case t.Elem() != 0:
-		return MapArray(t.Elem(), t.Elem(), v, func(v Value) (Value, error) { return ApplyMod(t.Elem(), mod, v, explicit) })
+		return MapArray(c, t.Elem(), t.Elem(), v, func(v Value) (Value, error) {
+			return ApplyMod(t.Elem(), mod, v, explicit, c)
+		})
 	}
 	return v, nil
 }
 
-func fitString(t Type, mod int32, s string, explicit bool) (Value, error) {
+func fitString(t Type, mod int32, s string, explicit bool, c *Context) (Value, error) {
 	limit := int(mod - modOffset)
 	if t == Varchar && len(s) <= limit {
 		return OfText(s), nil
 	}
-	if length := utf8.RuneCountInString(s); length <= limit {
-		if t == Bpchar {
-			s += strings.Repeat(" ", limit-length)
-		}
-		return OfText(s), nil
-	}
 	end := RuneOffset(s, int64(limit))
+	if t == Bpchar && end == len(s) {
+		lacking := limit - RuneCount(s)
+		if err := c.Borrow(len(s) + 2*lacking); err != nil {
+			return Value{}, err
+		}
+		return OfText(s + strings.Repeat(" ", lacking)), nil
+	}
 	if !explicit && Unpad(s[end:]) != "" {
 		return Value{}, sqlerr.New(sqlerr.StringDataRightTruncation, "value too long for type %s", t.Format(mod))
 	}
 	return OfText(s[:end]), nil
-}
-
-// RuneOffset returns the size of the first n characters of s, or of as many as
-// there are.
-func RuneOffset(s string, n int64) int {
-	for i := range s {
-		if n <= 0 {
-			return i
-		}
-		n--
-	}
-	return len(s)
 }
 
 func fitNumeric(mod int32, v Value) (Value, error) {

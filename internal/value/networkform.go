@@ -9,11 +9,15 @@ import (
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-// This file has the text and binary forms of inet and cidr.
+// networkCodec serves inet and cidr.
+type networkCodec struct{}
 
 const hostBitsDetail = "Value has bits set to right of mask."
 
-func parseNetwork(t Type, s string) (Value, error) {
+func (networkCodec) parseText(t Type, s string, _ *Context) (Value, error) {
+	if len(s) > maxLiteral {
+		return Value{}, badSyntax(t, s)
+	}
 	address, mask, hasMask := strings.Cut(s, "/")
 	n, octets, ok := parseAddress(t, address)
 	switch {
@@ -119,13 +123,14 @@ func (n Network) AppendHost(dst []byte) []byte {
 	return netip.AddrFrom16(b).AppendTo(dst)
 }
 
-// appendNetwork leaves out the mask of an inet that is a single address.
-func appendNetwork(dst []byte, t Type, n Network) []byte {
+// appendText leaves out the mask of an inet that is a single address.
+func (networkCodec) appendText(dst []byte, t Type, v Value, _ *Context) ([]byte, error) {
+	n := v.Network()
 	dst = n.AppendHost(dst)
 	if t == Inet && n.Bits == n.Size {
-		return dst
+		return dst, nil
 	}
-	return strconv.AppendInt(append(dst, '/'), int64(n.Bits), 10)
+	return strconv.AppendInt(append(dst, '/'), int64(n.Bits), 10), nil
 }
 
 // On the wire a network is a byte each for its family, the length of its mask,
@@ -136,7 +141,7 @@ const (
 	wireNetworkHeader = 4
 )
 
-func parseBinaryNetwork(t Type, b []byte) (Value, error) {
+func (networkCodec) parseBinary(t Type, b []byte, _ *Context) (Value, error) {
 	invalid := func(what string) *sqlerr.Error {
 		return sqlerr.New(sqlerr.InvalidBinaryRepresentation, `invalid %sexternal "%s" value`, what, t)
 	}
@@ -167,11 +172,12 @@ func parseBinaryNetwork(t Type, b []byte) (Value, error) {
 	return OfNetwork(n), nil
 }
 
-func appendBinaryNetwork(dst []byte, t Type, n Network) []byte {
+func (networkCodec) appendBinary(dst []byte, t Type, v Value, _ *Context) ([]byte, error) {
+	n := v.Network()
 	family := byte(wireIPv4)
 	if n.Size == 128 {
 		family = wireIPv6
 	}
 	dst = append(dst, family, byte(n.Bits), byte(OfBool(t == Cidr).N), byte(n.Size/8))
-	return n.appendAddress(dst, n.Address)
+	return n.appendAddress(dst, n.Address), nil
 }

@@ -9,7 +9,14 @@ import (
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-func parseNumeric(s string) (Value, error) {
+// numericCodec serves numeric.
+type numericCodec struct{}
+
+func (numericCodec) appendText(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
+	return v.Decimal().append(dst), nil
+}
+
+func (numericCodec) parseText(_ Type, s string, _ *Context) (Value, error) {
 	number := trimSpace(s)
 	unsigned, negative := cutSign(number)
 	whole, rest := cutWhile(unsigned, isDigit)
@@ -48,7 +55,8 @@ func parseNumeric(s string) (Value, error) {
 func decimalOfDigits(whole, fraction string, exponent int) (d Decimal, ok bool) {
 	scale := len(fraction) - exponent
 	d.Scale = max(scale, 0)
-	if whole = strings.TrimLeft(whole, "0"); whole == "" {
+	whole = strings.TrimLeft(whole, "0")
+	if whole == "" {
 		fraction = strings.TrimLeft(fraction, "0")
 	}
 	switch count := len(whole) + len(fraction); {
@@ -83,7 +91,8 @@ const (
 	wireMinusInfinity = 0xf000
 )
 
-func (d Decimal) appendBinary(dst []byte) []byte {
+func (numericCodec) appendBinary(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
+	d := v.Decimal()
 	sign := [...]int{wireMinusInfinity, wirePositive, wireInfinity, wireNaN}[d.Form+1]
 	if d.Coef.Sign() < 0 {
 		sign = wireNegative
@@ -110,10 +119,10 @@ func (d Decimal) appendBinary(dst []byte) []byte {
 	for ; len(digits) > 0; digits = digits[4:] {
 		dst = binary.BigEndian.AppendUint16(dst, uint16(addDigits(0, string(digits[:4]))))
 	}
-	return dst
+	return dst, nil
 }
 
-func parseBinaryNumeric(b []byte) (Value, error) {
+func (numericCodec) parseBinary(_ Type, b []byte, _ *Context) (Value, error) {
 	if len(b) < 8 {
 		return Value{}, checkLength(b, 8)
 	}

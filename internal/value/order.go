@@ -28,9 +28,6 @@ func Comparator(t Type) func(a, b Value) int {
 	return func(a, b Value) int { return strings.Compare(a.S, b.S) }
 }
 
-// Unpad drops a bpchar's trailing blanks.
-func Unpad(s string) string { return strings.TrimRight(s, " ") }
-
 // floatRank maps floats to integers in the same order, with one zero, and one
 // NaN above all else.
 func floatRank(v Value) int64 {
@@ -78,6 +75,8 @@ func AppendKey(dst []byte, t Type, v Value) []byte {
 		return appendIntKey(dst, v.N)
 	case t == Bpchar:
 		return appendStringKey(dst, Unpad(v.S))
+	case t == UUID:
+		return append(dst, v.S...)
 	case t.IsNetwork():
 		return appendNetworkKey(dst, v)
 	case t == Numeric:
@@ -114,7 +113,8 @@ func appendArrayKey(dst []byte, t Type, array Value) []byte {
 	}
 	var v Value
 	for s := array.S[arrayHeader:]; s != ""; {
-		if v, s = cutElem(s, t.Elem().Width()); v.Null {
+		v, s = cutElem(s, t.Elem().Width())
+		if v.Null {
 			dst = append(dst, null)
 		} else {
 			dst = AppendKey(append(dst, element), t.Elem(), v)

@@ -80,22 +80,27 @@ func (g generator) try(t Type) (Value, error) {
 	case t.Category() == 'D' && t != Time && g.IntN(20) == 0:
 		return OfInfinity(t, g.int()), nil
 	}
-	return ParseBinary(t, AppendBinary(nil, Int8, OfInt(g.int()))[8-t.Len():], nil)
+	return ParseBinary(t, binaryOf(Int8, OfInt(g.int()))[8-t.Len():], nil)
+}
+
+func binaryOf(t Type, v Value) []byte {
+	form, _ := AppendBinary([]byte{}, t, v, nil) // only a Context can make it fail
+	return form
 }
 
 // checkRoundTrips requires that both forms of v read back as v.
 func checkRoundTrips(t *testing.T, c *Context, typ Type, v Value) {
 	t.Helper()
-	text := string(AppendText(nil, typ, v, c))
+	text := Describe(typ, v, c)
 	fromText, textErr := Parse(typ, text, c)
-	fromBinary, binaryErr := ParseBinary(typ, AppendBinary(nil, typ, v), c)
+	fromBinary, binaryErr := ParseBinary(typ, binaryOf(typ, v), c)
 	// The least interval cannot be read back in PostgreSQL either.
 	if textErr != nil && !strings.Contains(text, "-2562047788:00:54.775808") || binaryErr != nil {
 		t.Fatalf("seed %d: %s %q: %v, %v", *seed, typ, text, textErr, binaryErr)
 	}
 	for _, back := range []Value{fromText, fromBinary} {
-		if textErr == nil && (Comparator(typ)(v, back) != 0 || string(AppendText(nil, typ, back, c)) != text) {
-			t.Fatalf("seed %d: %s %q came back as %q", *seed, typ, text, AppendText(nil, typ, back, c))
+		if textErr == nil && (Comparator(typ)(v, back) != 0 || Describe(typ, back, c) != text) {
+			t.Fatalf("seed %d: %s %q came back as %q", *seed, typ, text, Describe(typ, back, c))
 		}
 	}
 }
@@ -123,7 +128,7 @@ func TestKeysOrderAsValuesDo(t *testing.T) {
 			x, y := AppendKey(nil, typ, a), AppendKey(nil, typ, b)
 			if bytes.Compare(x, y) != compare(a, b) || len(x) > len(y) && bytes.HasPrefix(x, y) {
 				t.Fatalf("seed %d: %s %s and %s compare as %d, with keys %x and %x",
-					*seed, typ, AppendText(nil, typ, a, c), AppendText(nil, typ, b, c), compare(a, b), x, y)
+					*seed, typ, Describe(typ, a, c), Describe(typ, b, c), compare(a, b), x, y)
 			}
 		}
 	}
@@ -160,7 +165,7 @@ func fuzz(f *testing.F, write func(Type, Value, *Context) []byte, read func(Type
 }
 
 func FuzzParse(f *testing.F) {
-	fuzz(f, func(t Type, v Value, c *Context) []byte { return AppendText(nil, t, v, c) },
+	fuzz(f, func(t Type, v Value, c *Context) []byte { return []byte(Describe(t, v, c)) },
 		func(t Type, b []byte, c *Context) (Value, error) {
 			if err := ValidText(string(b)); err != nil {
 				return Value{}, err
@@ -170,5 +175,5 @@ func FuzzParse(f *testing.F) {
 }
 
 func FuzzParseBinary(f *testing.F) {
-	fuzz(f, func(t Type, v Value, _ *Context) []byte { return AppendBinary(nil, t, v) }, ParseBinary)
+	fuzz(f, func(t Type, v Value, _ *Context) []byte { return binaryOf(t, v) }, ParseBinary)
 }

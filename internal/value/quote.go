@@ -21,11 +21,16 @@ var keywords = strings.Fields(`
 	xmlelement xmlexists xmlforest xmlnamespaces xmlparse xmlpi xmlroot xmlserialize xmltable
 `)
 
-// QuoteIdent returns name as SQL text, in quotes if it needs them.
-func QuoteIdent(name string) string {
+// IsBareName reports whether name stands for itself in SQL without quotes.
+func IsBareName(name string) bool {
 	_, rest := cutWhile(name, func(b byte) bool { return b-'a' < 26 || b == '_' || isDigit(b) })
 	_, keyword := slices.BinarySearch(keywords, name)
-	if name != "" && rest == "" && !isDigit(name[0]) && !keyword {
+	return name != "" && rest == "" && !isDigit(name[0]) && !keyword
+}
+
+// QuoteIdent returns name as SQL text, in quotes if it needs them.
+func QuoteIdent(name string) string {
+	if IsBareName(name) {
 		return name
 	}
 	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`

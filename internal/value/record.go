@@ -1,15 +1,16 @@
 package value
 
 import (
+	"bytes"
 	"encoding/binary"
 	"iter"
-	"math"
-	"strings"
+
+	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-// A record's S is PostgreSQL's binary form of it: the number of its fields, and
-// for each the type, the size and the binary form. Numbers take four bytes.
-const nullSize = math.MaxUint32
+// A record describes itself. For each field, its S has the type in four bytes,
+// and then the name and the value, each written as an element of an array is.
+// Records are never stored.
 
 // Field is a field of a record.
 type Field struct {
@@ -19,50 +20,97 @@ type Field struct {
 
 // OfRecord makes a record.
 func OfRecord(fields []Field, values ...Value) Value {
-	b := binary.BigEndian.AppendUint32(nil, uint32(len(fields)))
-	for i, v := range values {
-		b = binary.BigEndian.AppendUint32(b, uint32(fields[i].Type))
-		if v.Null {
-			b = binary.BigEndian.AppendUint32(b, nullSize)
-			continue
-		}
-		form := AppendBinary(nil, fields[i].Type, v)
-		b = append(binary.BigEndian.AppendUint32(b, uint32(len(form))), form...)
+	b := make([]byte, 0, RecordSize(fields, values))
+	for i, f := range fields {
+		b = binary.BigEndian.AppendUint32(b, uint32(f.Type))
+		b = appendElem(b, OfText(f.Name), 0)
+		b = appendElem(b, values[i], f.Type.Width())
 	}
 	return OfText(string(b))
 }
 
-// Fields yields the type and value of each field of a record.
-func Fields(record Value) iter.Seq2[Type, Value] {
-	return func(yield func(Type, Value) bool) {
-		for s := record.S[4:]; s != ""; {
-			t, size, v := Type(bigEndian(s[:4])), bigEndian(s[4:8]), Null
-			s = s[8:]
-			if size != nullSize {
-				v, _ = ParseBinary(t, []byte(s[:size]), nil) // OfRecord wrote it
-				s = s[size:]
-			}
-			if !yield(t, v) {
+// RecordSize returns at least the size of the record that OfRecord would make.
+func RecordSize(fields []Field, values []Value) (size int) {
+	const overhead = 16
+	for i, f := range fields {
+		size += overhead + len(f.Name) + len(values[i].S)
+	}
+	return size
+}
+
+// Fields yields each field of a record with its value, which shares its memory.
+func Fields(record Value) iter.Seq2[Field, Value] {
+	return func(yield func(Field, Value) bool) {
+		for s := record.S; s != ""; {
+			var name, v Value
+			t := Type(bigEndian(s[:4]))
+			name, s = cutElem(s[4:], 0)
+			v, s = cutElem(s, t.Width())
+			if !yield(Field{name.S, t}, v) {
 				return
 			}
 		}
 	}
 }
 
-var doubleQuoting = strings.NewReplacer(`"`, `""`, `\`, `\\`)
+// recordCodec serves record, which can be written but not read.
+type recordCodec struct{}
 
-func appendRecord(dst []byte, record Value, c *Context) []byte {
-	separator := byte('(')
-	for t, v := range Fields(record) {
-		dst, separator = append(dst, separator), ','
+func (recordCodec) parseText(Type, string, *Context) (Value, error) {
+	return Value{}, sqlerr.Unsupported("input of type record")
+}
+
+func (r recordCodec) parseBinary(t Type, _ []byte, c *Context) (Value, error) {
+	return r.parseText(t, "", c)
+}
+
+func (recordCodec) appendText(dst []byte, _ Type, record Value, c *Context) ([]byte, error) {
+	dst = append(dst, '(')
+	separator := ""
+	for f, v := range Fields(record) {
+		dst = append(dst, separator...)
+		separator = ","
 		if v.Null {
 			continue
 		}
-		text := string(AppendText(nil, t, v, c))
-		if text == "" || strings.ContainsAny(text, "\"\\(), \t\n\v\f\r") {
-			text = `"` + doubleQuoting.Replace(text) + `"`
+		var err error
+		dst, err = appendFieldText(dst, f.Type, v, c)
+		if err != nil {
+			return nil, err
 		}
-		dst = append(dst, text...)
 	}
-	return append(dst, ')')
+	return append(dst, ')'), nil
+}
+
+// appendFieldText quotes a field if it would not otherwise read back.
+func appendFieldText(dst []byte, t Type, v Value, c *Context) ([]byte, error) {
+	dst, err := c.growForElem(dst, v)
+	if err != nil {
+		return nil, err
+	}
+	start := len(dst)
+	dst, err = AppendText(dst, t, v, c)
+	if err != nil {
+		return nil, err
+	}
+	if len(dst) > start && !bytes.ContainsAny(dst[start:], "\"\\(), \t\n\v\f\r") {
+		return dst, nil
+	}
+	return quoteTail(dst, start, true, c)
+}
+
+// appendBinary writes the number of fields, and each after its type.
+func (recordCodec) appendBinary(dst []byte, _ Type, record Value, c *Context) ([]byte, error) {
+	start, count := len(dst), uint32(0)
+	dst = appendWord(dst, 0)
+	for f, v := range Fields(record) {
+		var err error
+		dst, err = appendWireElem(appendWord(dst, int(f.Type)), f.Type, v, c)
+		if err != nil {
+			return nil, err
+		}
+		count++
+	}
+	binary.BigEndian.PutUint32(dst[start:], count)
+	return dst, nil
 }

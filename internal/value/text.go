@@ -1,124 +1,79 @@
 package value
 
 import (
-	"encoding/hex"
-	"strconv"
+	"fmt"
+	"math/bits"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-// MaxSize is the most bytes that a computed value may take.
-const MaxSize = 256 << 20
+// textCodec serves the string types, whose binary form is their text.
+type textCodec struct{}
 
-// Need is CheckSize, and also finds the memory for a value that is not small.
-func (c *Context) Need(n int64) error {
-	const small = 256
-	if err := CheckSize(n); err != nil || n <= small || c == nil || c.Memory == nil {
-		return err
+// maxNameLen is the most bytes in a name.
+const maxNameLen = 63
+
+func (textCodec) parseText(t Type, s string, _ *Context) (Value, error) {
+	if t == Name && len(s) > maxNameLen {
+		end := maxNameLen
+		for end > 0 && !utf8.RuneStart(s[end]) {
+			end--
+		}
+		s = s[:end]
 	}
-	return c.Memory(int(n))
+	return OfText(s), nil
 }
 
-// CheckSize returns an error if a value of n bytes would be too large.
-func CheckSize(n int64) error {
-	if n > MaxSize {
-		return sqlerr.New(sqlerr.ProgramLimitExceeded, "requested length too large")
-	}
-	return nil
+func (textCodec) appendText(dst []byte, _ Type, v Value, c *Context) ([]byte, error) {
+	return c.appendString(dst, v.S)
 }
 
-// Parse reads a value's text form, which must be valid UTF-8. The result may
-// share memory with s.
-func Parse(t Type, s string, c *Context) (Value, error) {
-	switch t {
-	case Int2, Int4, Int8:
-		return parseInt(t, s)
-	case Text, Varchar, Bpchar, Unknown:
-		return OfText(s), nil
-	case Inet, Cidr:
-		return parseNetwork(t, s)
-	case Timestamp, Timestamptz, Date, Time:
-		return parseDatetime(t, s, c)
-	case Float4, Float8:
-		return parseFloat(t, s)
-	case Numeric:
-		return parseNumeric(s)
-	case Bool:
-		return parseBool(s)
-	case Name:
-		return OfText(clipName(s)), nil
-	case Char:
-		return parseChar(s), nil
-	case Bytea:
-		return parseBytea(s)
-	case Interval:
-		return parseInterval(s, NoMod)
-	case UUID:
-		return parseUUID(s)
-	case OID:
-		return parseOID(s)
-	case Regclass, Regtype, Regnamespace, Regproc:
-		return parseReg(t, s, c)
-	case TID:
-		return parseTID(s)
-	case Int2Vector, OIDVector:
-		return parseVector(t.Elem(), s)
-	case Void:
-		return Value{}, nil
+func (textCodec) parseBinary(t Type, b []byte, c *Context) (Value, error) {
+	s, err := c.decode(b)
+	if t == Name && len(s) > maxNameLen {
+		return Value{}, sqlerr.New(sqlerr.NameTooLong, "identifier too long")
 	}
-	if t.Elem() == 0 {
-		return Value{}, noSuchType(t)
-	}
-	return parseArray(t.Elem(), s, c)
+	return OfText(s), err
 }
 
-// ParseMod is Parse for a literal whose type has a modifier, which matters to
-// an interval: INTERVAL '1' DAY is a day, not a second. ApplyMod comes after.
-func ParseMod(t Type, mod int32, s string, c *Context) (Value, error) {
-	if t == Interval {
-		return parseInterval(s, mod)
-	}
-	return Parse(t, s, c)
+func (textCodec) appendBinary(dst []byte, _ Type, v Value, c *Context) ([]byte, error) {
+	return c.appendEncoded(dst, v.S)
 }
 
-// AppendText appends the text form of v, which is not NULL.
-func AppendText(dst []byte, t Type, v Value, c *Context) []byte {
-	switch t {
-	case Int2, Int4, Int8, OID:
-		return strconv.AppendInt(dst, v.N, 10)
-	case Text, Varchar, Bpchar, Name, Unknown, Void, JSON:
-		return append(dst, v.S...)
-	case Timestamp, Timestamptz, Date:
-		return appendDatetime(dst, t, v.N, c)
-	case Time:
-		return appendClock(dst, uint64(v.N))
-	case Inet, Cidr:
-		return appendNetwork(dst, t, v.Network())
-	case Float4, Float8:
-		return appendFloat(dst, t, v.Float(), c.ExtraFloatDigits)
-	case Numeric:
-		return v.Decimal().append(dst)
-	case Bool:
-		return append(dst, "ft"[v.N&1])
-	case Char:
-		return appendChar(dst, v.S)
-	case Bytea:
-		return hex.AppendEncode(append(dst, `\x`...), []byte(v.S))
-	case Interval:
-		return v.Span().append(dst)
-	case UUID:
-		return appendUUID(dst, v.S)
-	case Regclass, Regtype, Regnamespace, Regproc:
-		return appendReg(dst, t, v.N, c)
-	case Record:
-		return appendRecord(dst, v, c)
-	case TID:
-		dst = strconv.AppendInt(append(dst, '('), v.N>>16, 10)
-		return append(strconv.AppendInt(append(dst, ','), v.N&0xffff, 10), ')')
+// decode reads a string within a binary form.
+func (c *Context) decode(b []byte) (string, error) {
+	if c == nil || c.Encoding == nil {
+		v, err := c.copyOf(b)
+		if err != nil {
+			return "", err
+		}
+		return v.S, ValidText(v.S)
 	}
-	return appendArray(dst, t, v, c)
+	// A byte may become three, which are built and then copied.
+	if err := c.Borrow(6 * len(b)); err != nil {
+		return "", err
+	}
+	return c.Encoding.Decode(b)
+}
+
+// appendEncoded writes a string within a binary form.
+func (c *Context) appendEncoded(dst []byte, s string) ([]byte, error) {
+	if c == nil || c.Encoding == nil {
+		return c.appendString(dst, s)
+	}
+	dst, err := c.grow(dst, len(s))
+	if err != nil {
+		return nil, err
+	}
+	for piece := range c.Pieces(s) {
+		dst, err = c.Encoding.AppendEncoded(dst, []byte(piece))
+		if err != nil {
+			return nil, err
+		}
+	}
+	return dst, c.Err()
 }
 
 // ValidText returns an error unless s is UTF-8 without NUL.
@@ -145,58 +100,90 @@ func ValidText(s string) error {
 	return sqlerr.New(sqlerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": % #x`, s[:min(claimed, len(s))])
 }
 
-func noSuchType(t Type) error {
-	if t.IsResultOnly() {
-		return sqlerr.Unsupported("input of type " + t.String())
+// Unpad drops a bpchar's trailing blanks.
+func Unpad(s string) string { return strings.TrimRight(s, " ") }
+
+// RuneCount returns the number of characters in s, which is valid UTF-8.
+func RuneCount(s string) int {
+	n := 0
+	for ; len(s) >= 8; s = s[8:] {
+		n += runeStarts(s[:8])
 	}
-	return sqlerr.New(sqlerr.UndefinedObject, "type with OID %d does not exist", t)
+	for i := range len(s) {
+		if utf8.RuneStart(s[i]) {
+			n++
+		}
+	}
+	return n
 }
 
-func badSyntax(t Type, s string) error {
-	code, name := sqlerr.InvalidTextRepresentation, t.String()
-	if t.Category() == 'D' || t == Interval {
-		code = sqlerr.InvalidDatetimeFormat
-	}
-	if t == Timestamp || t == Time {
-		name = t.TypName()
-	}
-	return sqlerr.New(code, `invalid input syntax for type %s: "%s"`, name, s)
+// runeStarts counts the characters that start within eight bytes.
+func runeStarts(eight string) int {
+	word := bigEndian(eight)
+	continuations := word &^ (word << 1) & 0x8080808080808080 // bytes that start with the bits 10
+	return 8 - bits.OnesCount64(continuations)
 }
 
-func isSpace(b byte) bool  { return b == ' ' || b-'\t' <= '\r'-'\t' }
-func isDigit(b byte) bool  { return b-'0' <= 9 }
-func isLetter(b byte) bool { return b|0x20-'a' < 26 }
-
-// cutWhile splits s after the leading bytes that satisfy f.
-func cutWhile(s string, f func(byte) bool) (head, rest string) {
+// RuneOffset returns the size of the first n characters of s, or of as many as
+// there are. s is valid UTF-8.
+func RuneOffset(s string, n int64) int {
 	i := 0
-	for i < len(s) && f(s[i]) {
-		i++
+	for ; n >= 8 && i+8 <= len(s); i += 8 {
+		n -= int64(runeStarts(s[i : i+8]))
 	}
-	return s[:i], s[i:]
+	for ; i < len(s); i++ {
+		if !utf8.RuneStart(s[i]) {
+			continue
+		}
+		if n <= 0 {
+			return i
+		}
+		n--
+	}
+	return len(s)
 }
 
-// trimSpace drops the ASCII white space at both ends.
-func trimSpace(s string) string {
-	_, s = cutWhile(s, isSpace)
-	for s != "" && isSpace(s[len(s)-1]) {
-		s = s[:len(s)-1]
+// charCodec serves "char", which is one byte.
+type charCodec struct{}
+
+// OfChar makes a "char".
+func OfChar(b byte) Value {
+	if b == 0 {
+		return Value{}
 	}
-	return s
+	return OfText(string([]byte{b}))
 }
 
-// cutSign drops a leading plus or minus.
-func cutSign(s string) (rest string, negative bool) {
-	if s != "" && (s[0] == '-' || s[0] == '+') {
-		return s[1:], s[0] == '-'
+func (charCodec) parseText(_ Type, s string, _ *Context) (Value, error) {
+	if b, ok := octalEscape(s); ok && len(s) == 4 {
+		return OfChar(b), nil
 	}
-	return s, false
+	return OfChar(first(s)), nil
 }
 
-// first returns the first byte of s, or 0 at its end.
-func first(s string) byte {
-	if s == "" {
-		return 0
+func (charCodec) appendText(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
+	if first(v.S) >= utf8.RuneSelf {
+		return fmt.Appendf(dst, `\%03o`, v.S[0]), nil
 	}
-	return s[0]
+	return append(dst, v.S...), nil
+}
+
+func (charCodec) parseBinary(_ Type, b []byte, _ *Context) (Value, error) {
+	if err := checkLength(b, 1); err != nil {
+		return Value{}, err
+	}
+	return OfChar(b[0]), nil
+}
+
+func (charCodec) appendBinary(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
+	return append(dst, first(v.S)), nil
+}
+
+// voidCodec serves void, whose forms are empty.
+type voidCodec struct{ textCodec }
+
+func (voidCodec) parseText(Type, string, *Context) (Value, error) { return Value{}, nil }
+
+func (voidCodec) parseBinary(_ Type, b []byte, _ *Context) (Value, error) {
+	return Value{}, checkLength(b, 0)
 }

@@ -88,7 +88,8 @@ func DaysIn(year int, month time.Month) int {
 
 // SplitDays divides microseconds into days and a remainder that is not negative.
 func SplitDays(micros int64) (days, rest int64) {
-	if days, rest = micros/Day, micros%Day; rest < 0 {
+	days, rest = micros/Day, micros%Day
+	if rest < 0 {
 		return days - 1, rest + Day
 	}
 	return days, rest
@@ -98,10 +99,40 @@ func SplitDays(micros int64) (days, rest int64) {
 // start of a day.
 func OfClock(days, micros int64, zone *time.Location) (Value, error) {
 	carry, micros := SplitDays(micros)
-	if days += carry; days < firstDay-7 || days > endTimestampDay+7 {
+	days += carry
+	if days < firstDay-7 || days > endTimestampDay+7 {
 		return Value{}, TimestampOutOfRange()
 	}
 	return OfTimestamp(fromLocal(days*Day+micros, zone))
+}
+
+// datetimeCodec serves date, time, timestamp and timestamptz.
+type datetimeCodec struct{ integerWire }
+
+func (datetimeCodec) parseText(t Type, s string, c *Context) (Value, error) {
+	return parseDatetime(t, s, c)
+}
+
+func (datetimeCodec) appendText(dst []byte, t Type, v Value, c *Context) ([]byte, error) {
+	if t == Time {
+		return appendClock(dst, uint64(v.N)), nil
+	}
+	return appendDatetime(dst, t, v.N, c), nil
+}
+
+func (d datetimeCodec) parseBinary(t Type, b []byte, c *Context) (Value, error) {
+	v, err := d.integerWire.parseBinary(t, b, c)
+	switch {
+	case err != nil:
+		return Value{}, err
+	case t == Time && (v.N < 0 || v.N > Day):
+		return Value{}, sqlerr.New(sqlerr.DatetimeFieldOverflow, "time out of range")
+	case t == Time || IsInfinite(t, v.N):
+		return v, nil
+	case t == Date:
+		return OfDate(v.N)
+	}
+	return OfTimestamp(v.N)
 }
 
 func appendDatetime(dst []byte, t Type, n int64, c *Context) []byte {

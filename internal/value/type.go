@@ -45,71 +45,75 @@ const (
 	Regnamespace Type = 4089 // as OID
 )
 
-// typeInfo is a type's row of pg_type.
-type typeInfo struct {
+// definition is a type's row of pg_type, and its codec.
+type definition struct {
 	typName, sqlName string
-	length           int16
+	length           int16 // of the binary form, or negative if that varies
 	category         byte
-	width            uint8
+	width            uint8 // see Width
 	array, elem      Type
+	codec            codec
 }
 
-var scalars = map[Type]typeInfo{
-	Bool:         {"bool", "boolean", 1, 'B', 1, 1000, 0},
-	Bytea:        {"bytea", "bytea", -1, 'U', 0, 1001, 0},
-	Char:         {"char", `"char"`, 1, 'Z', 0, 1002, 0},
-	Name:         {"name", "name", 64, 'S', 0, 1003, 0},
-	Int8:         {"int8", "bigint", 8, 'N', 8, 1016, 0},
-	Int2:         {"int2", "smallint", 2, 'N', 2, 1005, 0},
-	Int2Vector:   {"int2vector", "int2vector", -1, 'A', 0, 1006, Int2},
-	Int4:         {"int4", "integer", 4, 'N', 4, 1007, 0},
-	Regproc:      {"regproc", "regproc", 4, 'N', 8, 1008, 0},
-	Text:         {"text", "text", -1, 'S', 0, 1009, 0},
-	OID:          {"oid", "oid", 4, 'N', 8, 1028, 0},
-	TID:          {"tid", "tid", 6, 'U', 8, 1010, 0},
-	OIDVector:    {"oidvector", "oidvector", -1, 'A', 0, 1013, OID},
-	JSON:         {"json", "json", -1, 'U', 0, 0, 0},
-	Cidr:         {"cidr", "cidr", -1, 'I', 0, 651, 0},
-	Float4:       {"float4", "real", 4, 'N', 8, 1021, 0},
-	Float8:       {"float8", "double precision", 8, 'N', 8, 1022, 0},
-	Unknown:      {"unknown", "unknown", -2, 'X', 0, 0, 0},
-	Inet:         {"inet", "inet", -1, 'I', 0, 1041, 0},
-	Bpchar:       {"bpchar", "character", -1, 'S', 0, 1014, 0},
-	Varchar:      {"varchar", "character varying", -1, 'S', 0, 1015, 0},
-	Date:         {"date", "date", 4, 'D', 4, 1182, 0},
-	Time:         {"time", "time without time zone", 8, 'D', 8, 1183, 0},
-	Timestamp:    {"timestamp", "timestamp without time zone", 8, 'D', 8, 1115, 0},
-	Timestamptz:  {"timestamptz", "timestamp with time zone", 8, 'D', 8, 1185, 0},
-	Interval:     {"interval", "interval", 16, 'T', 0, 1187, 0},
-	Numeric:      {"numeric", "numeric", -1, 'N', 0, 1231, 0},
-	Regclass:     {"regclass", "regclass", 4, 'N', 8, 2210, 0},
-	Regtype:      {"regtype", "regtype", 4, 'N', 8, 2211, 0},
-	Record:       {"record", "record", -1, 'P', 0, 0, 0},
-	Void:         {"void", "void", 4, 'P', 0, 0, 0},
-	UUID:         {"uuid", "uuid", 16, 'U', 0, 2951, 0},
-	Regnamespace: {"regnamespace", "regnamespace", 4, 'N', 8, 4090, 0},
+// scalars defines each type that has a constant. Their arrays are derived from it.
+var scalars = map[Type]definition{
+	Bool:         {"bool", "boolean", 1, 'B', 1, 1000, 0, boolCodec{}},
+	Bytea:        {"bytea", "bytea", -1, 'U', 0, 1001, 0, byteaCodec{}},
+	Char:         {"char", `"char"`, 1, 'Z', 0, 1002, 0, charCodec{}},
+	Name:         {"name", "name", 64, 'S', 0, 1003, 0, textCodec{}},
+	Int8:         {"int8", "bigint", 8, 'N', 8, 1016, 0, integerCodec{}},
+	Int2:         {"int2", "smallint", 2, 'N', 2, 1005, 0, integerCodec{}},
+	Int2Vector:   {"int2vector", "int2vector", -1, 'A', 0, 1006, Int2, arrayCodec{}},
+	Int4:         {"int4", "integer", 4, 'N', 4, 1007, 0, integerCodec{}},
+	Regproc:      {"regproc", "regproc", 4, 'N', 8, 1008, 0, oidCodec{}},
+	Text:         {"text", "text", -1, 'S', 0, 1009, 0, textCodec{}},
+	OID:          {"oid", "oid", 4, 'N', 8, 1028, 0, oidCodec{}},
+	TID:          {"tid", "tid", 6, 'U', 8, 1010, 0, tidCodec{}},
+	OIDVector:    {"oidvector", "oidvector", -1, 'A', 0, 1013, OID, arrayCodec{}},
+	JSON:         {"json", "json", -1, 'U', 0, 0, 0, textCodec{}},
+	Cidr:         {"cidr", "cidr", -1, 'I', 0, 651, 0, networkCodec{}},
+	Float4:       {"float4", "real", 4, 'N', 8, 1021, 0, floatCodec{}},
+	Float8:       {"float8", "double precision", 8, 'N', 8, 1022, 0, floatCodec{}},
+	Unknown:      {"unknown", "unknown", -2, 'X', 0, 0, 0, textCodec{}},
+	Inet:         {"inet", "inet", -1, 'I', 0, 1041, 0, networkCodec{}},
+	Bpchar:       {"bpchar", "character", -1, 'S', 0, 1014, 0, textCodec{}},
+	Varchar:      {"varchar", "character varying", -1, 'S', 0, 1015, 0, textCodec{}},
+	Date:         {"date", "date", 4, 'D', 4, 1182, 0, datetimeCodec{}},
+	Time:         {"time", "time without time zone", 8, 'D', 8, 1183, 0, datetimeCodec{}},
+	Timestamp:    {"timestamp", "timestamp without time zone", 8, 'D', 8, 1115, 0, datetimeCodec{}},
+	Timestamptz:  {"timestamptz", "timestamp with time zone", 8, 'D', 8, 1185, 0, datetimeCodec{}},
+	Interval:     {"interval", "interval", 16, 'T', 0, 1187, 0, intervalCodec{}},
+	Numeric:      {"numeric", "numeric", -1, 'N', 0, 1231, 0, numericCodec{}},
+	Regclass:     {"regclass", "regclass", 4, 'N', 8, 2210, 0, oidCodec{}},
+	Regtype:      {"regtype", "regtype", 4, 'N', 8, 2211, 0, oidCodec{}},
+	Record:       {"record", "record", -1, 'P', 0, 0, 0, recordCodec{}},
+	Void:         {"void", "void", 4, 'P', 0, 0, 0, voidCodec{}},
+	UUID:         {"uuid", "uuid", 16, 'U', 0, 2951, 0, uuidCodec{}},
+	Regnamespace: {"regnamespace", "regnamespace", 4, 'N', 8, 4090, 0, oidCodec{}},
 }
 
-// infos is indexed by OID, and nil where there is no such type.
-var infos, typesByName = indexTypes()
+// definitions is indexed by OID, and nil where there is no such type.
+var definitions, typesByName = indexTypes()
 
-func indexTypes() (byOID [4096]*typeInfo, byName map[string]Type) {
+func indexTypes() (byOID [4096]*definition, byName map[string]Type) {
 	byName = map[string]Type{}
-	for t, info := range scalars {
-		byOID[t], byName[info.typName] = &info, t
-		if info.array != 0 {
-			array := &typeInfo{"_" + info.typName, info.sqlName + "[]", -1, 'A', 0, 0, t}
-			byOID[info.array], byName[array.typName] = array, info.array
+	for t, def := range scalars {
+		byOID[t] = &def
+		byName[def.typName] = t
+		if def.array != 0 {
+			array := &definition{"_" + def.typName, def.sqlName + "[]", -1, 'A', 0, 0, t, arrayCodec{}}
+			byOID[def.array] = array
+			byName[array.typName] = def.array
 		}
 	}
 	return byOID, byName
 }
 
-var noType typeInfo
+var noType = definition{codec: noCodec{}}
 
-func (t Type) info() *typeInfo {
-	if t.Valid() {
-		return infos[t]
+func (t Type) def() *definition {
+	if t < Type(len(definitions)) && definitions[t] != nil {
+		return definitions[t]
 	}
 	return &noType
 }
@@ -131,30 +135,30 @@ func Lookup(typname string) (Type, bool) {
 }
 
 // Valid reports whether there is such a type.
-func (t Type) Valid() bool { return t < Type(len(infos)) && infos[t] != nil }
+func (t Type) Valid() bool { return t.def() != &noType }
 
 // TypName returns pg_type.typname.
-func (t Type) TypName() string { return t.info().typName }
+func (t Type) TypName() string { return t.def().typName }
 
 // String returns the type's name in SQL, as messages give it.
 func (t Type) String() string {
 	if !t.Valid() {
 		return strconv.FormatUint(uint64(t), 10)
 	}
-	return t.info().sqlName
+	return t.def().sqlName
 }
 
 // Len returns pg_type.typlen.
-func (t Type) Len() int16 { return t.info().length }
+func (t Type) Len() int16 { return t.def().length }
 
 // Category returns pg_type.typcategory.
-func (t Type) Category() byte { return t.info().category }
+func (t Type) Category() byte { return t.def().category }
 
 // Elem returns the element type of an array or a vector, and otherwise 0.
-func (t Type) Elem() Type { return t.info().elem }
+func (t Type) Elem() Type { return t.def().elem }
 
 // Array returns the type of arrays of t, or 0 if there is none.
-func (t Type) Array() Type { return t.info().array }
+func (t Type) Array() Type { return t.def().array }
 
 // IsInteger reports whether t is int2, int4 or int8.
 func (t Type) IsInteger() bool { return t == Int8 || t == Int4 || t == Int2 }
@@ -175,7 +179,7 @@ func (t Type) IsVector() bool { return t == Int2Vector || t == OIDVector }
 
 // Width returns the number of bytes from which a value's N can be
 // sign-extended back, or 0 if the value lives in S.
-func (t Type) Width() int { return int(t.info().width) }
+func (t Type) Width() int { return int(t.def().width) }
 
 // IsText reports whether t is a string type, whose binary form is its text.
 func (t Type) IsText() bool { return t.Category() == 'S' }

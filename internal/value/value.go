@@ -3,12 +3,20 @@
 //
 // A Value does not know its type; the plan does. Values are immutable, so they
 // may be shared and kept. Text sorts in the C collation.
+//
+// # Adding a type
+//
+//  1. Give it a constant and a row of the table in type.go.
+//  2. Write its codec, which has the text and binary forms, in a file of its own.
+//     uuid.go is a short example.
+//  3. If it does not sort as its N or its S does, add it to the two switches in order.go.
+//  4. In package builtin, add it to comparisons, and define its casts and functions
+//     in a file of its own. network.go is an example.
+//
+// Its arrays, storage, indexes, COPY and catalog rows follow from these.
 package value
 
-import (
-	"math"
-	"time"
-)
+import "math"
 
 // Value is one SQL value. A type with a fixed Width lives in N, and every
 // other type is a string of bytes in S. The field that a type does not use is
@@ -44,34 +52,3 @@ func (v Value) Float() float64 { return math.Float64frombits(uint64(v.N)) }
 
 // True reports whether a boolean is true, which NULL is not.
 func (v Value) True() bool { return v.N != 0 }
-
-// Context is the part of a session that reading, writing and computing values
-// depends on.
-type Context struct {
-	Zone             *time.Location
-	ExtraFloatDigits int
-	// TxStart and StatementStart are timestamptz values.
-	TxStart, StatementStart int64
-	// Random is the state of random(), or zero before its first use.
-	Random [2]uint64
-	// Names serves regclass and its kin.
-	Names Namer
-	// Memory, if set, is asked for the bytes of each large value.
-	Memory func(bytes int) error
-	// Interrupted, if set, returns the error with which to stop a long computation.
-	Interrupted func() error
-}
-
-// Err is polled by whatever may run for long.
-func (c *Context) Err() error {
-	if c == nil || c.Interrupted == nil {
-		return nil
-	}
-	return c.Interrupted()
-}
-
-// Namer translates between the OIDs and the names of catalog objects.
-type Namer interface {
-	Name(t Type, oid uint32) string
-	OID(t Type, name string) (uint32, error)
-}

@@ -39,7 +39,7 @@ func TestRecordedAnswers(t *testing.T) {
 		if err != nil {
 			return "", err
 		}
-		return fmt.Sprintf("%s #%x", AppendText(nil, typ, v, c), AppendBinary(nil, typ, v)), nil
+		return fmt.Sprintf("%s #%x", Describe(typ, v, c), binaryOf(typ, v)), nil
 	}, func(conn *pgconn.PgConn, question string) (string, error) {
 		typ, input, format := readQuestion(question)
 		result := conn.ExecParams(context.Background(), "SELECT $1, $1", [][]byte{input}, []uint32{uint32(typ)}, []int16{format}, []int16{0, 1}).Read()
@@ -122,7 +122,7 @@ func TestAgainstPostgres(t *testing.T) {
 			_, canonical, _ := LoadZone(name)
 			c := recorded.Session(t, nil, name)
 			v, _ := Parse(Timestamptz, "2024-07-01Z", c)
-			expect(t, name, canonical+" "+string(AppendText(nil, Timestamptz, v, c)), strings.Join(want, " "))
+			expect(t, name, canonical+" "+Describe(Timestamptz, v, c), strings.Join(want, " "))
 		}
 	})
 	t.Run("random values", func(t *testing.T) {
@@ -135,11 +135,11 @@ func TestAgainstPostgres(t *testing.T) {
 			g := newGenerator(typ)
 			for range 100 {
 				v := g.value(typ)
-				result := conn.ExecParams(t.Context(), "SELECT $1", [][]byte{AppendBinary([]byte{}, typ, v)}, []uint32{uint32(typ)}, []int16{1}, nil).Read()
+				result := conn.ExecParams(t.Context(), "SELECT $1", [][]byte{binaryOf(typ, v)}, []uint32{uint32(typ)}, []int16{1}, nil).Read()
 				if result.Err != nil {
-					t.Fatalf("%s %q: %v", typ, AppendText(nil, typ, v, c), result.Err)
+					t.Fatalf("%s %q: %v", typ, Describe(typ, v, c), result.Err)
 				}
-				expect(t, typ.String(), string(AppendText(nil, typ, v, c)), string(result.Rows[0][0]))
+				expect(t, typ.String(), Describe(typ, v, c), string(result.Rows[0][0]))
 			}
 		}
 	})
@@ -155,18 +155,18 @@ func TestBadZones(t *testing.T) {
 
 func TestAssignmentCutsOnlyBlanks(t *testing.T) {
 	mod, _ := Mod(Varchar, []int32{2})
-	if v, err := ApplyMod(Varchar, mod, OfText("éa  "), false); v.S != "éa" {
+	if v, err := ApplyMod(Varchar, mod, OfText("éa  "), false, nil); v.S != "éa" {
 		t.Errorf("got %q, %v", v.S, err)
 	}
-	if _, err := ApplyMod(Varchar, mod, OfText("abc"), false); !sqlerr.Is(err, sqlerr.StringDataRightTruncation) {
+	if _, err := ApplyMod(Varchar, mod, OfText("abc"), false, nil); !sqlerr.Is(err, sqlerr.StringDataRightTruncation) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestExtraFloatDigits(t *testing.T) {
 	for digits, want := range map[int]string{1: "0.30000000000000004", 0: "0.3", -15: "0.3"} {
-		got := AppendText(nil, Float8, OfFloat(0.30000000000000004), &Context{ExtraFloatDigits: digits})
-		expect(t, fmt.Sprint(digits), string(got), want)
+		got := Describe(Float8, OfFloat(0.30000000000000004), &Context{ExtraFloatDigits: digits})
+		expect(t, fmt.Sprint(digits), got, want)
 	}
 }
 
@@ -179,6 +179,8 @@ func TestDiskFormat(t *testing.T) {
 		"numeric 18446744073709551616": "0200010000000000000000",
 		"interval 1 mon 2 days 3 us":   "00000000000000030000000200000001",
 		"_int2 {-2,NULL}":              "0000000203fffe00",
+		"inet 10.1.2.3/8":              "040a01020308",
+		"cidr 8000::/1":                "068000000000000000000000000000000001",
 		`_text {a,""}`:                 "00000002026101",
 	} {
 		typ, input, _ := readQuestion(question)
@@ -197,8 +199,8 @@ func TestRowPathsDoNotAllocate(t *testing.T) {
 	for typ, text := range rowValues {
 		if n := testing.AllocsPerRun(100, func() {
 			v, _ := Parse(typ, text, c)
-			AppendText(buf, typ, v, c)
-			AppendBinary(buf, typ, v)
+			_, _ = AppendText(buf, typ, v, c)
+			_, _ = AppendBinary(buf, typ, v, c)
 			AppendKey(buf, typ, v)
 		}); n > 0 {
 			t.Errorf("%s allocates %v times", typ, n)
@@ -217,7 +219,7 @@ func BenchmarkText(b *testing.B) {
 		})
 		b.Run("op=append/type="+typ.TypName(), func(b *testing.B) {
 			for b.Loop() {
-				AppendText(buf, typ, v, c)
+				_, _ = AppendText(buf, typ, v, c)
 			}
 		})
 	}
@@ -226,7 +228,7 @@ func BenchmarkText(b *testing.B) {
 func BenchmarkThousandBigints(b *testing.B) {
 	elems := make([]Value, 1000)
 	array := OfArray(Int8, elems)
-	wire := AppendBinary(nil, Int8.Array(), array)
+	wire := binaryOf(Int8.Array(), array)
 	b.Run("op=ParseBinary", func(b *testing.B) {
 		for b.Loop() {
 			_, _ = ParseBinary(Int8.Array(), wire, nil)

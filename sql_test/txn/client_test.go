@@ -58,7 +58,7 @@ func (d *direct) Rows(result *engine.Result, rows []expr.Row) error {
 		texts := make([]string, len(result.Columns))
 		for i, c := range result.Columns {
 			if !row[i].Null {
-				texts[i] = string(value.AppendText(nil, c.Type, row[i], &d.Context))
+				texts[i] = value.Describe(c.Type, row[i], &d.Context)
 			}
 		}
 		d.rows = append(d.rows, texts)

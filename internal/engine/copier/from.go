@@ -98,7 +98,7 @@ func (r *rowReader) convert(f copyfmt.Field, c *plan.Column) (v value.Value, err
 	if err != nil || c.Mod == value.NoMod {
 		return v, err
 	}
-	return value.ApplyMod(c.Type, c.Mod, v, false)
+	return value.ApplyMod(c.Type, c.Mod, v, false, r.context)
 }
 
 // explain notes which field is no value of its column, and hints at the likely cause.

@@ -84,9 +84,12 @@ func (w *rowWriter) write(row expr.Row) (err error) {
 		switch {
 		case v.Null:
 		case w.binary:
-			data = value.AppendBinary(data, w.columns[i].Type, v)
+			data, err = value.AppendBinary(data, w.columns[i].Type, v, w.Context)
 		default:
-			data = value.AppendText(data, w.columns[i].Type, v, w.Context)
+			data, err = value.AppendText(data, w.columns[i].Type, v, w.Context)
+		}
+		if err != nil {
+			return err
 		}
 		w.fields[i] = copyfmt.Field{Data: data, Null: v.Null}
 	}

@@ -7,7 +7,7 @@ import (
 )
 
 func defineAggregate(signature string, start func() Aggregate) {
-	register(signature, Func{NewAggregate: start})
+	register(signature, Func{NewAggregate: func(env) Aggregate { return start() }})
 }
 
 func init() {
@@ -35,10 +35,13 @@ func init() {
 		register("min("+t+") "+t, Func{bind: bindExtreme(-1)})
 		register("max("+t+") "+t, Func{bind: bindExtreme(1)})
 	}
-	defineAggregate("string_agg(text, text) text lax", func() Aggregate { return new(stringAgg) })
-	defineAggregate("string_agg(bytea, bytea) bytea lax", func() Aggregate { return new(stringAgg) })
+	for _, t := range []value.Type{value.Text, value.Bytea} {
+		register(with("string_agg($1, $1) $1 lax", t), Func{NewAggregate: func(c env) Aggregate {
+			return &stringAgg{text: value.NewBuffer(c, 0)}
+		}})
+	}
 	register("array_agg(anyelement) anyarray lax", Func{bind: func(f *Func) {
-		f.NewAggregate = func() Aggregate { return &arrayAgg{elem: f.Args[0]} }
+		f.NewAggregate = func(c env) Aggregate { return &arrayAgg{c: c, elem: f.Args[0]} }
 	}})
 	defineStatistics()
 }
@@ -59,7 +62,9 @@ type integerSum struct {
 
 func (s *integerSum) Add(a []datum) error {
 	low, carry := bits.Add64(s.low, uint64(a[0].N), 0)
-	s.low, s.high, s.n = low, s.high+a[0].N>>63+int64(carry), s.n+1
+	s.low = low
+	s.high += a[0].N>>63 + int64(carry) // the first term extends the sign
+	s.n++
 	return nil
 }
 
@@ -95,7 +100,8 @@ type fold struct {
 func folding(step scalar) func() Aggregate { return func() Aggregate { return &fold{step: step} } }
 
 func (s *fold) Add(a []datum) (err error) {
-	if s.n++; s.n == 1 {
+	s.n++
+	if s.n == 1 {
 		s.pair[0] = a[0]
 		return nil
 	}
@@ -133,7 +139,7 @@ func bindExtreme(sign int) func(*Func) {
 	return func(f *Func) {
 		f.Result = f.Args[0]
 		compare := value.Comparator(f.Result)
-		f.NewAggregate = func() Aggregate { return &extreme{compare, sign, value.Null} }
+		f.NewAggregate = func(env) Aggregate { return &extreme{compare, sign, value.Null} }
 	}
 }
 
@@ -148,7 +154,7 @@ func (s *extreme) Result() (datum, error) { return s.best, nil }
 func (s *extreme) Reset()                 { s.best = value.Null }
 
 type stringAgg struct {
-	text    []byte
+	text    value.Buffer
 	started bool
 }
 
@@ -157,16 +163,27 @@ func (s *stringAgg) Add(a []datum) error {
 		return nil
 	}
 	if s.started {
-		s.text = append(s.text, a[1].S...)
+		s.text.Add(a[1].S)
 	}
-	s.text, s.started = append(s.text, a[0].S...), true
-	return value.CheckSize(int64(len(s.text)))
+	s.text.Add(a[0].S)
+	s.started = true
+	return s.text.Err()
 }
 
-func (s *stringAgg) Result() (datum, error) { return datum{S: string(s.text), Null: !s.started}, nil }
-func (s *stringAgg) Reset()                 { s.text, s.started = s.text[:0], false }
+func (s *stringAgg) Result() (datum, error) {
+	if !s.started {
+		return value.Null, nil
+	}
+	return s.text.Value()
+}
+
+func (s *stringAgg) Reset() {
+	s.text.Reset()
+	s.started = false
+}
 
 type arrayAgg struct {
+	c       env
 	elem    value.Type
 	array   value.ArrayBuilder
 	started bool
@@ -174,7 +191,7 @@ type arrayAgg struct {
 
 func (s *arrayAgg) Add(a []datum) error {
 	if !s.started {
-		s.array, s.started = value.NewArrayBuilder(s.elem, 0), true
+		s.array, s.started = value.NewArrayBuilder(s.c, s.elem), true
 	}
 	return s.array.Add(a[0])
 }
@@ -183,7 +200,7 @@ func (s *arrayAgg) Result() (datum, error) {
 	if !s.started {
 		return value.Null, nil
 	}
-	return s.array.Value(), nil
+	return s.array.Value()
 }
 
 func (s *arrayAgg) Reset() { s.started = false }

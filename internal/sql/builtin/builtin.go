@@ -2,8 +2,13 @@
 // PostgreSQL 15's rules for choosing among them.
 //
 // A Func is immutable and may be shared by any number of goroutines. None needs
-// the catalog. None builds a value larger than value.MaxSize, or runs for long
-// without polling its Context, whatever its arguments. Letter case is that of the C locale: ASCII.
+// the catalog. Whatever its arguments, none builds a value larger than
+// value.MaxSize, takes much memory without asking its Context, or runs for long
+// without polling it. Letter case is that of the C locale: ASCII.
+//
+// Each file has the functions of one type or topic, and registers them in its
+// init, most often with define. Tests require a new function to be listed in
+// docs/functions.md, to agree with PostgreSQL, and to ask for its memory.
 package builtin
 
 import (
@@ -40,8 +45,9 @@ type Func struct {
 	// Call computes a scalar. It does not keep or change args.
 	Call func(c *value.Context, args []value.Value) (value.Value, error)
 	// Rows starts a set. It does not keep or change args.
-	Rows         func(c *value.Context, args []value.Value) (next func() (v value.Value, ok bool), err error)
-	NewAggregate func() Aggregate
+	Rows func(c *value.Context, args []value.Value) (next func() (v value.Value, ok bool), err error)
+	// NewAggregate starts a group.
+	NewAggregate func(c *value.Context) Aggregate
 
 	// variadic means that the last argument may be repeated.
 	variadic bool
@@ -170,11 +176,3 @@ func commuted(call scalar) scalar {
 func ofInt(n int) (datum, error)     { return value.OfInt(int64(n)), nil }
 func ofBool(b bool) (datum, error)   { return value.OfBool(b), nil }
 func ofText(s string) (datum, error) { return value.OfText(s), value.CheckSize(int64(len(s))) }
-
-// textOf returns a value's text form.
-func textOf(c env, t value.Type, v datum) string {
-	if t.Category() == 'S' {
-		return v.S
-	}
-	return string(value.AppendText(make([]byte, 0, 32), t, v, c))
-}

@@ -98,7 +98,7 @@ func TestHotPathsDoNotAllocate(t *testing.T) {
 	}
 	for _, name := range strings.Fields("count sum avg min max") {
 		for typ, arg := range map[value.Type]datum{value.Int8: args[0], value.Numeric: value.OfIntAsNumeric(1234)} {
-			group, row := check(Resolve(name, []value.Type{typ}, nil)).NewAggregate(), []datum{arg}
+			group, row := check(Resolve(name, []value.Type{typ}, nil)).NewAggregate(nil), []datum{arg}
 			if n := testing.AllocsPerRun(100, func() { check(0, group.Add(row)) }); n > 0 {
 				t.Errorf("%s(%s) allocates %v times", name, typ, n)
 			}
@@ -138,7 +138,7 @@ func BenchmarkOperator(b *testing.B) {
 				}
 			})
 		}
-		group := check(Resolve("sum", []value.Type{typ}, nil)).NewAggregate()
+		group := check(Resolve("sum", []value.Type{typ}, nil)).NewAggregate(nil)
 		b.Run("type="+typ.TypName()+"/op=sum", func(b *testing.B) {
 			for b.Loop() {
 				check(0, group.Add(args))

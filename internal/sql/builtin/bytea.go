@@ -7,9 +7,7 @@ import (
 	"crypto/sha512"
 	"encoding/base64"
 	"encoding/hex"
-	"fmt"
 	"hash"
-	"io"
 	"strings"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -18,10 +16,14 @@ import (
 
 func init() {
 	for _, t := range []value.Type{value.Text, value.Bytea} {
-		define(with("md5($1) text", t), func(_ env, a []datum) (datum, error) { return ofText(hex.EncodeToString(digest(md5.New(), a[0].S))) })
+		define(with("md5($1) text", t), func(c env, a []datum) (datum, error) {
+			return value.OfText(hex.EncodeToString(digest(c, md5.New(), a[0].S))), c.Err()
+		})
 	}
 	for name, start := range map[string]func() hash.Hash{"sha224": sha256.New224, "sha256": sha256.New, "sha384": sha512.New384, "sha512": sha512.New} {
-		define(name+"(bytea) bytea", func(_ env, a []datum) (datum, error) { return ofText(string(digest(start(), a[0].S))) })
+		define(name+"(bytea) bytea", func(c env, a []datum) (datum, error) {
+			return value.OfText(string(digest(c, start(), a[0].S))), c.Err()
+		})
 	}
 	define("encode(bytea, text) text", encode)
 	define("decode(text, text) bytea", decode)
@@ -36,68 +38,103 @@ func init() {
 	define("gen_random_uuid() uuid volatile", func(env, []datum) (datum, error) {
 		var id [16]byte
 		rand.Read(id[:])
-		id[6], id[8] = id[6]&0x0f|0x40, id[8]&0x3f|0x80 // version 4, variant 1
+		id[6] = id[6]&0x0f | 0x40 // version 4
+		id[8] = id[8]&0x3f | 0x80 // variant 1
 		return ofText(string(id[:]))
 	})
 }
 
-func digest(h hash.Hash, s string) []byte {
-	_, _ = io.WriteString(h, s) // a hash never fails
+// digest hashes s. The result is void after an interrupt.
+func digest(c env, h hash.Hash, s string) []byte {
+	for piece := range c.Pieces(s) {
+		h.Write([]byte(piece))
+	}
 	return h.Sum(nil)
 }
 
 func convert(_ env, a []datum) (datum, error) {
-	if name := lower(a[1].S); name != "utf8" && name != "utf-8" && name != "unicode" {
+	if name := keyword(a[1].S); name != "utf8" && name != "utf-8" && name != "unicode" {
 		return datum{}, sqlerr.Unsupported(`conversion to or from the encoding "` + a[1].S + `"`)
 	}
 	return a[0], value.ValidText(a[0].S)
 }
 
-func encode(_ env, a []datum) (datum, error) {
-	const bytesPerLine = 57
-	data := []byte(a[0].S)
-	var out []byte
-	switch lower(a[1].S) {
-	case "hex":
-		out = hex.AppendEncode(out, data)
-	case "base64":
-		for ; len(data) >= bytesPerLine; data = data[bytesPerLine:] {
-			out = append(base64.StdEncoding.AppendEncode(out, data[:bytesPerLine]), '\n')
-		}
-		out = base64.StdEncoding.AppendEncode(out, data)
-	case "escape":
-		for i := 0; i < len(data) && len(out) <= value.MaxSize; i++ {
-			switch b := data[i]; {
-			case b == 0 || b >= 0x80:
-				out = fmt.Appendf(out, `\%03o`, b)
-			case b == '\\':
-				out = append(out, b, b)
-			default:
-				out = append(out, b)
-			}
-		}
-	default:
+func encode(c env, a []datum) (datum, error) {
+	const bytesPerLine = 57 // of base64
+	appendLine, ok := encoders[keyword(a[1].S)]
+	if !ok {
 		return datum{}, unknownEncoding(a[1].S)
 	}
-	return ofText(string(out))
+	out := value.NewBuffer(c, 0)
+	var data [bytesPerLine]byte
+	var line []byte
+	for rest := a[0].S; rest != "" && out.Err() == nil; {
+		n := copy(data[:], rest)
+		line = appendLine(line[:0], data[:n], n == bytesPerLine)
+		out.AddBytes(line)
+		rest = rest[n:]
+	}
+	return out.Value()
 }
 
-var dropBlanks = strings.NewReplacer(" ", "", "\t", "")
-
-func decode(_ env, a []datum) (datum, error) {
-	switch lower(a[1].S) {
-	case "hex":
-		return value.DecodeHex(a[0].S)
-	case "escape":
-		return value.DecodeEscapes(a[0].S)
-	case "base64":
-		data, err := base64.StdEncoding.DecodeString(dropBlanks.Replace(a[0].S))
-		if err != nil {
-			return datum{}, invalidParameter("invalid base64 sequence")
+// encoders write the bytes of one line, which is full unless it is the last.
+var encoders = map[string]func(dst, data []byte, full bool) []byte{
+	"hex": func(dst, data []byte, _ bool) []byte { return hex.AppendEncode(dst, data) },
+	"base64": func(dst, data []byte, full bool) []byte {
+		dst = base64.StdEncoding.AppendEncode(dst, data)
+		if full {
+			dst = append(dst, '\n')
 		}
-		return ofText(string(data))
+		return dst
+	},
+	"escape": func(dst, data []byte, _ bool) []byte {
+		for _, b := range data {
+			switch {
+			case b == 0 || b >= 0x80:
+				dst = append(dst, '\\', '0'+b>>6, '0'+b>>3&7, '0'+b&7)
+			case b == '\\':
+				dst = append(dst, b, b)
+			default:
+				dst = append(dst, b)
+			}
+		}
+		return dst
+	},
+}
+
+func decode(c env, a []datum) (datum, error) {
+	switch keyword(a[1].S) {
+	case "hex":
+		return value.DecodeHex(a[0].S, c)
+	case "escape":
+		return value.DecodeEscapes(a[0].S, c)
+	case "base64":
+		return decodeBase64(c, a[0].S)
 	}
 	return datum{}, unknownEncoding(a[1].S)
+}
+
+var dropBlanks = strings.NewReplacer(" ", "", "\t", "", "\r", "", "\n", "")
+
+func decodeBase64(c env, s string) (datum, error) {
+	const group = 4 // digits that make three bytes
+	invalid := func() (datum, error) { return datum{}, invalidParameter("invalid base64 sequence") }
+	out := value.NewBuffer(c, len(s)/group*3)
+	var digits string // those not yet decoded
+	for piece := range c.Pieces(s) {
+		digits += dropBlanks.Replace(piece)
+		whole := len(digits) / group * group
+		data, err := base64.StdEncoding.DecodeString(digits[:whole])
+		if err != nil {
+			return invalid()
+		}
+		out.AddBytes(data)
+		digits = digits[whole:]
+	}
+	if out.Err() == nil && digits != "" {
+		return invalid()
+	}
+	return out.Value()
 }
 
 func unknownEncoding(name string) error { return invalidParameter(`unrecognized encoding: "%s"`, name) }

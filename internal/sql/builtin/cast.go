@@ -21,7 +21,7 @@ const (
 
 // conversion is a cast. call is nil if it leaves the Value as it is.
 type conversion struct {
-	from       Coercion
+	how        Coercion // the first place that allows it
 	volatility Volatility
 	call       scalar
 }
@@ -47,7 +47,7 @@ func volatilityOf(types ...value.Type) Volatility {
 // Modifiers are applied afterwards, with value.ApplyMod.
 func Cast(from, to value.Type, how Coercion) (f *Func, ok bool) {
 	cast, ok := findCast(from, to)
-	if !ok || cast.from > how {
+	if !ok || cast.how > how {
 		return nil, false
 	}
 	if cast.call == nil {
@@ -58,7 +58,7 @@ func Cast(from, to value.Type, how Coercion) (f *Func, ok bool) {
 
 func castsImplicitly(from, to value.Type) bool {
 	cast, ok := findCast(from, to)
-	return ok && cast.from == Implicit
+	return ok && cast.how == Implicit
 }
 
 func findCast(from, to value.Type) (conversion, bool) {
@@ -80,9 +80,9 @@ func findCast(from, to value.Type) (conversion, bool) {
 
 // throughText casts by writing the value's text form and reading it back.
 func throughText(from, to value.Type, how Coercion) conversion {
-	cast := conversion{from: how, call: func(c env, a []datum) (datum, error) {
-		text := textOf(c, from, a[0])
-		if err := value.CheckSize(int64(len(text))); err != nil {
+	cast := conversion{how: how, call: func(c env, a []datum) (datum, error) {
+		text, err := value.TextOf(from, a[0], c)
+		if err != nil {
 			return datum{}, err
 		}
 		return value.Parse(to, text, c)
@@ -109,7 +109,7 @@ func arrayCast(from, to value.Type) (conversion, bool) {
 	}
 	cast.call = func(c env, a []datum) (datum, error) {
 		arg := make([]datum, 1)
-		return value.MapArray(from, to, a[0], func(v datum) (datum, error) {
+		return value.MapArray(c, from, to, a[0], func(v datum) (datum, error) {
 			arg[0] = v
 			return each(c, arg)
 		})
@@ -141,9 +141,10 @@ func addNumberCasts() {
 	numbers := []value.Type{value.Int2, value.Int4, value.Int8, value.Numeric, value.Float4, value.Float8}
 	for i, from := range numbers {
 		for j, to := range numbers {
-			if i < j {
+			switch {
+			case i < j:
 				addCast(from, to, Implicit, widen(from, to))
-			} else if i > j {
+			case i > j:
 				addCast(from, to, Assignment, narrow(from, to))
 			}
 		}

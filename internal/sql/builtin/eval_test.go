@@ -63,7 +63,7 @@ func ask(c env, question string) (answer string, err error) {
 		if v.Null {
 			answer += " NULL"
 		} else {
-			answer += " '" + textOf(c, result.t, v) + "'"
+			answer += " '" + check(value.TextOf(result.t, v, c)) + "'"
 		}
 	}
 	return answer, nil
@@ -173,7 +173,7 @@ func (e *evaluator) typeCast(arg column, name *pg.TypeName) column {
 		arg = column{t, []datum{check(value.ParseMod(t, mod, arg.rows[0].S, e.c))}}
 	}
 	return e.apply(&Func{Args: []value.Type{t}, Result: t, Call: func(_ env, a []datum) (datum, error) {
-		return value.ApplyMod(t, mod, a[0], true)
+		return value.ApplyMod(t, mod, a[0], true, e.c)
 	}}, []column{arg})
 }
 
@@ -192,7 +192,7 @@ func (e *evaluator) apply(f *Func, args []column) column {
 	count, out := 1, column{t: f.Result}
 	var group Aggregate
 	if f.NewAggregate != nil {
-		count, group = len(e.input.rows), f.NewAggregate()
+		count, group = len(e.input.rows), f.NewAggregate(e.c)
 	}
 	for _, arg := range args {
 		if len(arg.rows) != 1 {

@@ -12,12 +12,13 @@ import (
 
 // The functions that make text of values of any type.
 func init() {
-	concatenate := func(_ env, a []datum) (datum, error) { return join(a[0].S, a[1].S) }
 	defineFor("||(text, anynonarray) text stable", castToText(concatenate))
 	defineFor("||(anynonarray, text) text stable", castToText(concatenate))
 	defineFor("quote_literal(anyelement) text stable", castToText(quoteNullable))
 	defineFor("quote_nullable(anyelement) text stable lax", castToText(quoteNullable))
 	define("quote_nullable(text) text lax", quoteNullable)
+	define("quote_literal(text) text", quoteNullable)
+	define("quote_ident(text) text", func(c env, a []datum) (datum, error) { return quoteIdent(c, a[0].S) })
 	for name, null := range map[string]bool{"num_nulls": true, "num_nonnulls": false} {
 		define(name+"(any...) int4 lax", func(_ env, a []datum) (datum, error) {
 			return ofInt(len(slices.DeleteFunc(slices.Clone(a), func(v datum) bool { return v.Null != null })))
@@ -40,7 +41,7 @@ func init() {
 				if a[0].Null {
 					return value.Null, nil
 				}
-				return (&formatter{c: c, types: f.Args, args: a, rest: a[0].S}).run()
+				return (&formatter{c: c, types: f.Args, args: a, rest: a[0].S, out: value.NewBuffer(c, len(a[0].S))}).run()
 			}
 		})
 	}
@@ -72,25 +73,50 @@ func castToText(call scalar) func(f *Func) scalar {
 	}
 }
 
-func quoteNullable(_ env, a []datum) (datum, error) {
+// quoteNullable is value.QuoteLiteral within c's limits.
+func quoteNullable(c env, a []datum) (datum, error) {
 	if a[0].Null {
 		return ofText("NULL")
 	}
-	return ofText(value.QuoteLiteral(a[0].S))
+	if !strings.Contains(a[0].S, `\`) {
+		return enclose(c, "", a[0].S, "'")
+	}
+	escaped, err := replace(c, a[0].S, `\`, `\\`)
+	if err != nil {
+		return datum{}, err
+	}
+	return enclose(c, "E", escaped.S, "'")
 }
 
+// quoteIdent is value.QuoteIdent within c's limits.
+func quoteIdent(c env, name string) (datum, error) {
+	if value.IsBareName(name) {
+		return ofText(name)
+	}
+	return enclose(c, "", name, `"`)
+}
+
+// enclose puts s in quotes after a prefix, and doubles the quotes within.
+func enclose(c env, prefix, s, quote string) (datum, error) {
+	doubled, err := replace(c, s, quote, quote+quote)
+	if err != nil {
+		return datum{}, err
+	}
+	return join(c, prefix, quote, doubled.S, quote)
+}
+
+// concat joins the text forms of the arguments that are not NULL.
 func concat(c env, separator string, types []value.Type, a []datum) (datum, error) {
-	var out []byte
+	out := value.NewBuffer(c, 0)
 	gap := ""
 	for i, v := range a {
-		if err := c.Need(int64(len(out) + len(v.S))); err != nil {
-			return datum{}, err
-		}
 		if !v.Null {
-			out, gap = value.AppendText(append(out, gap...), types[i], v, c), separator
+			out.Add(gap)
+			out.AddValue(types[i], v)
+			gap = separator
 		}
 	}
-	return ofText(string(out))
+	return out.Value()
 }
 
 // formatter runs format(), whose specifiers are %[position$][-][width]type.
@@ -100,26 +126,24 @@ type formatter struct {
 	args  []datum // the template is the first
 	last  int     // the argument last used
 	rest  string
-	out   []byte
+	out   value.Buffer
 }
 
 func (f *formatter) run() (datum, error) {
-	for {
-		if err := f.c.Need(int64(len(f.out))); err != nil {
-			return datum{}, err
-		}
+	for f.out.Err() == nil {
 		literal, rest, found := strings.Cut(f.rest, "%")
-		f.out, f.rest = append(f.out, literal...), rest
+		f.out.Add(literal)
+		f.rest = rest
 		if !found {
 			break
 		}
 		if f.skip("%") {
-			f.out = append(f.out, '%')
-		} else if err := f.specifier(); err != nil {
-			return datum{}, err
+			f.out.AddByte('%')
+		} else {
+			f.out.Fail(f.specifier())
 		}
 	}
-	return ofText(string(f.out))
+	return f.out.Value()
 }
 
 func (f *formatter) skip(prefix string) (found bool) {
@@ -133,7 +157,8 @@ func (f *formatter) number(suffix string) int64 {
 	if len(after) == len(f.rest) || !strings.HasPrefix(after, suffix) {
 		return -1
 	}
-	n, _ := strconv.ParseInt(f.rest[:len(f.rest)-len(after)], 10, 32) // the largest if too large
+	digits := strings.TrimLeft(f.rest[:len(f.rest)-len(after)], "0")
+	n, _ := strconv.ParseInt(digits[:min(len(digits), 20)], 10, 32) // the largest if too large
 	f.rest = after[len(suffix):]
 	return n
 }
@@ -149,16 +174,18 @@ func (f *formatter) argument(position int64) (datum, error) {
 	case position >= int64(len(f.args)):
 		return datum{}, invalidParameter("too few arguments for format()")
 	}
-	if f.last = int(position); f.args[f.last].Null {
+	f.last = int(position)
+	if f.args[f.last].Null {
 		return value.Null, nil
 	}
-	return ofText(textOf(f.c, f.types[f.last], f.args[f.last]))
+	text, err := value.TextOf(f.types[f.last], f.args[f.last], f.c)
+	return value.OfText(text), err
 }
 
 // width is negative to align left.
 func (f *formatter) width() (int64, error) {
 	left := false
-	for f.skip("-") {
+	for f.skip("-") && f.c.Err() == nil {
 		left = true
 	}
 	n := max(f.number(""), 0)
@@ -186,7 +213,8 @@ func (f *formatter) specifier() error {
 		return err
 	}
 	verb, size := utf8.DecodeRuneInString(f.rest)
-	switch f.rest = f.rest[size:]; {
+	f.rest = f.rest[size:]
+	switch {
 	case size == 0:
 		return sqlerr.New(sqlerr.InvalidParameterValue, "unterminated format() type specifier").WithHint(hint)
 	case !strings.ContainsRune("sIL", verb):
@@ -196,11 +224,11 @@ func (f *formatter) specifier() error {
 	switch {
 	case err != nil:
 	case verb == 'L':
-		v, err = quoteNullable(nil, []datum{v})
+		v, err = quoteNullable(f.c, []datum{v})
 	case verb == 'I' && v.Null:
 		err = sqlerr.New(sqlerr.NullValueNotAllowed, "null values cannot be formatted as an SQL identifier")
 	case verb == 'I':
-		v.S = value.QuoteIdent(v.S)
+		v, err = quoteIdent(f.c, v.S)
 	}
 	if err != nil {
 		return err
@@ -209,6 +237,7 @@ func (f *formatter) specifier() error {
 	if width < 0 {
 		v, fill = fill, v
 	}
-	f.out = append(append(f.out, fill.S...), v.S...)
+	f.out.Add(fill.S)
+	f.out.Add(v.S)
 	return err
 }

@@ -53,7 +53,7 @@ func toJSON(c env, t value.Type, v datum) string {
 	if v.Null {
 		return "null"
 	}
-	text := textOf(c, t, v)
+	text := value.Describe(t, v, c)
 	switch {
 	case t == value.Bool:
 		return fmt.Sprint(v.True())

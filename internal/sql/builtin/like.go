@@ -20,12 +20,15 @@ func defineMatch(operator string, match func(c env, s, pattern string) (bool, er
 	}
 }
 
+// stepsPerPoll is how often a loop of very short steps looks for an interrupt.
+const stepsPerPoll = 1 << 16
+
 // matchedTypes has bpchar so that its padding takes part in a match.
 var matchedTypes = []string{"text, text", "bpchar, text", "name, text"}
 
 func init() {
 	defineMatch("~~", func(c env, s, pattern string) (bool, error) { return like(c, s, pattern, true) }, matchedTypes...)
-	defineMatch("~~*", func(c env, s, pattern string) (bool, error) { return like(c, lower(s), lower(pattern), true) }, matchedTypes...)
+	defineMatch("~~*", likeIgnoringCase, matchedTypes...)
 	defineMatch("~~", func(c env, s, pattern string) (bool, error) { return like(c, s, pattern, false) }, "bytea, bytea")
 	define("like_escape(text, text) text", likeEscape)
 	define("similar_to_escape(text) text", similarToRegexp)
@@ -39,6 +42,18 @@ func init() {
 	})
 }
 
+func likeIgnoringCase(c env, s, pattern string) (bool, error) {
+	lowerS, err := lower(c, s)
+	if err != nil {
+		return false, err
+	}
+	lowerPattern, err := lower(c, pattern)
+	if err != nil {
+		return false, err
+	}
+	return like(c, lowerS.S, lowerPattern.S, true)
+}
+
 // like needs no recursion: on a mismatch it is enough to let the latest %
 // take one more character.
 func like(c env, s, pattern string, isText bool) (bool, error) {
@@ -50,11 +65,15 @@ func like(c env, s, pattern string, isText bool) (bool, error) {
 	}
 	i, p := 0, 0
 	retryAt, retryPattern := 0, -1
-	for i < len(s) {
+	for steps := 1; i < len(s); steps++ {
+		if steps%stepsPerPoll == 0 && c.Err() != nil {
+			return false, c.Err()
+		}
 		if p < len(pattern) {
 			switch pattern[p] {
 			case '%':
-				if p++; p == len(pattern) {
+				p++
+				if p == len(pattern) {
 					return true, nil
 				}
 				retryAt, retryPattern = i, p
@@ -63,7 +82,8 @@ func like(c env, s, pattern string, isText bool) (bool, error) {
 				i, p = next(i), p+1
 				continue
 			case '\\':
-				if p++; p == len(pattern) {
+				p++
+				if p == len(pattern) {
 					return false, sqlerr.New(sqlerr.InvalidEscapeSequence, "LIKE pattern must not end with escape character")
 				}
 			}
@@ -74,9 +94,6 @@ func like(c env, s, pattern string, isText bool) (bool, error) {
 		}
 		if retryPattern < 0 {
 			return false, nil
-		}
-		if i-retryAt > 16 && c.Err() != nil { // only long false starts make it quadratic
-			return false, c.Err()
 		}
 		retryAt = next(retryAt)
 		i, p = retryAt, retryPattern
@@ -97,41 +114,49 @@ func escapeRune(s string) (rune, error) {
 }
 
 // likeEscape rewrites a pattern to use the backslash as its escape.
-func likeEscape(_ env, a []datum) (datum, error) {
+func likeEscape(c env, a []datum) (datum, error) {
 	escape, err := escapeRune(a[1].S)
 	if err != nil {
 		return datum{}, err
 	}
-	var out strings.Builder
+	out := value.NewBuffer(c, len(a[0].S))
 	escaped := false
 	for _, r := range a[0].S {
+		if out.Err() != nil {
+			break
+		}
 		switch {
 		case escaped:
-			out.WriteRune(r)
+			out.Add(string(r))
 		case r == escape:
-			out.WriteByte('\\')
+			out.AddByte('\\')
 		case r == '\\':
-			out.WriteString(`\\`)
+			out.Add(`\\`)
 		default:
-			out.WriteRune(r)
+			out.Add(string(r))
 		}
 		escaped = !escaped && r == escape
 	}
-	return ofText(out.String())
+	return out.Value()
 }
 
 var similarSymbols = map[rune]string{'%': ".*", '_': ".", '(': "(?:", '\\': `\\`, '.': `\.`, '^': `\^`, '$': `\$`}
 
 // similarToRegexp translates a SIMILAR TO pattern. Escaped double quotes mark
 // the part that substring returns.
-func similarToRegexp(_ env, a []datum) (datum, error) {
+func similarToRegexp(c env, a []datum) (datum, error) {
 	escape, err := escapeRune(optional(a, 1, value.OfText(`\`)).S)
 	if err != nil {
 		return datum{}, err
 	}
-	out, markers := []byte("^(?:"), []string{"){1,1}?(", "){1,1}(?:"}
+	out := value.NewBuffer(c, len(a[0].S))
+	out.Add("^(?:")
+	markers := []string{"){1,1}?(", "){1,1}(?:"}
 	escaped, depth := false, 0 // of brackets
 	for _, r := range a[0].S {
+		if out.Err() != nil {
+			break
+		}
 		text := string(r)
 		switch {
 		case escaped && r == '"' && depth == 0:
@@ -151,7 +176,9 @@ func similarToRegexp(_ env, a []datum) (datum, error) {
 		case similarSymbols[r] != "" && (depth == 0 || r == '\\'):
 			text = similarSymbols[r]
 		}
-		out, escaped = append(out, text...), !escaped && r == escape
+		out.Add(text)
+		escaped = !escaped && r == escape
 	}
-	return ofText(string(out) + ")$")
+	out.Add(")$")
+	return out.Value()
 }

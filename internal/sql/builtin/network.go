@@ -74,7 +74,7 @@ func defineNetworkParts() {
 	define("masklen(inet) int4", func(_ env, a []datum) (datum, error) { return ofInt(a[0].MaskLen()) })
 	define("network(inet) cidr", networkOf)
 	define("text(inet) text", textWithMask)
-	define("abbrev(inet) text", func(c env, a []datum) (datum, error) { return ofText(textOf(c, value.Inet, a[0])) })
+	define("abbrev(inet) text", func(c env, a []datum) (datum, error) { return ofText(value.Describe(value.Inet, a[0], c)) })
 	part("abbrev(cidr) text", func(n network) datum { return value.OfText(abbreviate(n) + "/" + strconv.Itoa(n.Bits)) })
 	part("family(inet) int4", func(n network) datum { return value.OfInt(int64(n.Family())) })
 	part("host(inet) text", func(n network) datum { return value.OfText(string(n.AppendHost(nil))) })
@@ -91,7 +91,9 @@ func networkOf(_ env, a []datum) (datum, error) {
 }
 
 // textWithMask is the cast to text, which shows even a full mask.
-func textWithMask(c env, a []datum) (datum, error) { return ofText(textOf(c, value.Cidr, a[0])) }
+func textWithMask(c env, a []datum) (datum, error) {
+	return ofText(value.Describe(value.Cidr, a[0], c))
+}
 
 func addressOutOfRange() error {
 	return sqlerr.New(sqlerr.NumericValueOutOfRange, "result is out of range")

@@ -30,10 +30,12 @@ type templateItem struct{ pattern, text string }
 
 const maxTemplate = 1 << 16
 
+func templateTooLong() error { return sqlerr.New(sqlerr.ProgramLimitExceeded, "template is too long") }
+
 // splitTemplate cuts a template into the patterns that match finds, and single characters.
 func splitTemplate(template string, match func(rest string) (length int)) (items []templateItem, err error) {
 	if len(template) > maxTemplate {
-		return nil, sqlerr.New(sqlerr.ProgramLimitExceeded, "template is too long")
+		return nil, templateTooLong()
 	}
 	for quoted := false; template != ""; {
 		if n := match(template); n > 0 && !quoted {

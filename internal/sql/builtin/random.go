@@ -21,7 +21,7 @@ func init() {
 	define("setseed(float8) void volatile", func(c env, a []datum) (datum, error) {
 		seed := a[0].Float()
 		if !(seed >= -1 && seed <= 1) {
-			return datum{}, invalidParameter("setseed parameter %s is out of allowed range [-1,1]", textOf(c, value.Float8, a[0]))
+			return datum{}, invalidParameter("setseed parameter %s is out of allowed range [-1,1]", value.Describe(value.Float8, a[0], c))
 		}
 		seedRandom(c, uint64(int64(seed*(1<<52-1))))
 		return datum{}, nil

@@ -22,7 +22,7 @@ func init() {
 		args := "(text, text" + flags + ") "
 		define("regexp_like"+args+"bool", matching("regexp_like", func(re matcher, s string) (datum, error) { return ofBool(re.test(s)) }))
 		define("regexp_match"+args+"_text", matching("regexp_match", func(re matcher, s string) (datum, error) {
-			return groupArray(s, re.find(s, 0))
+			return groupArray(re.env, s, re.find(s, 0))
 		}))
 		define("regexp_split_to_array"+args+"_text", matching("regexp_split_to_array", regexpSplit))
 		defineRows("regexp_split_to_table"+args+"text", unnested(matching("regexp_split_to_table", regexpSplit)))
@@ -67,17 +67,17 @@ func group(s string, match []int, i int) datum {
 }
 
 // groupArray returns the groups of a match, or the whole if it has none.
-func groupArray(s string, match []int) (datum, error) {
+func groupArray(c env, s string, match []int) (datum, error) {
 	if match == nil {
 		return value.Null, nil
 	}
-	array := value.NewArrayBuilder(value.Text, 0)
+	array := value.NewArrayBuilder(c, value.Text)
 	for i := min(1, len(match)/2-1); i < len(match)/2; i++ {
 		if err := array.Add(group(s, match, i)); err != nil {
 			return datum{}, err
 		}
 	}
-	return array.Value(), nil
+	return array.Value()
 }
 
 var regexpSubstring = matching("substring", func(re matcher, s string) (datum, error) {
@@ -90,18 +90,25 @@ func regexpMatches(c env, a []datum) (cursor, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows := value.NewArrayBuilder(value.Bytea, 0) // each is an array's bytes
+	rows := value.NewArrayBuilder(c, value.Bytea) // each is an array's bytes
 	for match := range re.matches(s, strings.Contains(flags, "g")) {
-		row, tooLarge := groupArray(s, match)
-		if err := cmp.Or(tooLarge, rows.Add(row)); err != nil {
+		row, err := groupArray(c, s, match)
+		if err != nil {
+			return nil, err
+		}
+		if err := rows.Add(row); err != nil {
 			return nil, err
 		}
 	}
-	return value.ElemCursor(value.Bytea, rows.Value()), c.Err()
+	all, err := rows.Value()
+	if err != nil {
+		return nil, err
+	}
+	return value.ElemCursor(value.Bytea, all), c.Err()
 }
 
 func regexpSplit(re matcher, s string) (datum, error) {
-	array, end := value.NewArrayBuilder(value.Text, len(s)), 0
+	array, end := value.NewArrayBuilder(re.env, value.Text), 0
 	for match := range re.matches(s, true) {
 		if match[0] < len(s) && match[1] > end { // not an empty match at an edge
 			if err := array.Add(value.OfText(s[end:match[0]])); err != nil {
@@ -110,8 +117,10 @@ func regexpSplit(re matcher, s string) (datum, error) {
 			end = match[1]
 		}
 	}
-	err := array.Add(value.OfText(s[end:]))
-	return array.Value(), err
+	if err := array.Add(value.OfText(s[end:])); err != nil {
+		return datum{}, err
+	}
+	return array.Value()
 }
 
 func regexpReplace(c env, a []datum) (datum, error) {
@@ -120,34 +129,38 @@ func regexpReplace(c env, a []datum) (datum, error) {
 	if err != nil {
 		return datum{}, err
 	}
-	var out []byte
+	out := value.NewBuffer(c, len(s))
 	end := 0
 	for match := range re.matches(s, strings.Contains(flags, "g")) {
-		if err := c.Need(int64(len(out))); err != nil {
-			return datum{}, err
+		if out.Err() != nil {
+			break
 		}
-		out, end = appendReplacement(append(out, s[end:match[0]]...), a[2].S, s, match), match[1]
+		out.Add(s[end:match[0]])
+		addReplacement(&out, a[2].S, s, match)
+		end = match[1]
 	}
-	v, err := join(string(out), s[end:])
-	return v, cmp.Or(c.Err(), err)
+	out.Add(s[end:])
+	return out.Value()
 }
 
-// appendReplacement expands \1 to \9, \& and \\.
-func appendReplacement(out []byte, template, s string, match []int) []byte {
-	for len(out) <= value.MaxSize {
+// addReplacement expands \1 to \9, \& and \\.
+func addReplacement(out *value.Buffer, template, s string, match []int) {
+	for out.Err() == nil {
 		literal, rest, found := strings.Cut(template, `\`)
 		if !found || rest == "" {
-			return append(out, template...)
+			out.Add(template)
+			return
 		}
-		out, template = append(out, literal...), rest[1:]
+		out.Add(literal)
 		switch i := strings.IndexByte("&123456789", rest[0]); {
 		case i >= 0:
-			out = append(out, group(s, match, i).S...)
+			out.Add(group(s, match, i).S)
 		case rest[0] == '\\':
-			out = append(out, '\\')
+			out.AddByte('\\')
 		default:
-			out = append(out, '\\', rest[0])
+			out.AddByte('\\')
+			out.AddByte(rest[0])
 		}
+		template = rest[1:]
 	}
-	return out
 }

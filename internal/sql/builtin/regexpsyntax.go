@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -84,7 +85,7 @@ type translator struct {
 	out  []byte
 }
 
-func translateRegexp(pattern string, mode regexpMode) (string, error) {
+func translateRegexp(c env, pattern string, mode regexpMode) (string, error) {
 	t := translator{regexpMode: mode, rest: pattern}
 	if err := t.readPrefix(); err != nil {
 		return "", err
@@ -102,7 +103,7 @@ func translateRegexp(pattern string, mode regexpMode) (string, error) {
 		return "", badRegexp(syntaxProblems[syntax.ErrMissingRepeatArgument])
 	}
 	for t.rest != "" {
-		if err := t.atom(); err != nil {
+		if err := cmp.Or(t.atom(), c.Err()); err != nil {
 			return "", err
 		}
 	}
@@ -110,16 +111,19 @@ func translateRegexp(pattern string, mode regexpMode) (string, error) {
 }
 
 func (t *translator) readPrefix() error {
-	if t.literal = t.literal || t.skip("***="); t.literal {
+	t.literal = t.literal || t.skip("***=")
+	if t.literal {
 		return nil
 	}
 	t.skip("***:")
 	flags := embeddedFlags.FindString(t.rest)
 	t.skip(flags)
 	for _, flag := range strings.Trim(flags, "(?)") {
-		if err := t.set(flag); sqlerr.Is(err, sqlerr.InvalidParameterValue) {
+		err := t.set(flag)
+		if sqlerr.Is(err, sqlerr.InvalidParameterValue) {
 			return badRegexp("invalid embedded option")
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -167,7 +171,8 @@ func (t *translator) atom() error {
 }
 
 func (t *translator) escape(inBrackets bool) error {
-	if code := hexEscape.FindString(t.rest); t.skip(code) && code != "" {
+	if code := hexEscape.FindString(t.rest); code != "" {
+		t.skip(code)
 		n, _ := strconv.ParseUint(code[1:], 16, 32)
 		t.out = fmt.Appendf(t.out, `\x{%x}`, n)
 		return nil
@@ -198,24 +203,56 @@ func (t *translator) escape(inBrackets bool) error {
 	return nil
 }
 
+// bracket translates what follows a "[". It adds the other case of ASCII letters
+// itself: Go would do so for all of Unicode, and take milliseconds for a wide range.
 func (t *translator) bracket() error {
-	t.write("[")
-	negated := t.skip("^")
-	if negated {
-		t.write("^")
+	open := "(?-i:["
+	if t.skip("^") {
+		open += "^"
+		if t.lineDot {
+			open += `\n-\n`
+		}
 	}
-	if negated && t.lineDot {
-		t.write(`\n-\n`)
+	start := len(t.out)
+	if err := t.bracketItems(); err != nil {
+		return err
 	}
-	if t.skip("]") {
-		t.write(`\]`)
-	} else if t.skip("-") {
-		t.write(`\-`)
+	items := string(t.out[start:])
+	t.out = append(t.out[:start], open...)
+	if t.ignoreCase {
+		t.write(otherCases(items))
+	}
+	t.write(items + "])")
+	return nil
+}
+
+// otherCases returns the ASCII letters whose other case is among a bracket's items.
+func otherCases(items string) string {
+	class, err := regexp.Compile("[" + items + "]")
+	if err != nil {
+		return "" // compiling the whole pattern reports it
+	}
+	var letters []byte
+	for letter := byte('A'); letter <= 'Z'; letter++ {
+		hasUpper, hasLower := class.Match([]byte{letter}), class.Match([]byte{lowerByte(letter)})
+		switch {
+		case hasUpper && !hasLower:
+			letters = append(letters, lowerByte(letter))
+		case hasLower && !hasUpper:
+			letters = append(letters, letter)
+		}
+	}
+	return string(letters)
+}
+
+// bracketItems translates up to the "]", which it does not write.
+func (t *translator) bracketItems() error {
+	if t.rest != "" && strings.Contains("]-^", t.rest[:1]) {
+		t.write(`\` + string(t.next()))
 	}
 	for t.rest != "" {
 		switch r := t.next(); {
 		case r == ']':
-			t.write("]")
 			return nil
 		case r == '\\':
 			if err := t.escape(true); err != nil {

@@ -76,7 +76,7 @@ func defineZoneConversions() {
 		define("timezone(interval, "+signature, func(c env, a []datum) (datum, error) {
 			offset := a[0].Span()
 			if offset.Months != 0 || offset.Days != 0 {
-				return datum{}, invalidParameter(`interval time zone "%s" must not include months or days`, textOf(c, value.Interval, a[0]))
+				return datum{}, invalidParameter(`interval time zone "%s" must not include months or days`, value.Describe(value.Interval, a[0], c))
 			}
 			if !value.Int4.Fits(offset.Micros / value.Second) {
 				return datum{}, value.IntervalOutOfRange()

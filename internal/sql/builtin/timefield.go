@@ -3,7 +3,6 @@ package builtin
 import (
 	"cmp"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -99,7 +98,7 @@ func init() {
 func badUnit(word string, t value.Type) error {
 	unit := value.UnitName(word)
 	if calendarFields[unit].of != nil || clockUnits[unit] != 0 || zoneFields[unit] != nil || unit == "julian" {
-		return sqlerr.New(sqlerr.FeatureNotSupported, `unit "%s" not supported for type %s`, strings.ToLower(word), t)
+		return sqlerr.New(sqlerr.FeatureNotSupported, `unit "%s" not supported for type %s`, keyword(word), t)
 	}
 	return unknownUnit(word, t)
 }
@@ -113,7 +112,7 @@ func badTruncation(word string, t value.Type) error {
 }
 
 func unknownUnit(word string, t value.Type) error {
-	return invalidParameter(`unit "%s" not recognized for type %s`, strings.ToLower(word), t)
+	return invalidParameter(`unit "%s" not recognized for type %s`, keyword(word), t)
 }
 
 func datePart(c env, word string, t value.Type, v datum) (_ datum, err error) {

@@ -110,8 +110,11 @@ func defineWordPatterns() {
 }
 
 func formatMoment(m moment, template string) (datum, error) {
+	if len(template) > maxTemplate {
+		return datum{}, templateTooLong()
+	}
 	var out []byte
-	for quoted := false; template != "" && len(out) <= value.MaxSize; {
+	for quoted := false; template != ""; {
 		if !quoted {
 			var found bool
 			if out, template, found = appendTimeField(out, m, template); found {

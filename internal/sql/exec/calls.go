@@ -62,7 +62,7 @@ func (calls aggregateCalls) appendStates(q *Query, states []aggregateState) ([]a
 		return nil, err
 	}
 	for i := range calls {
-		state := aggregateState{Aggregate: calls[i].Func.NewAggregate()}
+		state := aggregateState{Aggregate: calls[i].Func.NewAggregate(q.Context)}
 		if len(calls[i].Order) > 0 {
 			state.sorter = &sorter{ordering: calls[i].ordering, q: q}
 		}

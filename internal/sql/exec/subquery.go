@@ -68,16 +68,10 @@ func (s *subquery) run(e *expr.Subquery) (value.Value, error) {
 
 // collect makes an array of the subquery's rows.
 func (s *subquery) collect(elem value.Type) (value.Value, error) {
-	array := value.NewArrayBuilder(elem, 0)
-	var size growingValue
-	err := s.q.drain(s.rows, func(row expr.Row) error {
-		if err := size.add(s.q, row); err != nil {
-			return err
-		}
-		return array.Add(row[0])
-	})
+	array := value.NewArrayBuilder(s.q.Context, elem)
+	err := s.q.drain(s.rows, func(row expr.Row) error { return array.Add(row[0]) })
 	if err != nil {
 		return value.Null, err
 	}
-	return array.Value(), nil
+	return array.Value()
 }

@@ -106,8 +106,8 @@ func NewCast(arg Expr, f *builtin.Func, t value.Type, mod int32, explicit bool) 
 		e.work = NewCall(f, Syntax{}, e.work)
 	}
 	if mod != value.NoMod {
-		fit := func(_ *value.Context, args Row) (value.Value, error) {
-			return value.ApplyMod(t, mod, args[0], explicit)
+		fit := func(c *value.Context, args Row) (value.Value, error) {
+			return value.ApplyMod(t, mod, args[0], explicit, c)
 		}
 		e.work = NewCall(&builtin.Func{Result: t, Call: fit}, Syntax{}, e.work)
 	}

@@ -18,16 +18,7 @@ func NewArray(elem value.Type, elems []Expr) Expr {
 	if len(elems) == 0 {
 		return NewConst(elem.Array(), value.OfArray(elem, nil))
 	}
-	build := func(c *value.Context, args Row) (value.Value, error) {
-		size := 0
-		for _, v := range args {
-			size += len(v.S)
-		}
-		if err := c.Need(int64(size)); err != nil {
-			return value.Null, err
-		}
-		return value.OfArray(elem, args), nil
-	}
+	build := func(c *value.Context, v Row) (value.Value, error) { return value.MakeArray(c, elem, v) }
 	return NewCall(&builtin.Func{Result: elem.Array(), Lax: true, Call: build}, syntax, elems...)
 }
 
@@ -41,30 +32,14 @@ func NewSubscript(array, index Expr) Expr {
 		if v[0].Null || v[1].Null {
 			return value.Null
 		}
-		for i, found := range value.Elems(elem, v[0]) {
-			if first+int64(i) == v[1].N {
-				return found
-			}
-		}
-		return value.Null
+		return value.ArrayAt(elem, v[0], v[1].N-first)
 	})
 }
 
 // NewSlice returns array[from:to], for an array that starts at 1.
 func NewSlice(array, from, to Expr) Expr {
-	elem := array.Type().Elem()
-	return newForm(array.Type(), Syntax{"(", "", "]"}, []Expr{array, from, to}, func(v Row) value.Value {
-		if v[0].Null || v[1].Null || v[2].Null {
-			return value.Null
-		}
-		slice := value.NewArrayBuilder(elem, 0)
-		for i, found := range value.Elems(elem, v[0]) {
-			if place := int64(i + 1); v[1].N <= place && place <= v[2].N {
-				_ = slice.Add(found) // it is no larger than the array
-			}
-		}
-		return slice.Value()
-	})
+	slice := func(c *value.Context, v Row) (value.Value, error) { return value.ArraySlice(c, v[0], v[1].N-1, v[2].N) }
+	return NewCall(&builtin.Func{Result: array.Type(), Call: slice}, Syntax{"(", "", "]"}, array, from, to)
 }
 
 // NewDistinct returns a IS DISTINCT FROM b.

@@ -60,7 +60,7 @@ func (e *Const) print(p *printer) {
 		p.WriteString("NULL")
 	} else {
 		context := value.Context{Zone: time.UTC, ExtraFloatDigits: 1, Names: p.Names}
-		text := string(value.AppendText(nil, e.T, e.Value, &context))
+		text := value.Describe(e.T, e.Value, &context)
 		switch digit := text != "" && text[0] >= '0' && text[0] <= '9'; {
 		case e.T == value.Bool:
 			fmt.Fprint(p, e.Value.True())

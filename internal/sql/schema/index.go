@@ -170,7 +170,7 @@ func (col *Column) Describe(v value.Value, c *value.Context) string {
 	if v.Null {
 		return "null"
 	}
-	text := string(value.AppendText(nil, col.Type, v, c))
+	text := value.Describe(col.Type, v, c)
 	if len(text) > longest {
 		return strings.ToValidUTF8(text[:longest], "") + "..."
 	}

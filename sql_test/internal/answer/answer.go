@@ -80,7 +80,7 @@ func text(t testing.TB, session *value.Context, f pgconn.FieldDescription, raw [
 	if err != nil {
 		t.Fatalf("column %s: %v", f.Name, err)
 	}
-	return string(value.AppendText(nil, value.Type(f.DataTypeOID), v, session))
+	return value.Describe(value.Type(f.DataTypeOID), v, session)
 }
 
 // Equal compares all but the wording of errors.
