@@ -64,7 +64,7 @@ func (t *Table) build(tx *Tx, spec IndexSpec) (*Index, error) {
 	if spec.Encoded {
 		work = len(b.ids)*encodedWorkBytes + b.keyBytes
 	}
-	if err := tx.store.limit().Grow(work); err != nil {
+	if err := tx.store.Memory.Grow(work); err != nil {
 		return nil, err
 	}
 	if err := tx.Compute(b.sort); err != nil {
@@ -84,7 +84,7 @@ func (t *Table) build(tx *Tx, spec IndexSpec) (*Index, error) {
 
 // collect gathers the key of every version, in the order of the rows.
 func (b *builder) collect() error {
-	h, limit := &b.table.heap, b.tx.store.limit()
+	h, limit := &b.table.heap, b.tx.store.Memory
 	rows := b.table.Rows()
 	if err := limit.Grow(rows * pairBytes); err != nil {
 		return err
@@ -177,7 +177,7 @@ func (b *builder) makeList(k key.Key, sorted []uint64) error {
 	if err := b.tx.Err(); err != nil {
 		return err
 	}
-	if err := b.tx.store.limit().Grow(listSize + len(k.S) + len(sorted)*wordSize); err != nil {
+	if err := b.tx.store.Memory.Grow(listSize + len(k.S) + len(sorted)*wordSize); err != nil {
 		return err
 	}
 	ids := make([]RowID, len(sorted))

@@ -1,10 +1,5 @@
 package table
 
-import "github.com/dilidb/dilidb/internal/memory"
-
-// limit is what index builds ask for memory.
-func (s *Store) limit() *memory.Limit { return nil }
-
 // Compute runs work that does not look for an Interrupt, such as a sort, and
 // returns at once if there is one. The work then runs to its end unheeded, so it
 // must use only memory that nobody else changes or, after an error, reads.

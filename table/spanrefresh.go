@@ -79,7 +79,7 @@ func (r *refresh) run(t *Table, reader *spanReader, store *Store) ([]*interval.S
 		slices.Sort(rows)
 		rows = slices.Compact(rows)
 	}
-	set, err := t.intervalSet(rows, reader, store.limit())
+	set, err := t.intervalSet(rows, reader, store.Memory)
 	return append(slices.Clip(sets), set), err
 }
 

@@ -15,11 +15,7 @@ import (
 	"github.com/dilidb/dilidb/table"
 )
 
-const (
-	maxIndexColumns = 32
-	// buildBytes is about what a row takes while an index is built.
-	buildBytes = 80
-)
+const maxIndexColumns = 32
 
 // Concurrently reports whether a statement says CONCURRENTLY. That is a hint: it
 // takes the usual locks, for as short a time as a bulk load needs.
@@ -112,10 +108,8 @@ func (e *edit) addIndex(ix *schema.Index) (err error) {
 	if err != nil {
 		return err
 	}
-	if e.t.IntegerKey(ix) {
-		ix.Method = cmp.Or(ix.Method, schema.Dili)
-	}
-	ix.OID, ix.Method = e.Catalog.NewOID(), cmp.Or(ix.Method, schema.BTree)
+	ix.OID = e.Catalog.NewOID()
+	ix.Method = cmp.Or(ix.Method, schema.Dili)
 	if err := e.build(ix); err != nil {
 		return err
 	}
@@ -123,16 +117,10 @@ func (e *edit) addIndex(ix *schema.Index) (err error) {
 	return nil
 }
 
-func (e *edit) checkMethod(ix *schema.Index) error {
-	const hint = "dili indexes one column of smallint, integer, bigint, date, timestamp or timestamptz. Use USING btree for this index."
+func checkMethod(ix *schema.Index) error {
 	switch {
-	case ix.Method == schema.BTree || ix.Method == schema.Dili && e.t.IntegerKey(ix):
+	case ix.Method == schema.BTree || ix.Method == schema.Dili:
 		return nil
-	case ix.Method == schema.Dili && len(ix.Columns) > 1:
-		return sqlerr.New(sqlerr.FeatureNotSupported, `access method "dili" does not support multicolumn indexes`).WithHint(hint)
-	case ix.Method == schema.Dili:
-		return sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "dili"`,
-			e.t.Columns[ix.Columns[0].Column].Type).WithHint(hint)
 	case slices.Contains([]string{"hash", "gist", "spgist", "gin", "brin"}, ix.Method):
 		return sqlerr.Unsupported(`access method "` + ix.Method + `"`).WithHint("Use dili or btree.")
 	}
@@ -140,7 +128,7 @@ func (e *edit) checkMethod(ix *schema.Index) error {
 }
 
 func (e *edit) build(ix *schema.Index) error {
-	if err := cmp.Or(e.checkMethod(ix), e.Memory.Grow(buildBytes*e.t.Heap.Rows())); err != nil {
+	if err := checkMethod(ix); err != nil {
 		return err
 	}
 	err := e.t.Build(e.Tx, ix)

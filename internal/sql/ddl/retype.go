@@ -29,13 +29,6 @@ func (e *edit) changeTypes(original *schema.Table, cmds []*pg.AlterTableCmd) err
 			return err
 		}
 	}
-	for _, ix := range e.t.Indexes {
-		if ix.Method == schema.Dili && !e.t.IntegerKey(ix) {
-			ix = e.replace(ix)
-			ix.Method, ix.Options = schema.BTree, nil
-			e.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, `index "%s" now uses btree`, ix.Name))
-		}
-	}
 	if err := e.rewrite(sources); err != nil {
 		return err
 	}
