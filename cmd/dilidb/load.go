@@ -16,14 +16,16 @@ import (
 func loadCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "load [FILE] --table NAME",
-		Short: "Load a CSV or TSV file into an indexed table",
-		Long: `Load a CSV or TSV file, plain or gzipped, into a table and index it. Without FILE, or
-with -, read standard input.
+		Short: "Load a CSV, TSV or JSON Lines file into an indexed table",
+		Long: `Load a CSV, TSV or JSON Lines file into a table and index it. The file may be gzipped,
+or in a zip archive. Without FILE, or with -, read standard input.
 
-It finds the encoding, delimiter, header and column types, creates the table if
+It finds the encoding, delimiter, header, column types and index, creates the table if
 needed, and says what it decided. Flags override each guess. The load is all or nothing.`,
-		Example: `  dilidb load orders.csv --table orders --key order_id
-  xzcat ranges.csv.xz | dilidb load --table ranges --columns first,last,country`,
+		Example: `  dilidb load ranges.csv.gz --table geo
+  dilidb load ranges.csv.gz --table geo --replace
+  dilidb load ticks.csv --table ticks --key symbol,ts --type ts=timestamptz
+  xzcat geoip.xz | dilidb load --table geo --columns first,last,country --type first,last=inet`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	server := newClient(cmd)
@@ -67,10 +69,12 @@ func loadFlags(cmd *cobra.Command) func() load.Options {
 	f := cmd.Flags()
 	f.SortFlags = false
 	f.StringVar(&o.Table, "table", "", "the `name` of the table to create or add to (required)")
-	f.StringVar(&o.Key, "key", "", "the `column` to index (default: id, or else the first of integers, dates or timestamps)")
+	f.BoolVar(&o.Replace, "replace", false, "replace the table's rows; readers see the old ones until the load is done")
+	f.StringArrayVar(&o.Key, "key", nil, "the `columns` to index, separated by commas (default: a network, a range, a symbol and a time, or an id)")
 	f.BoolVar(&o.Unique, "unique", false, "make the index unique")
-	f.StringVar(&o.Method, "using", "dili", "the index `method`: dili or btree")
+	f.StringVar(&o.Method, "using", "", "the index `method`: dili or btree (default: the server's choice)")
 	f.BoolVar(&o.NoIndex, "no-index", false, "build no index")
+	f.StringVar(&o.Member, "member", "", "the `name` of the file to load from a zip archive")
 	f.StringVar(&o.Encoding, "encoding", "", "the file's encoding, by a `name` such as utf-8, utf-16le, windows-1250 or gbk")
 	f.StringVar(&o.Delimiter, "delimiter", "", "the `character` between fields, or tab or none")
 	f.StringVar(&o.Quote, "quote", `"`, "the `character` around fields, or none")
@@ -81,7 +85,8 @@ func loadFlags(cmd *cobra.Command) func() load.Options {
 	f.BoolVar(&o.Pad, "pad", false, "fill short rows with NULLs")
 	f.BoolVar(&o.KeepSpaces, "keep-spaces", false, "keep the spaces around text that is not in quotes")
 	f.StringSliceVar(&o.Columns, "columns", nil, "`names` for the file's columns, separated by commas")
-	f.StringArrayVar(&o.Types, "type", nil, "a column's type, as `column=type`; may be repeated")
+	f.StringArrayVar(&o.Types, "type", nil, "a column's type, as `column=type`; may be repeated. A timestamp type also reads Unix times, and inet numbers")
+	f.StringArrayVar(&o.Hex, "hex", nil, "the `columns` whose numbers are hexadecimal, separated by commas")
 	f.StringArrayVar(&o.Nulls, "null", nil, "a `word` that stands for NULL, in place of the usual ones; may be repeated")
 	f.StringVar(&o.Decimal, "decimal", "", "the decimal `mark`: point or comma")
 	f.StringVar(&o.DateOrder, "date-order", "", "the `order` of a date like 03/04/2025: dmy or mdy")

@@ -9,6 +9,8 @@ import (
 	"github.com/dilidb/dilidb/internal/sql/copyfmt"
 )
 
+var errChanged = errors.New("the file changed while it was being read")
+
 // A converter is the second reading. It yields the rows in COPY's text format.
 type converter struct {
 	plan   *plan
@@ -38,45 +40,21 @@ func (c *converter) Read(p []byte) (int, error) {
 	return 0, c.err
 }
 
-var errChanged = errors.New("the file changed while it was being read")
-
+// convertRow adds one row to c.out.
 func (c *converter) convertRow() error {
 	row, err := c.in.next()
-	if errors.Is(err, io.EOF) && c.in.count != c.plan.count {
-		return errChanged
-	}
 	if err != nil {
+		if errors.Is(err, io.EOF) && c.in.count != c.plan.count {
+			return errChanged
+		}
 		return err
 	}
 	for i, column := range c.plan.columns {
-		if !column.convert(&c.fields[i], row.cells[column.field], c.plan.Options) {
+		if !column.convert(&c.fields[i], row, c.plan.Options) {
 			return fmt.Errorf("line %d: %w", row.line, errChanged)
 		}
 	}
 	line, err := c.writer.AppendRow(c.out.AvailableBuffer(), c.fields)
 	c.out.Write(line)
 	return err
-}
-
-// convert sets f from a cell, and reports whether the survey has seen its like.
-func (c *column) convert(f *copyfmt.Field, value cell, o *Options) bool {
-	if c.kind == textKind {
-		text := value.text
-		if value.quoted || o.KeepSpaces {
-			text = value.raw
-		}
-		f.Data = append(f.Data[:0], text...)
-		f.Null = o.isNull(value) && (text == "" || value.text != "") || text == "" && !c.unquoted
-		return true
-	}
-	if f.Null = o.isBlank(value); f.Null || c.kind == otherKind {
-		f.Data = append(f.Data[:0], value.text...)
-		return true
-	}
-	data, seen, ok := c.reading.read(f.Data[:0], value.text)
-	f.Data = data
-	if c.kind == integerKind && seen&contested != 0 {
-		f.Data, _, _ = bytes.Cut(data, []byte(".")) // only zeros follow
-	}
-	return ok && seen&^c.tallies[c.reading].traits == 0
 }

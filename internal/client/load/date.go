@@ -12,17 +12,27 @@ func readDate(dst []byte, s string, dayFirst bool) ([]byte, traits, bool) {
 		return out, t, true
 	}
 	c := cursor(s)
-	year, month, day, t := c.date(dayFirst)
-	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	if y, m, d := date.Date(); year < 1 || y != year || int(m) != month || d != day {
+	c.skipWeekday()
+	compact := c.atCompactDate()
+	out, t, ok := c.date(dst, dayFirst)
+	if !ok {
 		return dst, 0, false
 	}
-	out := date.AppendFormat(dst, time.DateOnly)
-	if c == "" {
+	// A time that is set apart shows that eight digits are a date, and not a number.
+	apart := c.accept("T", ", ", " ") || compact && c.accept("-", "_")
+	if compact && !apart {
+		t |= doubtful
+	}
+	if !apart && c == "" {
 		return out, t | unzoned, true
 	}
-	if !c.accept("T", ", ", " ") {
+	if !apart && !compact {
 		return dst, 0, false
+	}
+
+	// 20250304-0001 may be an invoice, and 2025-03-04 0001 too.
+	if rest := c; len(rest.digits()) == 4 && rest == "" || compact && len(c) == len("093000") && strings.Contains(s, "-") {
+		t |= doubtful
 	}
 	out, clock, ok := c.clock(append(out, ' '))
 	if !ok {
@@ -31,10 +41,8 @@ func readDate(dst []byte, s string, dayFirst bool) ([]byte, traits, bool) {
 	if c == "" {
 		return out, t | clock | unzoned, true
 	}
-	if out, ok = c.zone(out); !ok {
-		return dst, 0, false
-	}
-	return out, t | clock | zoned, true
+	out, ok = c.zone(out)
+	return out, t | clock | zoned, ok
 }
 
 // readSerial reads a spreadsheet's date: days from 1899-12-30, in five digits, and
@@ -60,15 +68,19 @@ func readSerial(dst []byte, s string) ([]byte, traits, bool) {
 
 // number returns the value of one or two digits, or else -1.
 func number(digits string) int {
-	if n, err := strconv.Atoi(digits); err == nil && len(digits) <= 2 {
-		return n
+	if digits == "" || len(digits) > 2 || !isDigit(digits[0]) {
+		return -1
 	}
-	return -1
+	n, _ := strconv.Atoi(digits)
+	return n
 }
 
 // monthNumber returns the number of an English month or its abbreviation, or else -1.
 func monthNumber(name string) int {
-	for m := time.January; m <= time.December && len(name) >= 3 && isLetter(name[0]); m++ {
+	if len(name) < 3 || !isLetter(name[0]) {
+		return -1
+	}
+	for m := time.January; m <= time.December; m++ {
 		if full := m.String(); len(name) <= len(full) && strings.EqualFold(name, full[:len(name)]) {
 			return int(m)
 		}
@@ -76,107 +88,80 @@ func monthNumber(name string) int {
 	return -1
 }
 
-// part consumes a number, without any ordinal ending, or a word.
-func (c *cursor) part() string {
-	if digits := c.digits(); digits != "" {
-		c.accept("st", "nd", "rd", "th")
-		return digits
+func (c *cursor) skipWeekday() {
+	rest := *c
+	if !rest.accept("mon", "tue", "wed", "thu", "fri", "sat", "sun") {
+		return
 	}
-	return c.span(isLetter)
+	rest.span(isLetter)
+	if rest.accept(", ", " ") {
+		*c = rest
+	}
 }
 
-// date consumes three parts. Its results are no valid date if those are none.
-func (c *cursor) date(dayFirst bool) (year, month, day int, t traits) {
-	if rest := *c; rest.accept("mon", "tue", "wed", "thu", "fri", "sat", "sun") {
-		rest.span(isLetter)
-		if rest.accept(", ", " ") {
-			*c = rest
-		}
-	}
-	isSeparator := func(b byte) bool { return strings.IndexByte("-/., ", b) >= 0 }
-	var y, m, d string
-	if first := c.part(); len(first) == 8 && isDigit(first[0]) {
-		y, m, d, t = first[:4], first[4:6], first[6:], doubtful
-	} else {
-		gap, second, nextGap, third := c.span(isSeparator), c.part(), c.span(isSeparator), c.part()
-		named := monthNumber(first) > 0 || monthNumber(second) > 0
-		if !named && (gap != nextGap || strings.Trim(gap, ", ") == "") {
-			return 0, 0, 0, 0
-		}
-		switch {
-		case len(first) == 4 && isDigit(first[0]):
-			y, m, d = first, second, third
-		case monthNumber(second) > 0, !named && dayFirst:
-			d, m, y = first, second, third
-		default:
-			m, d, y = first, second, third
-		}
-		if !named && len(first) != 4 && number(m) != number(d) {
-			t = contested
-		}
-	}
-	year, _ = strconv.Atoi(y)
-	if len(y) == 2 && isDigit(y[0]) { // from 1970 to 2069, as PostgreSQL has it
-		year, t = 1970+(year+30)%100, t|doubtful
-	} else if len(y) != 4 {
-		year = 0
-	}
-	return year, max(number(m), monthNumber(m)), number(d), t
-}
+// atCompactDate reports whether digits like 20250304 come next, with or without those of a time.
+func (c cursor) atCompactDate() bool { return len(c.digits()) >= len("20250304") }
 
-func (c *cursor) clock(dst []byte) ([]byte, traits, bool) {
-	hour, minute, second, fraction := number(c.digits()), -1, 0, ""
-	if c.accept(":") {
-		minute = number(c.digits())
-	}
-	if c.accept(":") {
-		second = number(c.digits())
-		if c.accept(".", ",") {
-			fraction = strings.TrimRight(c.digits(), "0")
-		}
-	}
-	if pm := c.accept("pm", " pm", "\u202fpm"); pm || c.accept("am", " am", "\u202fam") {
-		if hour < 1 || hour > 12 {
-			return dst, 0, false
-		}
-		hour %= 12
-		if pm {
-			hour += 12
-		}
-	}
-	if min(hour, minute, second) < 0 || hour > 23 || max(minute, second) > 59 {
+// date consumes a date, and appends it in ISO form.
+func (c *cursor) date(dst []byte, dayFirst bool) ([]byte, traits, bool) {
+	y, m, d, t := c.dateParts(dayFirst)
+	if len(y) != 2 && len(y) != 4 || !isDigit(y[0]) {
 		return dst, 0, false
 	}
-	t := timed
-	dst = time.Date(0, 1, 1, hour, minute, second, 0, time.UTC).AppendFormat(dst, time.TimeOnly)
-	if fraction != "" {
-		dst = append(append(dst, '.'), fraction...)
+	year, _ := strconv.Atoi(y)
+	if len(y) == 2 { // from 1970 to 2069, as PostgreSQL has it
+		year, t = 1970+(year+30)%100, t|doubtful
 	}
-	if hour+minute+second > 0 || fraction != "" {
-		t |= afterMidnight
+	month, day := max(number(m), monthNumber(m)), number(d)
+	if year < 1 || month < 1 || month > 12 || day < 1 || day > 28 && day > daysIn(year, month) {
+		return dst, 0, false
 	}
-	if len(fraction) > 6 {
-		t |= subMicrosecond
-	}
+	dst = appendPair(appendPair(dst, year/100), year%100)
+	dst = appendPair(append(dst, '-'), month)
+	dst = appendPair(append(dst, '-'), day)
 	return dst, t, true
 }
 
-// zone consumes the rest, which must be UTC or an offset. Names like CST have
-// several meanings.
-func (c *cursor) zone(dst []byte) ([]byte, bool) {
-	c.accept(" ")
-	if c.accept("Z", "UTC", "GMT") {
-		return append(dst, "+00"...), *c == ""
+func daysIn(year, month int) int {
+	return time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC).Day()
+}
+
+// dateParts consumes three parts. They are empty if their separators are not those of a date.
+func (c *cursor) dateParts(dayFirst bool) (year, month, day string, t traits) {
+	if c.atCompactDate() {
+		digits := string(*c)
+		*c = (*c)[8:]
+		return digits[:4], digits[4:6], digits[6:8], 0
 	}
-	offset := string(*c)
-	if !c.accept("+", "-") {
-		return dst, false
+	first := c.part()
+	gap := c.span(isDateSeparator)
+	second := c.part()
+	nextGap := c.span(isDateSeparator)
+	third := c.part()
+	named := monthNumber(first) > 0 || monthNumber(second) > 0
+	if !named && (gap != nextGap || strings.Trim(gap, ", ") == "") {
+		return "", "", "", 0
 	}
-	hours, minutes := c.digits(), "0"
-	if len(hours) == 4 {
-		hours, minutes = hours[:2], hours[2:]
-	} else if c.accept(":") {
-		minutes = c.digits()
+	if len(first) == 4 && isDigit(first[0]) {
+		return first, second, third, 0
 	}
-	return append(dst, offset...), *c == "" && uint(number(hours)) <= 15 && uint(number(minutes)) <= 59
+	if !named && number(first) != number(second) {
+		t = contested
+	}
+	if monthNumber(second) > 0 || !named && dayFirst {
+		return third, second, first, t
+	}
+	return third, first, second, t
+}
+
+func isDateSeparator(c byte) bool { return c == '-' || c == '/' || c == '.' || c == ',' || c == ' ' }
+
+// part consumes a number, without any ordinal ending, or a word.
+func (c *cursor) part() string {
+	digits := c.digits()
+	if digits == "" {
+		return c.span(isLetter)
+	}
+	c.accept("st", "nd", "rd", "th")
+	return digits
 }

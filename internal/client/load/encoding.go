@@ -34,6 +34,8 @@ var (
 
 	errEncoding = errors.New("name the file's encoding with --encoding, such as windows-1252, windows-1251, gbk or shift_jis")
 	codePage    = regexp.MustCompile(`^(?:win|cp|windows)-?(\d+)$`)
+	// codePageNames has the code pages that the web does not call windows-N.
+	codePageNames = map[string]string{"866": "ibm866", "932": "shift_jis", "936": "gbk", "950": "big5"}
 )
 
 const byteOrderMark = "\xef\xbb\xbf"
@@ -66,16 +68,14 @@ func findEncoding(flag string, head []byte) (textEncoding, error) {
 func namedEncoding(name string) (textEncoding, error) {
 	label := strings.ToLower(name)
 	if m := codePage.FindStringSubmatch(label); m != nil {
-		label = "windows-" + m[1]
-		if other, ok := map[string]string{"866": "ibm866", "932": "shift_jis", "936": "gbk", "950": "big5"}[m[1]]; ok {
-			label = other
-		}
+		label = cmp.Or(codePageNames[m[1]], "windows-"+m[1])
 	}
 	decoder, err := htmlindex.Get(label)
 	if err != nil {
 		return textEncoding{}, fmt.Errorf("unknown encoding %q; %w", name, errEncoding)
 	}
-	switch name, _ = htmlindex.Name(decoder); name {
+	name, _ = htmlindex.Name(decoder) // it has just been found there
+	switch name {
 	case "utf-8":
 		return utf8Text, nil
 	case "utf-16le":
@@ -93,14 +93,14 @@ func (e textEncoding) decode(in io.Reader) io.Reader {
 	return e.decoder.NewDecoder().Reader(in)
 }
 
-// check returns an error if a decoded line is not what the file meant.
-func (e textEncoding) check(line string) error {
+// check returns an error if decoded text is not what the file meant.
+func (e textEncoding) check(text string) error {
 	// Decoders put U+FFFD for what they cannot read. In Unicode it may be the file's own.
-	lost := e.decoder != nil && !strings.HasPrefix(e.name, "UTF") && strings.ContainsRune(line, utf8.RuneError)
-	if lost || !utf8.ValidString(line) {
+	lost := e.decoder != nil && !strings.HasPrefix(e.name, "UTF") && strings.ContainsRune(text, utf8.RuneError)
+	if lost || !utf8.ValidString(text) {
 		return fmt.Errorf("it is not valid %s; %w", e.name, errEncoding)
 	}
-	if strings.IndexByte(line, 0) >= 0 {
+	if strings.IndexByte(text, 0) >= 0 {
 		return errors.New("it has a zero byte (NUL), which text cannot hold; remove it, or name the file's encoding with --encoding")
 	}
 	return nil
@@ -110,39 +110,56 @@ func (e textEncoding) check(line string) error {
 // Windows-1252, where accented letters come singly or in pairs among plain ones.
 // Other scripts make long runs.
 func checkWestern(in io.Reader) error {
-	var western, foreign, firstBad, firstUTF8 int
-	lines := newLines(in)
-	for number := 1; lines.Scan(); number++ {
-		line := lines.Bytes()
-		for i := 0; i < len(line); i++ {
-			start := i
-			for i < len(line) && line[i] >= utf8.RuneSelf {
-				i++
-			}
-			switch run := line[start:i]; {
-			case len(run) == 0:
-				continue
-			case utf8.Valid(run):
-				firstUTF8 = cmp.Or(firstUTF8, number)
-				continue
-			case len(run) == 1, len(run) == 2 && (start > 0 && isLetter(line[start-1]) || i < len(line) && isLetter(line[i])):
-				western += len(run)
-			default:
-				foreign += len(run)
-			}
-			firstBad = cmp.Or(firstBad, number)
+	var seen nonASCII
+	text := lines{in: in}
+	for {
+		line, err := text.next()
+		if errors.Is(err, io.EOF) {
+			break
 		}
+		if err != nil {
+			return err
+		}
+		seen.add(line, text.number)
 	}
-	switch {
-	case lines.Err() != nil:
-		return lines.Err()
-	case 3*foreign > western:
-		return fmt.Errorf("line %d is not UTF-8, and does not look like Windows-1252; %w", firstBad, errEncoding)
-	case firstUTF8 != 0:
+	if 3*seen.foreign > seen.western {
+		return fmt.Errorf("line %d is not UTF-8, and does not look like Windows-1252; %w", seen.firstBad, errEncoding)
+	}
+	if seen.firstUTF8 != 0 {
 		return fmt.Errorf("the file mixes encodings: line %d has UTF-8, and line %d has bytes that are not; correct it, or %w",
-			firstUTF8, firstBad, errEncoding)
+			seen.firstUTF8, seen.firstBad, errEncoding)
 	}
 	return nil
+}
+
+// nonASCII sorts a file's runs of bytes that are not ASCII.
+type nonASCII struct {
+	western, foreign    int // bytes in runs that are not UTF-8
+	firstBad, firstUTF8 int // lines, or 0
+}
+
+func (n *nonASCII) add(line string, number int) {
+	for end := 0; end < len(line); end++ {
+		start := end
+		for end < len(line) && line[end] >= utf8.RuneSelf {
+			end++
+		}
+		run := line[start:end]
+		if run == "" {
+			continue
+		}
+		if utf8.ValidString(run) {
+			n.firstUTF8 = cmp.Or(n.firstUTF8, number)
+			continue
+		}
+		n.firstBad = cmp.Or(n.firstBad, number)
+		inWord := start > 0 && isLetter(line[start-1]) || end < len(line) && isLetter(line[end])
+		if len(run) == 1 || len(run) == 2 && inWord {
+			n.western += len(run)
+		} else {
+			n.foreign += len(run)
+		}
+	}
 }
 
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }

@@ -1,175 +1,235 @@
 package load
 
 import (
-	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
-// A shape is how a record's cells compare with the columns below.
-type shape struct {
-	labels int // cells that hold words
-	values int // typed or missing values, in columns of typed values
-	misfit int // words in such columns
+// A verdict says what the table's first line is.
+type verdict uint8
+
+const (
+	undecided verdict = iota
+	aHeader
+	aRow
+)
+
+// evidence counts the cells of a line by what each suggests.
+type evidence struct {
+	// In columns of typed values, such as numbers:
+	values int // a value, or what else the rows have there
+	words  int // a word that the rows do not have
+
+	// In columns of text:
+	alike    int // a value that the rows have, or one of the same form, such as a UUID
+	capitals int // capitals as long as the rows' codes, which may yet be a name like ISO
+	unlike   int // not of the form that the rows share
+
+	names int // in any column: what columns are commonly called
 }
 
-// typedColumns tells which columns hold mostly numbers, dates or booleans. It
-// goes by the later records, which are past any titles.
-func (s sample) typedColumns() []bool {
-	balance := make([]int, s.width)
-	for _, r := range s.records[len(s.records)/2:] {
-		for i, c := range r.cells {
-			switch {
-			case i >= s.width || len(r.cells) < s.width || c.text == "" || isMissing(c.text):
-			case looksTyped(c.text):
-				balance[i] += 2
-			default:
-				balance[i]--
-			}
-		}
+// judge compares a record with those below it. A line is a header only if
+// something shows that, since a wrong guess would lose a row.
+func (f *topFinder) judge(i int) verdict {
+	top := f.records[i]
+	below := filter(f.records[i+1:], func(r record) bool { return !r.isComment() && !r.sameAs(&top) })
+	e := f.weigh(top, below)
+	isKnown := !slices.ContainsFunc(top.texts(), func(text string) bool { return text != "" && findName(f.known, text) < 0 })
+	switch {
+	case e.values > 0 && e.words == 0:
+		return aRow
+	case isKnown:
+		return aHeader
+	case e.values > 0:
+		return undecided
+	case e.words > 0 && (e.names > 0 || e.alike+e.capitals == 0):
+		return aHeader
+	case e.words > 0:
+		return undecided
 	}
-	typed := make([]bool, s.width)
-	for i := range typed {
-		typed[i] = balance[i] > 0
+
+	forHeader := e.names+e.unlike > 0 || differsInCase(top, below)
+	forRow := e.alike > 0 || e.capitals > 0 && e.names == 0
+	switch {
+	case forHeader == forRow:
+		return undecided
+	case forHeader:
+		return aHeader
 	}
-	return typed
+	return aRow
 }
 
-func shapeOf(r record, typed []bool) (s shape) {
-	years := r.namesYears()
-	for i, c := range r.cells {
-		inTyped := i < len(typed) && typed[i]
+func (f *topFinder) weigh(top record, below []record) evidence {
+	var e evidence
+	years, letters := top.namesYears(), top.isAlphabet()
+	for i, text := range top.texts() {
+		values := valuesAt(below, i)
 		switch {
-		case c.text == "":
-		case !years && looksTyped(c.text), inTyped && isMissing(c.text):
-			if inTyped {
-				s.values++
-			}
+		case text == "":
+		case years && looksTyped(text):
+			e.addYear(values)
+		case f.isTyped(i):
+			e.addInTyped(text, values)
 		default:
-			s.labels++
-			if inTyped {
-				s.misfit++
-			}
+			e.addInText(text, values, letters || isCommonName(text, values))
 		}
 	}
-	return s
+	return e
+}
+
+// valuesAt returns what the records have in a column, without blanks.
+func valuesAt(records []record, column int) []string {
+	var values []string
+	for _, r := range records {
+		if column < len(r.cells) && r.cells[column].text != "" {
+			values = append(values, r.cells[column].text)
+		}
+	}
+	return values
+}
+
+// addYear weighs a year in a line like country,2023,2024. Above other years it shows nothing.
+func (e *evidence) addYear(values []string) {
+	if len(values) == 0 || !mostly(values, isYear) {
+		e.words++
+	}
+}
+
+func (e *evidence) addInTyped(text string, values []string) {
+	// A column of codes may look like numbers, as hexadecimal ones often do.
+	isCode := len(text) >= 4 && hasDigit(text) && slices.ContainsFunc(values, func(v string) bool {
+		return len(v) == len(text) && (isHex(text) || !looksTyped(v) && formOf(v) == formOf(text))
+	})
+	if looksTyped(text) || isMissing(text) || isCode || slices.Contains(values, text) {
+		e.values++
+		return
+	}
+	e.words++
+	if isCommonName(text, values) {
+		e.names++
+	}
+}
+
+func (e *evidence) addInText(text string, values []string, isName bool) {
+	shared := sharedForm(values)
+	fits := shared != "" && formOf(text) == shared
+	switch {
+	case slices.Contains(values, text):
+		e.alike++
+	case fits && isName: // ID may be Indonesia
+	case fits && strings.Trim(shared, "A") == "":
+		e.capitals++
+	case fits:
+		e.alike++
+	case isName:
+		e.names++
+	case shared != "" && !isMissing(text) && !slices.ContainsFunc(values, func(v string) bool { return formOf(v) == formOf(text) }):
+		e.unlike++
+	}
+}
+
+var (
+	alphanumerics = regexp.MustCompile(`[\pL\pN]+`)
+	plainWords    = regexp.MustCompile(`a([ .'-]*a)*\.?`)
+)
+
+// formOf abstracts a value: 9 stands for letters and digits that have a digit
+// among them, A for each letter of a short code in capitals, and a for words.
+// So ann@example.org is a@a, and EUR/USD is AAA/AAA.
+func formOf(text string) string {
+	form := alphanumerics.ReplaceAllStringFunc(clip(text, 100), func(token string) string {
+		switch {
+		case hasDigit(token), len(token) >= 2 && isHex(token) && hasDigit(text):
+			return "9"
+		case len(token) <= 4 && !strings.ContainsFunc(token, func(r rune) bool { return !unicode.IsUpper(r) }):
+			return strings.Repeat("A", len(token))
+		}
+		return "a"
+	})
+	return plainWords.ReplaceAllString(form, "a")
+}
+
+// sharedForm returns the form that most values have, unless that is just words.
+func sharedForm(values []string) string {
+	if len(values) == 0 {
+		return ""
+	}
+	values = values[:min(len(values), 100)]
+	form := formOf(values[len(values)/2])
+	if form == "a" || !mostly(values, func(v string) bool { return formOf(v) == form }) {
+		return ""
+	}
+	return form
+}
+
+// mostly reports whether test is true of nine items in ten.
+func mostly[T any](items []T, test func(T) bool) bool { return 10*count(items, test) >= 9*len(items) }
+
+func hasDigit(s string) bool { return strings.ContainsAny(s, "0123456789") }
+
+var (
+	commonNames = strings.Fields(`abbreviation account address alias amount artist asn author brand capital category city class
+		code col color colour column comment comments company continent country currency customer date department desc description
+		domain email e-mail field file filename first firstname gender group host hostname id ip iso item key kind label lang language
+		last lastname link location login message model name network nom nombre note notes number organisation organization owner path
+		phone prefix price product province region role sku slug source state status street subject surname symbol tag tags target term
+		text ticker time title type url user username uuid val value vendor word zip`)
+	commonEnding = regexp.MustCompile(`[ _-](name|id|code|type|date|number)$`)
+	snakeCase    = regexp.MustCompile(`^[a-z]+(_[a-z0-9]+)+$`)
+)
+
+// isCommonName reports whether text is the kind of thing that columns are called, and their values are not.
+func isCommonName(text string, values []string) bool {
+	name := cleanName(text)
+	if slices.Contains(commonNames, strings.TrimRight(name, "0123456789")) {
+		return true
+	}
+	for _, style := range []*regexp.Regexp{commonEnding, snakeCase} {
+		if style.MatchString(name) && !slices.ContainsFunc(values, func(v string) bool { return style.MatchString(strings.ToLower(v)) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// differsInCase reports whether a line of several cells is all in lower case, or
+// all in capitals, and no cell below it is.
+func differsInCase(top record, below []record) bool {
+	for _, fold := range []func(string) string{strings.ToLower, strings.ToUpper} {
+		inCase := func(text string) bool { return fold(text) == text && strings.ToLower(text) != strings.ToUpper(text) }
+		someInCase := func(r record) bool { return slices.ContainsFunc(r.texts(), inCase) }
+		if top.filled() > 1 && count(top.texts(), inCase) == top.filled() && len(below) > 0 && !slices.ContainsFunc(below, someInCase) {
+			return true
+		}
+	}
+	return false
+}
+
+// isAlphabet recognizes the header a,b,c.
+func (r record) isAlphabet() bool {
+	const alphabet = "a,b,c,d,e,f,g,h,i,j,k,l,m,n,o,p,q,r,s,t,u,v,w,x,y,z"
+	return r.filled() > 1 && strings.HasPrefix(alphabet, strings.ToLower(strings.Join(r.texts(), ",")))
+}
+
+func isYear(text string) bool {
+	year, err := strconv.Atoi(text)
+	return err == nil && 1900 <= year && year <= 2100
 }
 
 // namesYears recognizes a header like country,2023,2024.
 func (r record) namesYears() bool {
-	var years []int
-	for _, c := range r.cells {
-		if year, err := strconv.Atoi(c.text); err == nil && 1900 <= year && year <= 2100 {
-			years = append(years, year)
-		} else if looksTyped(c.text) {
+	years := filter(r.texts(), looksTyped)
+	if len(years) < 2 || len(years) == r.filled() || !isYear(years[0]) {
+		return false
+	}
+	first, _ := strconv.Atoi(years[0])
+	for i, year := range years {
+		if year != strconv.Itoa(first+i) {
 			return false
 		}
 	}
-	for i := 1; i < len(years); i++ {
-		if years[i] != years[i-1]+1 {
-			return false
-		}
-	}
-	return len(years) > 1 && len(years) < r.filled()
-}
-
-// findTop returns the index of the table's first record, and whether that is a header.
-func (s sample) findTop(o *Options) (first int, header bool, err error) {
-	typed := s.typedColumns()
-	data := slices.IndexFunc(s.records, func(r record) bool {
-		return !r.isComment() && len(r.cells) >= s.width && shapeOf(r, typed).values > 0 && shapeOf(r, typed).misfit == 0
-	})
-	if o.Skip == nil {
-		if first, err = s.skipTitles(data, typed, o); err != nil {
-			return 0, false, err
-		}
-	}
-	top := s.records[first]
-	switch shape := shapeOf(top, typed); {
-	case o.Header != GuessHeader:
-		return first, o.Header == WithHeader, nil
-	case shape.values > 0 && shape.misfit > 0:
-		return 0, false, fmt.Errorf("%v could be a header or a row; pass --header or --no-header", top)
-	case shape.values > 0:
-		return first, false, nil
-	case top.filled() == 1 && s.width > 1 && s.fills(s.width):
-		return 0, false, fmt.Errorf("%v could be a title or a header; pass --skip %d or --header", top, top.line)
-	case data > first+1 && !s.records[first+1].isComment() && !s.records[first+1].sameAs(&top) && shapeOf(s.records[first+1], typed).isHeading():
-		return 0, false, fmt.Errorf("%v has words where the rows have numbers or dates; if it is the header pass --skip %d, "+
-			"if it is a row --header, and if it is neither --skip %d --columns NAMES", s.records[first+1], top.line, s.records[first+1].line)
-	case first+1 < len(s.records) && s.width > 1 && s.records[first+1].onlyDashes():
-		return 0, false, fmt.Errorf("%v has only dashes, as a row of units or a rule might; if it is a row pass --header, "+
-			"and otherwise --skip %d --columns NAMES", s.records[first+1], s.records[first+1].line)
-	}
-	return first, true, nil
-}
-
-func (r record) onlyDashes() bool {
-	return r.filled() > 0 && !slices.ContainsFunc(r.cells, func(c cell) bool { return strings.Trim(c.text, "-–—") != "" })
-}
-
-func (s shape) isHeading() bool { return s.misfit > 0 && s.values == 0 }
-
-// skipTitles returns the index of the first record that is no title or comment.
-// data is that of the first sure row, or -1 in a table of nothing but text.
-func (s sample) skipTitles(data int, typed []bool, o *Options) (int, error) {
-	first := slices.IndexFunc(s.records, func(r record) bool { return !r.isComment() })
-	if first < 0 {
-		return 0, fmt.Errorf("%v and all after it look like comments; if they are rows, pass --skip 0", s.records[0])
-	}
-	if data == first && first > 0 && o.Header != NoHeader {
-		// The last comment may be the header, as in: # id,name
-		if r := s.records[first-1]; len(r.cells) == s.width && s.width > 1 && shapeOf(r, typed).labels == s.width {
-			return first - 1, nil
-		}
-	}
-	top := s.likeliestHeader(first, data, typed)
-	// Lines that could be rows are dropped only above a sure header.
-	sure := data > top && shapeOf(s.records[top], typed).misfit > 0 && o.Header != NoHeader || s.afterGap(top)
-	if top > first && !sure || s.width > 1 && len(s.records[top].cells) == 1 {
-		below := s.records[max(top, data)]
-		if top > first {
-			below = s.records[top]
-		}
-		return 0, fmt.Errorf("%v does not fit the lines below it; if it is a title, pass --skip %d, and if the file has one column, --delimiter none",
-			s.records[first], below.line-1)
-	}
-	return top, nil
-}
-
-// afterGap reports whether a blank line or a comment comes before a record.
-func (s sample) afterGap(i int) bool {
-	return i > 0 && (s.records[i-1].isComment() || s.records[i].line > s.records[i-1].line+1)
-}
-
-// likeliestHeader picks among the records from first up to data.
-func (s sample) likeliestHeader(first, data int, typed []bool) int {
-	if data < 0 {
-		wide := slices.IndexFunc(s.records[first:], func(r record) bool {
-			return !r.isComment() && len(r.cells) >= s.width-1 && shapeOf(r, typed).labels >= min(2, s.width)
-		})
-		return first + max(wide, 0)
-	}
-	best, most := first, 0
-	for i := first; i < data; i++ {
-		r := s.records[i]
-		labels := shapeOf(r, typed).labels
-		if r.isComment() || r.strayQuote || r.filled() > s.width {
-			continue
-		}
-		if len(r.cells) >= s.width {
-			labels++
-		}
-		if labels > most || labels == most && s.afterGap(i) {
-			best, most = i, labels
-		}
-	}
-	return best
-}
-
-// sameAs reports whether a row repeats the header, as where files were joined.
-func (r record) sameAs(header *record) bool {
-	return header != nil && header.filled() > 1 &&
-		slices.EqualFunc(r.cells, header.cells, func(a, b cell) bool { return strings.EqualFold(a.text, b.text) })
+	return true
 }

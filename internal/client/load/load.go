@@ -20,23 +20,24 @@ import (
 func Run(ctx context.Context, conn *pgx.Conn, in io.Reader, o Options) (int, error) {
 	began := time.Now()
 	name, err := parseTable(o.Table)
-	if err = errors.Join(err, o.validate()); err != nil {
+	if err := errors.Join(err, o.validate()); err != nil {
 		return 0, err
 	}
-	src, err := newSource(ctx, in, o.Progress)
+	memory, err := serverMemory(ctx, conn)
+	if err != nil {
+		return 0, err
+	}
+	src, err := newSource(ctx, in, memory, &o)
 	if err != nil {
 		return 0, err
 	}
 	defer src.close()
-	s, err := newSurvey(src, &o)
-	if err != nil {
-		return 0, err
-	}
 	t, err := findTarget(ctx, conn, name)
 	if err != nil {
 		return 0, err
 	}
-	p, err := newPlan(s, t, &o)
+
+	p, err := newPlan(src, t, &o)
 	if err != nil {
 		return 0, err
 	}
@@ -44,63 +45,74 @@ func Run(ctx context.Context, conn *pgx.Conn, in io.Reader, o Options) (int, err
 	if o.DryRun {
 		return 0, nil
 	}
+
 	if err := pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error { return p.execute(ctx, tx) }); err != nil {
 		return 0, err
 	}
 	o.say("Loaded %s into %v in %v.", counted(p.count, "row"), t, time.Since(began).Round(time.Millisecond))
+	if query := p.exampleQuery(); query != "" {
+		o.say("This query uses the index:")
+		o.say("  %s", query)
+	}
 	return p.count, nil
-}
-
-func findTarget(ctx context.Context, conn *pgx.Conn, name pgx.Identifier) (*target, error) {
-	t, table, schema := &target{name: name}, name[len(name)-1], name[0]
-	if len(name) == 1 {
-		if err := conn.QueryRow(ctx, "SELECT coalesce(current_schema()::text, '')").Scan(&schema); err != nil {
-			return nil, err
-		}
-	}
-	var column, sqlType string
-	rows, _ := conn.Query(ctx, `SELECT column_name::text, data_type::text FROM information_schema.columns
-		WHERE table_schema = $1 AND table_name = $2 ORDER BY ordinal_position`, schema, table)
-	_, err := pgx.ForEachRow(rows, []any{&column, &sqlType}, func() error {
-		t.names, t.types = append(t.names, column), append(t.types, sqlType)
-		return nil
-	})
-	if err == nil && t.exists() {
-		rows, _ = conn.Query(ctx, "SELECT indexdef FROM pg_indexes WHERE schemaname = $1 AND tablename = $2", schema, table)
-		t.indexes, err = pgx.CollectRows(rows, pgx.RowTo[string])
-	}
-	return t, err
 }
 
 // execute writes only quoted names and known types into its SQL.
 func (p *plan) execute(ctx context.Context, tx pgx.Tx) error {
 	table := p.target.name.Sanitize()
-	var names, definitions []string
-	for _, c := range p.columns {
-		names = append(names, quote(c.name))
-		definitions = append(definitions, quote(c.name)+" "+c.sqlType)
-	}
-	if !p.target.exists() {
-		if _, err := tx.Exec(ctx, fmt.Sprintf("CREATE TABLE %s (%s)", table, strings.Join(definitions, ", "))); err != nil {
-			return err
-		}
+	if err := p.prepareTable(ctx, tx, table); err != nil {
+		return err
 	}
 	data, err := p.converter()
 	if err != nil {
 		return err
 	}
-	_, err = tx.Conn().PgConn().CopyFrom(ctx, data, fmt.Sprintf("COPY %s (%s) FROM STDIN", table, strings.Join(names, ", ")))
-	if err != nil {
+	copyIn := fmt.Sprintf("COPY %s (%s) FROM STDIN", table, quotedList(p.columns))
+	if _, err := tx.Conn().PgConn().CopyFrom(ctx, data, copyIn); err != nil {
 		return p.locate(err)
 	}
-	if p.key == "" {
+	for _, ix := range p.indexes {
+		if _, err := tx.Exec(ctx, ix.definition(table, p.Method)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// prepareTable creates the table, or removes the rows that are to be replaced.
+func (p *plan) prepareTable(ctx context.Context, tx pgx.Tx, table string) error {
+	if p.target.exists() && p.Replace {
+		return removeRows(ctx, tx, table)
+	}
+	if p.target.exists() {
 		return nil
 	}
-	create := "CREATE INDEX"
-	if p.Unique {
-		create = "CREATE UNIQUE INDEX"
+	var definitions []string
+	for _, c := range p.columns {
+		definitions = append(definitions, quote(c.name)+" "+c.sqlType)
 	}
-	_, err = tx.Exec(ctx, fmt.Sprintf("%s ON %s USING %s (%s)", create, table, quote(p.method), quote(p.key)))
+	_, err := tx.Exec(ctx, fmt.Sprintf("CREATE TABLE %s (%s)", table, strings.Join(definitions, ", ")))
+	return err
+}
+
+// removeRows empties a table by DELETE. TRUNCATE would make readers wait for the
+// whole load, and swapping in a new table would make them queue behind the
+// slowest of them. This way they keep reading the old rows until the commit.
+func removeRows(ctx context.Context, tx pgx.Tx, table string) error {
+	// This lock stops only writers, so that two refreshes cannot both add their rows.
+	if _, err := tx.Exec(ctx, "LOCK TABLE "+table+" IN SHARE ROW EXCLUSIVE MODE"); err != nil {
+		return err
+	}
+	var child string
+	err := tx.QueryRow(ctx, `SELECT conrelid::regclass::text FROM pg_constraint
+		WHERE confrelid = to_regclass($1::text) AND conrelid <> confrelid AND confdeltype IN ('c', 'n', 'd') LIMIT 1`, table).Scan(&child)
+	if err == nil {
+		return fmt.Errorf("--replace would change rows of table %s, by the ON DELETE action of its foreign key", child)
+	}
+	if !errors.Is(err, pgx.ErrNoRows) {
+		return err
+	}
+	_, err = tx.Exec(ctx, "DELETE FROM "+table)
 	return err
 }
 
@@ -108,13 +120,18 @@ var copyContext = regexp.MustCompile(`, line (\d+)(, column [^:]+)?`)
 
 // locate adds the file's line to an error of COPY, which counts only the rows.
 func (p *plan) locate(err error) error {
-	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
-		if m := copyContext.FindStringSubmatch(e.Where); m != nil {
-			n, _ := strconv.Atoi(m[1])
-			if line, lost := p.lineOf(n); lost == nil {
-				return fmt.Errorf("line %d%s: %w", line, m[2], err)
-			}
-		}
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	if !ok {
+		return err
 	}
-	return err
+	m := copyContext.FindStringSubmatch(refusal.Where)
+	if m == nil {
+		return err
+	}
+	row, _ := strconv.Atoi(m[1])
+	line, lineErr := p.lineOf(row)
+	if lineErr != nil {
+		return err
+	}
+	return fmt.Errorf("line %d%s: %w", line, m[2], err)
 }

@@ -18,7 +18,6 @@ func TestIntoPostgres(t *testing.T) { testRun(t, testenv.Postgres(t, "fsync=off"
 func testRun(t *testing.T, url, method string) {
 	conn := testenv.Connect(t, url)
 	run := func(input string, o Options) error {
-		o.Method = method
 		_, err := Run(t.Context(), conn, strings.NewReader(input), o)
 		return err
 	}
@@ -45,8 +44,8 @@ func testRun(t *testing.T, url, method string) {
 	}
 
 	// A second load adds rows, and no second index.
-	must(run(clean, Options{Table: "Prices", Key: "id"}))
-	must(run(spellings["decimal commas"], Options{Table: "public.prices", Key: "id"}))
+	must(run(clean, Options{Table: "Prices", Key: []string{"id"}}))
+	must(run(spellings["decimal commas"], Options{Table: "public.prices", Key: []string{"id"}}))
 	wantRows("SELECT count(*), * FROM prices WHERE ok GROUP BY 2, 3, 4, 5, 6, 7", "2,1234567890123456789,Zoë,01234,1234.5,2025-04-03,t")
 	wantRows("SELECT indexdef FROM pg_indexes WHERE tablename = 'prices'", "CREATE INDEX prices_id_idx ON public.prices USING "+method+" (id)")
 

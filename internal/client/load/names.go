@@ -20,10 +20,12 @@ var (
 	plainName     = regexp.MustCompile(`^[a-z_][a-z0-9_]*$`)
 )
 
+// clip cuts text to size bytes, or fewer so as not to split a character.
 func clip(name string, size int) string {
 	return strings.ToValidUTF8(name[:min(size, len(name))], "")
 }
 
+// quote returns a name for SQL, always in quotes.
 func quote(name string) string { return pgx.Identifier{name}.Sanitize() }
 
 // display returns a name for a message, in quotes if SQL surely needs them.
@@ -76,7 +78,7 @@ func columnNames(labels []string) []string {
 			base = strings.TrimLeft(base, "# ") // a header in the form of a comment
 		}
 		if base == "" {
-			base = fmt.Sprint("column", i+1)
+			base = positionalName(i)
 		} else if slices.Contains(systemColumns, base) {
 			base += "_"
 		}
@@ -93,25 +95,32 @@ func columnNames(labels []string) []string {
 // findName returns the index of the name that the user means, or -1. It prefers
 // an exact match, then one in another case, then one with other punctuation.
 func findName(names []string, wanted string) int {
-	bare := func(s string) string {
-		return strings.Map(func(r rune) rune {
-			if unicode.IsLetter(r) || unicode.IsDigit(r) {
-				return r
-			}
+	for _, fold := range []func(string) string{strings.Clone, cleanName, bareName} {
+		folded := fold(wanted)
+		matches := func(name string) bool { return folded != "" && fold(name) == folded }
+		switch count(names, matches) {
+		case 0:
+		case 1:
+			return slices.IndexFunc(names, matches)
+		default:
 			return -1
-		}, cleanName(s))
-	}
-	for _, fold := range []func(string) string{strings.Clone, cleanName, bare} {
-		matches := func(name string) bool { return fold(name) == fold(wanted) && fold(name) != "" }
-		if i := slices.IndexFunc(names, matches); i >= 0 {
-			if slices.ContainsFunc(names[i+1:], matches) {
-				break
-			}
-			return i
 		}
 	}
 	return -1
 }
+
+// bareName keeps only the letters and digits of a label.
+func bareName(label string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return r
+		}
+		return -1
+	}, cleanName(label))
+}
+
+// positionalName is the name of a column that has no other.
+func positionalName(field int) string { return fmt.Sprint("column", field+1) }
 
 func displayAll(names []string) string {
 	shown := make([]string, len(names))

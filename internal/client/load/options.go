@@ -1,10 +1,14 @@
-// Package load puts a delimited file, as people really save them, into an
-// indexed table of any PostgreSQL-protocol server. docs/load.md has the rules.
+// Package load puts a delimited file or JSON Lines, as people really save them,
+// into an indexed table of any PostgreSQL-protocol server. docs/load.md has the rules.
 //
 // It reads the file twice. The first reading sees every value, so no type is
 // guessed from a sample, and a fault is found before the server is touched. The
 // second converts the values and streams them by COPY, in one transaction with
 // the table and its index. Memory does not grow with the file.
+//
+// The steps, in order: a source unpacks the input; a survey finds its layout and
+// profiles each column; a plan names the columns, has a typist give them types,
+// and chooses the indexes; a converter streams the rows.
 //
 // Every guess is reported and can be overridden. Where two readings of a value
 // would both do, the load fails and names the flag that settles it.
@@ -31,13 +35,16 @@ const (
 type Options struct {
 	// Table is a name as SQL writes it, with or without a schema. It is required.
 	Table string
-	// Key is the column to index.
-	Key string
-	// Method is the index method for integer, date and timestamp keys. All others get btree.
+	// Replace removes the table's old rows, in the load's transaction.
+	Replace bool
+	// Key has the columns to index. An element may list several, with commas.
+	Key []string
+	// Method is the index method. Without one the server chooses.
 	Method  string
 	Unique  bool
 	NoIndex bool
 
+	Member    string // of a zip archive
 	Encoding  string
 	Delimiter string // one ASCII character, "tab" or "none"
 	Quote     string // one ASCII character or "none"
@@ -50,8 +57,10 @@ type Options struct {
 
 	// Columns are names to use instead of the header's.
 	Columns []string
-	// Types has elements of the form column=type.
+	// Types has elements of the form column=type or column,column=type.
 	Types []string
+	// Hex has the columns whose numbers are hexadecimal, in the same form as Key.
+	Hex []string
 	// Nulls are the only words that stand for a missing value.
 	Nulls     []string
 	Decimal   string // "point" or "comma"
@@ -70,6 +79,14 @@ func (o *Options) say(format string, args ...any) {
 	if o.Say != nil {
 		o.Say(fmt.Sprintf(format, args...))
 	}
+}
+
+// firstLine returns the number of the first line that --skip leaves.
+func (o *Options) firstLine() int {
+	if o.Skip == nil {
+		return 1
+	}
+	return *o.Skip + 1
 }
 
 // none is the delimiter or quote of a file that has none. No line contains it.

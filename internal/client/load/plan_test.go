@@ -15,29 +15,29 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
+// testMemory is the memory of the server that rehearse imagines.
+const testMemory = 16 << 20
+
 // rehearse does all of a load that needs no server. It returns the table as
 // "name type, ...: row; row" with | between values, and what the user is told.
 func rehearse(t testing.TB, input string, o Options, existing ...string) (table, said string, err error) {
-	o.Method, o.Say = "dili", func(line string) { said += line + "\n" }
-	src, err := newSource(t.Context(), strings.NewReader(input), nil)
+	o.Say = func(line string) { said += line + "\n" }
+	src, err := newSource(t.Context(), strings.NewReader(input), testMemory, &o)
 	if err != nil {
 		return "", "", err
 	}
 	defer src.close()
-	s, err := newSurvey(src, &o)
-	if err != nil {
-		return "", "", err
-	}
 	to := &target{name: pgx.Identifier{"t"}}
 	for _, column := range existing {
 		name, sqlType, _ := strings.Cut(column, " ")
 		to.names, to.types = append(to.names, name), append(to.types, sqlType)
 	}
-	p, err := newPlan(s, to, &o)
+	p, err := newPlan(src, to, &o)
 	if err != nil {
 		return "", "", err
 	}
 	p.describe()
+	said += p.exampleQuery()
 	c, err := p.converter()
 	if err != nil {
 		t.Fatal(err)
@@ -104,6 +104,8 @@ var spellings = map[string]string{
 	"header as comment":  "# prices\n# " + clean,
 	"title":              "\"Best\" prices, 2025\nSource: shop\n" + clean,
 	"spreadsheet title":  "Prices,,,,,\nWho,,,What,,\n" + clean,
+	"zip":                zipped("README.txt", "Hello", "data/", "", "data/t.csv", clean, "__MACOSX/data/._t.csv", "x"),
+	"gzip in zip":        zipped("t.csv.gz", gzipped(clean)),
 	"sep line":           "sep=;\n" + changed(",", ";"),
 	"code fence":         "```csv\n" + clean + "```\n",
 	"trailing delimiter": changed("ok\n", "ok,\n", "e\n", "e,\n", ",\n", ",,\n"),
@@ -168,9 +170,9 @@ func TestLayouts(t *testing.T) {
 		{input: "Source,Acme\n\nid,name\n1,a\n2,b\n", want: "id bigint, name text: 1|a; 2|b", says: `Skipped line 1 ("Source, Acme")`},
 		{input: "Title\n\na,b\nx,y\n", want: "a text, b text: x|y"},
 		{input: "Who,What\nid,n\n1,b\n2,c\n", says: "if it is the header pass --skip 1"},
-		{input: "id,weight\n,-\n1,5\n2,6\n", says: "--skip 2 --columns"},
+		{input: "id,weight\n,-\n1,5\n2,6\n", says: "--skip 2 --no-header --columns id,weight"},
 		{input: "id,weight\n-,-\n1,5\n", o: Options{Header: WithHeader}, want: `id bigint, weight bigint: \N|\N; 1|5`},
-		{input: "id,weight\n,kg\n1,5\n2,6\n", says: "--skip 2 --columns"},
+		{input: "id,weight\n,kg\n1,5\n2,6\n", says: "--skip 2 --no-header --columns id,weight"},
 		{input: "Title,,\n1,2,a\n3,4,b\n", says: "--skip 1 or --header"},
 		{input: "id,n\nx,a\n1,b\n2,c\n", o: Options{Header: WithHeader}, want: "id text, n text: x|a; 1|b; 2|c", says: `line 2 has "x"`},
 		{input: "x,1\n2,3\n4,5\n", says: "--header or --no-header"},
@@ -192,7 +194,6 @@ func TestLayouts(t *testing.T) {
 		{input: "A,a,,xmin,\"x\ny\"\n1,2,3,4,5\n", want: "a bigint, a_2 bigint, column3 bigint, xmin_ bigint, x y bigint: 1|2|3|4|5"},
 		{input: "1,2\n", o: Options{Columns: []string{"a"}}, says: "has 2 columns"},
 		{input: "", says: "no header and no rows"},
-		{input: "PK\x03\x04", says: "spreadsheet"},
 		{input: gzipped(clean)[:60], says: "cut short"},
 	})
 }
@@ -211,8 +212,10 @@ func TestEncodings(t *testing.T) {
 	})
 }
 
+// as returns the options that --type gives.
+func as(flags ...string) Options { return Options{Types: flags} }
+
 func TestTypes(t *testing.T) {
-	as := func(flags ...string) Options { return Options{Types: flags} }
 	try(t, []example{
 		{input: "n\n9223372036854775807\n-9223372036854775808\n", want: "n bigint: 9223372036854775807; -9223372036854775808"},
 		{input: "n\n1\n9223372036854775808\n", want: "n numeric: 1; 9223372036854775808", says: "beyond bigint"},
@@ -224,7 +227,7 @@ func TestTypes(t *testing.T) {
 		{input: "n\n12.00\n", o: as("n=int"), want: "n int: 12"},
 		{input: "n\n007\n", o: as("N=bigint"), want: "n bigint: 007"},
 		{input: "n\n1\n", o: as("n=int); DROP TABLE t; --"), says: "--type takes"},
-		{input: "a,b,c,d\n+4930123456,192.168.100.200,12E3,555 123 456\n", want: "a text, b text, c text, d text: +4930123456|192.168.100.200|12E3|555 123 456"},
+		{input: "a,b,c,d\n+4930123456,192.168.100.200,12E3,555 123 456\n", want: "a text, b inet, c text, d text: +4930123456|192.168.100.200|12E3|555 123 456"},
 		{input: "i,s\n1,Nan\n2,Inf\n", want: "i bigint, s text: 1|Nan; 2|Inf"},
 		{input: "i,s\n1,NO\n2,no\n", want: "i bigint, s text: 1|NO; 2|no"},
 		{input: "i,s\n1,yes\n2,0\n", o: as("s=bool"), want: "i bigint, s bool: 1|t; 2|f"},
@@ -242,7 +245,7 @@ func TestTypes(t *testing.T) {
 		{input: "d\n03/04/2025\n", o: Options{DateOrder: "mdy"}, want: "d date: 2025-03-04"},
 		{input: "d\n03/03/2025\n", want: "d date: 2025-03-03"},
 		{input: "d,e\n03/04/2025,13/04/2025\n", want: "d date, e date: 2025-04-03|2025-04-13", says: "day first"},
-		{input: "d\n13/04/2025\n04/13/2025\n", want: "d text: 13/04/2025; 04/13/2025", says: "not a number or a date"},
+		{input: "d\n13/04/2025\n04/13/2025\n", want: "d text: 13/04/2025; 04/13/2025", says: "not a number, a date"},
 		{input: "day\n45376\n", want: "day bigint: 45376", says: "--type day=date"},
 		{input: "d\n45376\n2025-01-02\n", want: "d text: 45376; 2025-01-02", says: "--type d=date"},
 		{input: "d\n45376\n2025-01-02\n", o: as("d=date"), want: "d date: 2024-03-25; 2025-01-02", says: "1899-12-30"},
@@ -260,6 +263,7 @@ func TestTypes(t *testing.T) {
 
 		{input: "i,s\n1,\n2,\"\"\n3,\" \"\n4,NA\n5,\\.\n", want: `i bigint, s text: 1|\N; 2|; 3| ; 4|NA; 5|\\.`, says: "--null"},
 		{input: "i,s\n1,NA\n-999,x\n", o: Options{Nulls: []string{"NA", "-999"}}, want: `i bigint, s text: 1|\N; \N|x`},
+		{input: "i,s\n1, a \n", want: "i bigint, s text: 1|a", says: "spaces trimmed from 1 value"},
 		{input: "i,s\n1, a \n", o: Options{KeepSpaces: true}, want: "i bigint, s text: 1| a "},
 	})
 }
@@ -292,21 +296,13 @@ func TestExistingTable(t *testing.T) {
 	})
 }
 
-func TestKeys(t *testing.T) {
-	try(t, []example{
-		{input: "s,n,id\na,1,2\n", want: "s text, n bigint, id bigint: a|1|2", says: "dili on id"},
-		{input: "s,n\na,1\n", want: "s text, n bigint: a|1", says: "dili on n"},
-		{input: "s,n\na,1.5\n", want: "s text, n numeric: a|1.5", says: "Index: none"},
-		{input: "zip\n01\n", o: Options{Key: "ZIP"}, want: "zip text: 01", says: "btree on zip, since dili cannot index text"},
-		{input: "k\n1\n2\nx\n", o: Options{Key: "k"}, says: `line 4 has "x"`},
-		{input: "k\n1\n", o: Options{Key: "j"}, says: "the file has k"},
-	})
-}
-
 // FuzzLoad checks that whatever passes the first reading passes the second.
 func FuzzLoad(f *testing.F) {
 	for _, input := range spellings {
 		f.Add(input)
+	}
+	for _, vendor := range vendorFiles {
+		f.Add(readFile(f, vendor.file))
 	}
 	f.Fuzz(func(t *testing.T, input string) {
 		if table, _, err := rehearse(t, input, Options{}); err == nil && (strings.ToValidUTF8(table, "") != table || strings.Contains(table, "\x00")) {

@@ -12,11 +12,39 @@ const (
 	dayFirst                   // 31/12/2025, and all dates whose order is plain
 	monthFirst                 // 12/31/2025, and the same
 	boolean
-	readings // how many there are, and the reading of text
+	address // 192.0.2.1 or 2001:db8::/32
+	timeOfDay
+
+	// The rest take a number for something else, and are tried only on request.
+
+	ipv4Number
+	ipv6Number
+	unixSeconds
+	unixMilliseconds
+	unixMicroseconds
+	unixNanoseconds
+
+	readings // how many there are
 )
 
+// usualReadings are tried on every column.
+var usualReadings = []reading{pointNumber, commaNumber, dayFirst, monthFirst, boolean, address, timeOfDay}
+
+// readingNotes has what the report says of a reading that was chosen over others.
+var readingNotes = [readings]string{
+	commaNumber:      "decimal comma",
+	dayFirst:         "day first",
+	monthFirst:       "month first",
+	ipv4Number:       "numbers read as IPv4 addresses",
+	ipv6Number:       "numbers read as IPv6 addresses, and those in ::ffff:0:0/96 as IPv4",
+	unixSeconds:      "Unix times in seconds",
+	unixMilliseconds: "Unix times in milliseconds",
+	unixMicroseconds: "Unix times in microseconds",
+	unixNanoseconds:  "Unix times in nanoseconds",
+}
+
 // traits are what a value shows beyond being readable.
-type traits uint16
+type traits uint32
 
 const (
 	// contested says that the rival reading, if it took the value, would give another.
@@ -35,6 +63,10 @@ const (
 	zoned
 	unzoned
 	subMicrosecond
+	nearEpoch    // a Unix time so small that it may be meant in a larger unit
+	farFromEpoch // any other Unix time
+	masked       // an address with the length of its network
+	hostBits     // one that also has bits set beyond that length
 )
 
 // read appends the value as PostgreSQL writes it, if s is one.
@@ -46,7 +78,24 @@ func (r reading) read(dst []byte, s string) ([]byte, traits, bool) {
 		return readNumber(dst, s, ',', '.')
 	case dayFirst, monthFirst:
 		return readDate(dst, s, r == dayFirst)
+	case boolean:
+		return readBoolean(dst, s)
+	case address:
+		return readAddress(dst, s)
+	case timeOfDay:
+		return readTimeOfDay(dst, s)
+	case ipv4Number:
+		return readIPv4Number(dst, s)
+	case ipv6Number:
+		return readIPv6Number(dst, s)
 	}
+	return readUnixTime(dst, s, 3*int(r-unixSeconds))
+}
+
+// isSecondRival reports whether r follows the reading that it competes with.
+func (r reading) isSecondRival() bool { return r == commaNumber || r == monthFirst }
+
+func readBoolean(dst []byte, s string) ([]byte, traits, bool) {
 	switch strings.ToLower(s) {
 	case "true":
 		return append(dst, 't'), 0, true
@@ -62,22 +111,29 @@ func (r reading) read(dst []byte, s string) ([]byte, traits, bool) {
 
 // looksTyped reports whether s is a value that would hardly name a column.
 func looksTyped(s string) bool {
-	for r := range readings {
-		if _, t, ok := r.read(nil, s); ok && (r == boolean && t == 0 || strings.ContainsAny(s, "0123456789")) {
+	if !hasDigit(s) && !strings.Contains(s, "::") {
+		return strings.EqualFold(s, "true") || strings.EqualFold(s, "false")
+	}
+	for _, r := range usualReadings {
+		if _, _, ok := r.read(nil, s); ok {
 			return true
 		}
 	}
 	return false
 }
 
-// isMissing reports whether s stands for no value, in a column that is not text.
+// missingWords stand for no value, in a column that is not text.
+var missingWords = []string{`\N`, "NULL", "NA", "N/A", "#N/A", "NONE", "-"}
+
+// isMissing reports whether s is one of missingWords, in any case.
 func isMissing(s string) bool {
-	if len(s) > len("NULL") || s != "" && isDigit(s[0]) {
+	if s == "" || len(s) > len("NULL") || strings.IndexByte(`\Nn#-`, s[0]) < 0 {
 		return false
 	}
-	switch strings.ToUpper(s) {
-	case `\N`, "NULL", "NA", "N/A", "#N/A", "NONE", "-":
-		return true
+	for _, word := range missingWords {
+		if strings.EqualFold(s, word) {
+			return true
+		}
 	}
 	return false
 }
@@ -98,6 +154,7 @@ func (c *cursor) accept(prefixes ...string) bool {
 	return false
 }
 
+// span consumes the bytes for which member is true.
 func (c *cursor) span(member func(byte) bool) string {
 	n := 0
 	for n < len(*c) && member((*c)[n]) {

@@ -1,21 +1,18 @@
 package load
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/dilidb/dilidb/internal/sql/copyfmt"
 )
 
-const (
-	bufferSize = 64 << 10
-	maxCells   = 1 << 16 // far more than a table can have
-)
+// maxCells is far more than the columns that a table can have.
+const maxCells = 1 << 16
 
 // A cell is one field of a record.
 type cell struct {
@@ -41,139 +38,114 @@ func (r record) filled() int {
 	return n
 }
 
-// A scanner splits text into records. Unlike encoding/csv it takes any line
-// ends, allows spaces around quotes, and tells which cells were quoted.
+// clone returns a record that stays valid when the next is read.
+func (r record) clone() record {
+	r.cells = slices.Clone(r.cells)
+	return r
+}
+
+// texts returns the text of the cells up to the last that has any.
+func (r record) texts() []string {
+	texts := make([]string, r.filled())
+	for i := range texts {
+		texts[i] = r.cells[i].text
+	}
+	return texts
+}
+
+func (r record) String() string {
+	return fmt.Sprintf("line %d (%s)", r.line, excerpt(strings.Join(r.texts(), ", ")))
+}
+
+// A scanner splits delimited text into records. Unlike encoding/csv it takes any
+// line ends, allows spaces around quotes, and tells which cells were quoted.
 type scanner struct {
-	lines            *bufio.Scanner
-	encoding         textEncoding
+	lines            *lines
 	delimiter, quote byte
-	line             int    // the number of lines read
-	rest             string // of the current line
-	cells            []cell
 }
 
-// newLines splits at LF, CRLF and CR, and keeps those.
-func newLines(in io.Reader) *bufio.Scanner {
-	lines := bufio.NewScanner(in)
-	lines.Buffer(make([]byte, bufferSize), copyfmt.MaxRow)
-	lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		n := bytes.IndexByte(data, '\n') + 1
-		whole := n > 0 || atEOF
-		if n == 0 {
-			n = len(data)
-		}
-		// A final CR has to wait for the byte after it.
-		if cr := bytes.IndexByte(data[:n], '\r'); cr >= 0 && cr+1 < n && data[cr+1] != '\n' {
-			n, whole = cr+1, true
-		}
-		if !whole || n == 0 {
-			return 0, nil, nil
-		}
-		return n, data[:n], nil
-	})
-	return lines
-}
-
-func (s *scanner) nextLine() error {
-	more := s.lines.Scan()
-	if err := s.lines.Err(); errors.Is(err, bufio.ErrTooLong) {
-		return fmt.Errorf("line %d is longer than %d MiB", s.line+1, copyfmt.MaxRow>>20)
-	} else if err != nil {
+// scan reads the next record into r, whose cells it reuses, or returns io.EOF.
+func (s *scanner) scan(r *record) error {
+	rest, err := s.lines.next()
+	if err != nil {
 		return err
-	} else if !more {
-		return io.EOF
 	}
-	s.line++
-	line := s.lines.Text()
-	if err := s.encoding.check(line); err != nil {
-		return fmt.Errorf("line %d: %w", s.line, err)
-	}
-	s.rest = strings.TrimSuffix(strings.TrimSuffix(line, "\n"), "\r")
-	return nil
-}
-
-// skipTo makes the next record start on the given line, or at the end.
-func (s *scanner) skipTo(line int) error {
-	for s.line+1 < line {
-		if err := s.nextLine(); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// next returns a record whose cells are valid until the next call, or io.EOF.
-func (s *scanner) next() (record, error) {
-	if err := s.nextLine(); err != nil {
-		return record{}, err
-	}
-	s.rest = strings.TrimPrefix(s.rest, byteOrderMark) // files that were joined have several
-	r := record{line: s.line, cells: s.cells[:0]}
+	r.line, r.cells, r.strayQuote = s.lines.number, r.cells[:0], false
 	for more := true; more; {
-		var c cell
-		var plain string
-		if start := s.skipSpaces(); start != "" && start[0] == s.quote {
-			var err error
-			if c.raw, err = s.quoted(start[1:]); err != nil {
-				return record{}, err
-			}
-			c.quoted = true
+		if len(r.cells) == maxCells {
+			return fmt.Errorf("line %d has more than %d fields", r.line, maxCells)
 		}
-		if i := strings.IndexByte(s.rest, s.delimiter); i >= 0 {
-			plain, s.rest = s.rest[:i], s.rest[i+1:]
-		} else {
-			plain, more = s.rest, false
+		r.cells = append(r.cells, cell{})
+		c := &r.cells[len(r.cells)-1]
+		if start := s.skipSpaces(rest); start != "" && start[0] == s.quote {
+			c.quoted = true
+			c.raw, rest, err = s.readQuoted(start[1:])
+			if err != nil {
+				return err
+			}
+		}
+
+		plain := rest
+		end := strings.IndexByte(rest, s.delimiter)
+		more = end >= 0
+		if more {
+			plain, rest = rest[:end], rest[end+1:]
 		}
 		if !c.quoted {
 			c.raw = plain
-		} else if strings.TrimSpace(plain) != "" {
+		} else if trimSpaces(plain) != "" {
 			r.strayQuote = true
 		}
-		c.text = strings.TrimSpace(c.raw)
-		if r.cells = append(r.cells, c); len(r.cells) > maxCells {
-			return record{}, fmt.Errorf("line %d has more than %d fields", r.line, maxCells)
-		}
+		c.text = trimSpaces(c.raw)
 	}
-	s.cells = r.cells
-	return r, nil
+	return nil
 }
 
-func (s *scanner) skipSpaces() string {
-	if s.rest != "" && ' ' < s.rest[0] && s.rest[0] <= '~' {
-		return s.rest
+// isGraphic reports whether c is an ASCII character other than a space.
+func isGraphic(c byte) bool { return ' ' < c && c <= '~' }
+
+// trimSpaces is strings.TrimSpace, with a short cut for the usual cell.
+func trimSpaces(s string) string {
+	if s == "" || isGraphic(s[0]) && isGraphic(s[len(s)-1]) {
+		return s
 	}
-	return strings.TrimLeftFunc(s.rest, func(r rune) bool { return r != rune(s.delimiter) && unicode.IsSpace(r) })
+	return strings.TrimSpace(s)
 }
 
-// quoted reads from just after an opening quote to just after the closing one.
-// Line breaks in it become LF, so that they do not depend on who saved the file.
-func (s *scanner) quoted(rest string) (string, error) {
+// skipSpaces removes the spaces at the start of text, up to any delimiter.
+func (s *scanner) skipSpaces(text string) string {
+	if text == "" || isGraphic(text[0]) {
+		return text
+	}
+	return strings.TrimLeftFunc(text, func(r rune) bool { return r != rune(s.delimiter) && unicode.IsSpace(r) })
+}
+
+// readQuoted reads from just after an opening quote, and returns the value and
+// what follows the closing quote. Line breaks in the value become LF, so that
+// they do not depend on who saved the file.
+func (s *scanner) readQuoted(rest string) (value, after string, err error) {
 	var text strings.Builder
-	for opened := s.line; ; {
+	opened := s.lines.number
+	for {
 		i := strings.IndexByte(rest, s.quote)
 		switch {
 		case i < 0:
 			text.WriteString(rest)
 			text.WriteByte('\n')
-			err := s.nextLine()
+			rest, err = s.lines.next()
 			if errors.Is(err, io.EOF) || text.Len() > copyfmt.MaxRow {
-				return "", fmt.Errorf("line %d: a quote is never closed; if quotes are plain text in this file, pass --quote none", opened)
+				return "", "", fmt.Errorf("line %d: a quote is never closed; if quotes are plain text in this file, pass --quote none", opened)
 			}
 			if err != nil {
-				return "", err
+				return "", "", err
 			}
-			rest = s.rest
 		case i+1 < len(rest) && rest[i+1] == s.quote:
 			text.WriteString(rest[:i+1])
 			rest = rest[i+2:]
+		case text.Len() == 0:
+			return rest[:i], rest[i+1:], nil
 		default:
-			s.rest = rest[i+1:]
-			if text.Len() == 0 {
-				return rest[:i], nil
-			}
-			return text.String() + rest[:i], nil
+			return text.String() + rest[:i], rest[i+1:], nil
 		}
 	}
 }

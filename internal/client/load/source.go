@@ -1,6 +1,7 @@
 package load
 
 import (
+	"archive/zip"
 	"bufio"
 	"bytes"
 	"compress/gzip"
@@ -11,48 +12,75 @@ import (
 	"os"
 )
 
+const gzipMagic = "\x1f\x8b"
+
 // A source is the input, in a form that can be read more than once.
 type source struct {
 	ctx      context.Context
-	data     *io.SectionReader
-	spool    *os.File // holds data, if the input was a stream
-	gzipped  bool
 	progress func(step string, done, total int64)
+	data     *io.SectionReader
+	spool    *os.File  // holds data, if the input was a stream
+	member   *zip.File // the table, if data is a zip archive
+	gzipped  bool
+	memory   int64 // the server's, in bytes, or 0 if it has no limit
 }
 
 // newSource reads a regular file in place, and copies anything else to a
-// temporary one.
-func newSource(ctx context.Context, in io.Reader, progress func(string, int64, int64)) (*source, error) {
-	s := &source{ctx: ctx, progress: progress}
-	if f, ok := in.(*os.File); ok {
-		info, statErr := f.Stat()
-		start, seekErr := f.Seek(0, io.SeekCurrent)
-		if statErr == nil && seekErr == nil && info.Mode().IsRegular() && info.Size() > 0 {
-			s.data = io.NewSectionReader(f, start, info.Size()-start)
-		}
+// temporary one. The caller must close the source.
+func newSource(ctx context.Context, in io.Reader, memory int64, o *Options) (*source, error) {
+	s := &source{ctx: ctx, progress: o.Progress, memory: memory, data: inPlace(in)}
+	if err := s.prepare(in, o.Member); err != nil {
+		s.close()
+		return nil, err
 	}
-	if s.data == nil {
-		if err := s.receive(in); err != nil {
-			s.close()
-			return nil, err
-		}
-	}
-	magic := make([]byte, 2)
-	_, _ = s.data.ReadAt(magic, 0) // the first reading reports any error
-	s.gzipped = string(magic) == "\x1f\x8b"
 	return s, nil
 }
 
-func (s *source) receive(in io.Reader) (err error) {
-	if s.spool, err = os.CreateTemp("", "dilidb-load-"); err != nil {
-		return fmt.Errorf("keeping a copy of the input: %w; set TMPDIR to a folder with room for it", err)
+// inPlace returns the rest of in if that is a regular file, or else nil.
+func inPlace(in io.Reader) *io.SectionReader {
+	f, ok := in.(*os.File)
+	if !ok {
+		return nil
 	}
-	// Without a name, it goes away however the process ends.
-	if err := os.Remove(s.spool.Name()); err != nil {
+	info, err := f.Stat()
+	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+		return nil
+	}
+	start, err := f.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return nil
+	}
+	return io.NewSectionReader(f, start, info.Size()-start)
+}
+
+// prepare gets hold of the data, and finds out how it is packed.
+func (s *source) prepare(in io.Reader, member string) error {
+	if s.data == nil {
+		if err := s.receive(in); err != nil {
+			return err
+		}
+	}
+	if err := s.findMember(member); err != nil {
 		return err
 	}
-	size, err := io.Copy(s.spool, &meter{source: s, in: in, step: "receiving", total: -1})
-	s.data = io.NewSectionReader(s.spool, 0, size)
+	magic, err := s.head(utf8Text, int64(len(gzipMagic)))
+	s.gzipped = string(magic) == gzipMagic
+	return err
+}
+
+// receive copies a stream to a temporary file.
+func (s *source) receive(in io.Reader) error {
+	spool, err := os.CreateTemp("", "dilidb-load-")
+	if err != nil {
+		return fmt.Errorf("keeping a copy of the input: %w; set TMPDIR to a folder with room for it", err)
+	}
+	s.spool = spool
+	// Without a name, it goes away however the process ends.
+	if err := os.Remove(spool.Name()); err != nil {
+		return err
+	}
+	size, err := io.Copy(spool, &meter{source: s, in: in, step: "receiving", total: -1})
+	s.data = io.NewSectionReader(spool, 0, size)
 	return err
 }
 
@@ -66,11 +94,30 @@ func (s *source) close() {
 func (s *source) open(step string) (io.Reader, error) {
 	size := s.data.Size()
 	raw := &meter{source: s, in: io.NewSectionReader(s.data, 0, size), step: step, total: size}
+	if s.member != nil {
+		member, err := s.member.Open()
+		if err != nil {
+			return nil, unpackingError(err)
+		}
+		raw.in, raw.total = &unpacker{in: member}, int64(s.member.UncompressedSize64)
+	}
 	if !s.gzipped {
 		return raw, nil
 	}
 	unpacked, err := gzip.NewReader(bufio.NewReaderSize(raw, bufferSize))
-	return gzipErrors{unpacked}, gzipError(err)
+	if err != nil {
+		return nil, unpackingError(err)
+	}
+	return &unpacker{in: unpacked, packed: raw}, nil
+}
+
+// head returns at most size bytes from the start of the text.
+func (s *source) head(encoding textEncoding, size int64) ([]byte, error) {
+	raw, err := s.open("")
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(io.LimitReader(encoding.decode(raw), size))
 }
 
 // A meter reports progress, and stops when the load is cancelled.
@@ -93,37 +140,28 @@ func (m *meter) Read(p []byte) (int, error) {
 	return n, err
 }
 
-type gzipErrors struct{ in io.Reader }
+const jsonArrayAdvice = `is a JSON array; pipe its objects in: jq -c '.[]' FILE | dilidb load --table NAME`
 
-func (g gzipErrors) Read(p []byte) (int, error) {
-	n, err := g.in.Read(p)
-	return n, gzipError(err)
+// otherFormats are the kinds of file that people mistake for a table.
+var otherFormats = []struct{ magic, message string }{
+	{zipMagic, "holds another zip archive; unpack the outer one"},
+	{"\xd0\xcf\x11\xe0", "is an Excel workbook; save it as CSV"},
+	{"\xfd7zXZ\x00", "is compressed with xz; pipe it in: xzcat FILE | dilidb load --table NAME"},
+	{"\x28\xb5\x2f\xfd", "is compressed with zstd; pipe it in: zstdcat FILE | dilidb load --table NAME"},
+	{"BZh91AY&SY", "is compressed with bzip2; pipe it in: bzcat FILE | dilidb load --table NAME"},
+	{"PAR1\x15", "is Parquet; export it as CSV"},
+	{"PGCOPY\n\xff", "is in COPY's binary format; load it with COPY"},
+	{"[{", jsonArrayAdvice},
+	{"[\n", jsonArrayAdvice},
+	{"[\r", jsonArrayAdvice},
+	{"<?xml", "is XML; convert it to CSV"},
+	{"<!DOCTYPE", "is a web page; download the CSV file itself"},
 }
 
-func gzipError(err error) error {
-	if err == nil || errors.Is(err, io.EOF) {
-		return err
-	}
-	return fmt.Errorf("cannot unpack the gzip data, which may be cut short or damaged: %w", err)
-}
-
-// refuseOtherFormats names the kinds of file that people mistake for a table.
+// refuseOtherFormats returns an error if a file starts like one of otherFormats.
 func refuseOtherFormats(head []byte) error {
-	for _, format := range []struct{ magic, message string }{
-		{"PK\x03\x04", "is a zip archive or a spreadsheet; unpack it, or save it as CSV"},
-		{"\xd0\xcf\x11\xe0", "is an Excel workbook; save it as CSV"},
-		{"\xfd7zXZ\x00", `is compressed with xz; pipe it in: xzcat FILE | dilidb load -`},
-		{"\x28\xb5\x2f\xfd", `is compressed with zstd; pipe it in: zstdcat FILE | dilidb load -`},
-		{"BZh91AY&SY", `is compressed with bzip2; pipe it in: bzcat FILE | dilidb load -`},
-		{"PAR1\x15", "is Parquet; export it as CSV"},
-		{"PGCOPY\n\xff", "is in COPY's binary format; load it with COPY"},
-		{`{"`, "is JSON; convert it to CSV"},
-		{"[{", "is JSON; convert it to CSV"},
-		{"[\n", "is JSON; convert it to CSV"},
-		{"{\n", "is JSON; convert it to CSV"},
-		{"<?xml", "is XML; convert it to CSV"},
-		{"<!DOCTYPE", "is a web page; download the CSV file itself"},
-	} {
+	head = bytes.TrimPrefix(head, []byte(byteOrderMark))
+	for _, format := range otherFormats {
 		if bytes.HasPrefix(head, []byte(format.magic)) {
 			return errors.New("the file " + format.message)
 		}

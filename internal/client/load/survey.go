@@ -3,29 +3,30 @@ package load
 import (
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"regexp"
 	"slices"
 )
 
+// The survey keeps this many of the first rows, or fewer if they are wide.
+const (
+	keptRows  = 2000
+	keptCells = 50_000
+)
+
 // A survey is all that the first reading learns about a file.
 type survey struct {
 	*file
-	count    int // of rows
-	profiles []profile
-	notes    []string
+	count     int // of rows
+	profiles  []*profile
+	firstRows []record // for guesses that cannot change the data, such as the index
+	notes     []string
 }
 
-func head(in io.Reader, size int64) ([]byte, error) { return io.ReadAll(io.LimitReader(in, size)) }
-
 // newSurvey reads all of src. It does so again if that turns out not to be UTF-8.
-func newSurvey(src *source, o *Options) (*survey, error) {
-	raw, err := src.open("")
-	if err != nil {
-		return nil, err
-	}
-	start, err := head(raw, 512)
+// A first line that has only the known names is a header.
+func newSurvey(src *source, known []string, o *Options) (*survey, error) {
+	start, err := src.head(utf8Text, 512)
 	if err != nil {
 		return nil, err
 	}
@@ -36,65 +37,89 @@ func newSurvey(src *source, o *Options) (*survey, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := surveyAs(src, encoding, o)
+	s, err := surveyAs(src, encoding, known, o)
 	if !encoding.assumed || !errors.Is(err, errEncoding) {
 		return s, err
 	}
-	if raw, err = src.open("checking the encoding"); err != nil {
+
+	raw, err := src.open("checking the encoding")
+	if err != nil {
 		return nil, err
 	}
 	if err := checkWestern(raw); err != nil {
 		return nil, err
 	}
-	return surveyAs(src, windows1252, o)
+	return surveyAs(src, windows1252, known, o)
 }
 
-func surveyAs(src *source, encoding textEncoding, o *Options) (*survey, error) {
-	raw, err := src.open("")
+func surveyAs(src *source, encoding textEncoding, known []string, o *Options) (*survey, error) {
+	f, err := newFile(src, encoding, known, o)
 	if err != nil {
 		return nil, err
 	}
-	text, err := head(encoding.decode(raw), sampleBytes)
+	s := &survey{file: f}
+	for range f.width {
+		s.profiles = append(s.profiles, newProfile(usualReadings))
+	}
+	return s, s.profile(o)
+}
+
+// newFile finds where the rows start and end.
+func newFile(src *source, encoding textEncoding, known []string, o *Options) (*file, error) {
+	head, err := src.head(encoding, sampleBytes)
 	if err != nil {
 		return nil, err
 	}
 	f := &file{source: src, encoding: encoding, pad: o.Pad, limit: math.MaxInt}
-	if f.layout, err = findLayout(text, o); err != nil {
-		return nil, err
-	}
-	if o.Footer != nil && *o.Footer > 0 {
-		if err := f.dropFooter(*o.Footer); err != nil {
+	if isJSONLines(head, o) {
+		f.start, f.keys = o.firstLine(), newJSONKeys()
+	} else {
+		f.layout, err = findLayout(head, known, o)
+		if err != nil {
 			return nil, err
 		}
 	}
-	s := &survey{file: f, profiles: make([]profile, f.width)}
-	return s, s.profile(o)
+	if o.Footer != nil && *o.Footer > 0 {
+		count, err := f.countRows("counting")
+		if err != nil {
+			return nil, err
+		}
+		f.limit = max(count-*o.Footer, 0)
+	}
+	if f.isJSON() {
+		return f, f.findKeys()
+	}
+	return f, nil
 }
 
+// profile reads every value.
 func (s *survey) profile(o *Options) error {
 	in, err := s.rows("checking")
 	if err != nil {
 		return err
 	}
-	var total *record // the last row, if it looks like a total
-	for {
-		row, err := in.next()
-		if errors.Is(err, io.EOF) {
-			break
+	keep := min(keptRows, keptCells/s.width+1)
+	var last record
+	err = in.each(func(row *record) error {
+		if len(s.firstRows) < keep {
+			s.firstRows = append(s.firstRows, row.clone())
 		}
-		if err != nil {
-			return err
+		for i := range row.cells {
+			s.profiles[i].add(&row.cells[i], row.line, o)
 		}
-		total = asTotal(row)
-		for i, c := range row.cells {
-			s.profiles[i].add(c, row.line, o)
-		}
+		last.line, last.cells = row.line, append(last.cells[:0], row.cells...)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	switch s.count = in.count; {
-	case s.count == 0 && s.header == nil:
+
+	s.count = in.count
+	if s.count == 0 && s.header == nil {
 		return errors.New("the file has no header and no rows")
-	case total != nil && s.count > 1 && o.Footer == nil:
-		return fmt.Errorf("%v looks like a row of totals; pass --footer 1 to leave it out, or --footer 0 to load it", total)
+	}
+	if s.count > 1 && o.Footer == nil && !s.isJSON() && last.isTotal() {
+		return fmt.Errorf("%v looks like a row of totals; pass --footer 1 to leave it out, or --footer 0 to load it", last)
 	}
 	if in.comments > 0 {
 		s.notes = append(s.notes, fmt.Sprintf("Skipped %s among the rows.", counted(in.comments, "comment line")))
@@ -105,50 +130,35 @@ func (s *survey) profile(o *Options) error {
 	return nil
 }
 
-var totalLabel = regexp.MustCompile(`^(?i:(grand |sub)?totals?|sum|summe|gesamt|totale|totaal):?$`)
-
-// asTotal returns a copy of a row that starts with a word like Total, or else nil.
-func asTotal(row record) *record {
-	label := row.cells[slices.IndexFunc(row.cells, func(c cell) bool { return c.text != "" })].text
-	if !isLetter(label[0]) || len(label) > len("grand totals:") || !totalLabel.MatchString(label) ||
-		!slices.ContainsFunc(row.cells, func(c cell) bool { return looksTyped(c.text) }) {
+// profileAgain reads the file once more, for columns whose values are to be
+// understood in ways that are tried only on request.
+func (s *survey) profileAgain(columns []*column, o *Options) error {
+	if len(columns) == 0 {
 		return nil
 	}
-	return &record{line: row.line, cells: slices.Clone(row.cells)}
+	in, err := s.rows("checking again")
+	if err != nil {
+		return err
+	}
+	for _, c := range columns {
+		*c.profile = *newProfile(slices.Concat(usualReadings, c.kind.numberReadings()))
+	}
+	return in.each(func(row *record) error {
+		for _, c := range columns {
+			value, ok := c.cellOf(row, o)
+			if !ok {
+				return fmt.Errorf("column %s: %v, which is not hexadecimal", display(c.name), sighting{row.line, value.text})
+			}
+			c.add(value, row.line, o)
+		}
+		return nil
+	})
 }
 
-// describe says how the file was read.
-func (s *survey) describe(o *Options) {
-	format := s.encoding.name
-	if s.gzipped {
-		format = "gzipped " + format
-	}
-	if s.width > 1 {
-		format += ", separated by " + delimiterName(s.delimiter)
-	}
-	header := "no header (--header if there is one)"
-	if s.header != nil {
-		header = fmt.Sprintf("a header on line %d", s.header.line)
-	}
-	o.say("File: %s, with %s and %s.", format, header, counted(s.count, "row"))
-	if s.encoding.name == windows1252.name {
-		o.say("The file is not UTF-8. If it is in another code page than Windows-1252, pass --encoding.")
-	}
-	const listed = 5
-	for _, r := range s.skipped[:min(listed, len(s.skipped))] {
-		o.say("Skipped %v above the table.", r)
-	}
-	if more := len(s.skipped) - listed; more > 0 {
-		o.say("Skipped %s above the table.", counted(more, "more line"))
-	}
-	for _, note := range s.notes {
-		o.say("%s", note)
-	}
-}
+var totalLabel = regexp.MustCompile(`^(?i:(grand |sub)?totals?|sum|summe|gesamt|totale|totaal):?$`)
 
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
+// isTotal reports whether a row that is not blank starts with a word like Total, and has figures.
+func (r record) isTotal() bool {
+	texts := filter(r.texts(), func(text string) bool { return text != "" })
+	return totalLabel.MatchString(texts[0]) && slices.ContainsFunc(texts, looksTyped)
 }

@@ -13,7 +13,10 @@ const (
 	dateKind
 	timestampKind
 	timestamptzKind
+	timeKind
 	booleanKind
+	inetKind
+	cidrKind
 )
 
 // kinds has the names that --type takes and that information_schema gives.
@@ -25,47 +28,74 @@ var kinds = map[string]kind{
 	"float": decimalKind, "float4": decimalKind, "float8": decimalKind,
 	"date": dateKind, "timestamp": timestampKind, "timestamp without time zone": timestampKind,
 	"timestamptz": timestamptzKind, "timestamp with time zone": timestamptzKind,
+	"time": timeKind, "time without time zone": timeKind,
 	"boolean": booleanKind, "bool": booleanKind,
-	"uuid": otherKind, "bytea": otherKind, "interval": otherKind,
+	"inet": inetKind, "cidr": cidrKind,
+	"uuid": otherKind, "bytea": otherKind, "interval": otherKind, "json": otherKind, "jsonb": otherKind,
 }
+
+// typeNames has what --type calls the kinds that messages advise.
+var typeNames = map[kind]string{dateKind: "date", timestampKind: "timestamp", timestamptzKind: "timestamptz"}
 
 var typePattern = regexp.MustCompile(`^([a-z0-9 ]*[a-z0-9]) ?(\(\d+(, ?\d+)?\))?$`)
 
 // kindOf reports false for a type that it does not know, which is therefore not
 // fit to be written into SQL.
 func kindOf(sqlType string) (kind, bool) {
-	if m := typePattern.FindStringSubmatch(sqlType); m != nil {
-		if k, ok := kinds[m[1]]; ok {
-			return k, true
-		}
+	m := typePattern.FindStringSubmatch(sqlType)
+	if m == nil {
+		return otherKind, false
 	}
-	return otherKind, false
+	k, known := kinds[m[1]]
+	if !known {
+		return otherKind, false
+	}
+	return k, true
 }
+
+func (k kind) isNumber() bool  { return k == integerKind || k == decimalKind }
+func (k kind) isDated() bool   { return k == dateKind || k == timestampKind || k == timestamptzKind }
+func (k kind) isAddress() bool { return k == inetKind || k == cidrKind }
 
 // readings returns the ways to read the kind's values, the plainest first.
 func (k kind) readings() []reading {
-	switch k {
-	case integerKind, decimalKind:
+	switch {
+	case k.isNumber():
 		return []reading{pointNumber, commaNumber}
-	case dateKind, timestampKind, timestamptzKind:
+	case k.isDated():
 		return []reading{dayFirst, monthFirst}
-	case booleanKind:
+	case k.isAddress():
+		return []reading{address}
+	case k == timeKind:
+		return []reading{timeOfDay}
+	case k == booleanKind:
 		return []reading{boolean}
 	}
 	return nil
 }
 
-// isKey reports whether dili can index the kind.
-func (k kind) isKey() bool {
-	return k == integerKind || k == dateKind || k == timestampKind || k == timestamptzKind
+// numberReadings returns the ways to take a number for one of the kind's values, the likeliest first.
+func (k kind) numberReadings() []reading {
+	switch {
+	case k.isDated():
+		return []reading{unixSeconds, unixMilliseconds, unixMicroseconds, unixNanoseconds}
+	case k.isAddress():
+		return []reading{ipv4Number, ipv6Number}
+	}
+	return nil
 }
 
-// loses returns the traits that the kind would drop without a word.
-func (k kind) loses() traits {
-	return map[kind]traits{integerKind: inexact | huge, dateKind: afterMidnight | zoned, timestampKind: zoned}[k]
-}
-
-// shortName returns what --type calls a kind of date.
-func (k kind) shortName() string {
-	return map[kind]string{dateKind: "date", timestampKind: "timestamp", timestamptzKind: "timestamptz"}[k]
+// cannotHold returns the traits that the kind would refuse, or drop without a word.
+func (k kind) cannotHold() traits {
+	switch k {
+	case integerKind:
+		return inexact | huge
+	case dateKind:
+		return afterMidnight | zoned
+	case timestampKind:
+		return zoned
+	case cidrKind:
+		return hostBits
+	}
+	return 0
 }

@@ -2,51 +2,29 @@ package load
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 )
 
-// nearlyTyped matches what a user may expect to be a number or a date: $5, 12 kg, 31/02/2025.
-var nearlyTyped = regexp.MustCompile(`^\PL*\pN\PL*\pL{0,3}$`)
-
-// datelike matches the names that columns of dates tend to have.
-var datelike = regexp.MustCompile(`(^|[^a-z])(date|datum|fecha|day|time|timestamp|created|updated)([^a-z]|$)|_(at|on)$`)
-
-// A column is a field of the file, and where it goes.
-type column struct {
-	*profile
-	field    int
-	name     string
-	sqlType  string // "" until it is guessed
-	declared bool   // by --type
-	kind     kind
-	reading  reading
-	notes    []string
-	// spoiled is the value that made text of a column of mostly typed values.
-	spoiled sighting
-}
-
-func (c *column) note(format string, args ...any) {
-	c.notes = append(c.notes, fmt.Sprintf(format, args...))
-}
-
 // A typist chooses types and readings.
 type typist struct {
+	*survey
 	*Options
-	excluded   [readings]bool
-	semicolons bool
+	excluded [readings]bool
 	// shown has the readings that some column needs, where its rival fails.
 	shown [readings]bool
 }
 
 func newTypist(s *survey, o *Options) *typist {
-	t := &typist{Options: o, semicolons: s.delimiter == ';'}
-	t.excluded, _ = o.excluded()
-	for i := range s.profiles {
+	t := &typist{survey: s, Options: o}
+	t.excluded, _ = o.excluded() // the options have been validated
+	if s.isJSON() {
+		t.excluded[pointNumber], t.excluded[commaNumber] = false, true
+	}
+	for _, p := range s.profiles {
 		for _, k := range []kind{decimalKind, dateKind} {
-			p := &s.profiles[i]
-			if fit := t.fitting(p, k); len(fit) == 1 && p.tallies[fit[0]].traits&(contested|doubtful) == contested {
+			fit := t.fitting(p, k)
+			if len(fit) == 1 && p.tallies[fit[0]].traits&(contested|doubtful) == contested {
 				t.shown[fit[0]] = true
 			}
 		}
@@ -54,48 +32,113 @@ func newTypist(s *survey, o *Options) *typist {
 	return t
 }
 
-// allowed returns those of a kind's readings that no flag rules out.
-func (t *typist) allowed(kinds ...kind) (list []reading) {
+// allowed returns those of the kinds' readings that no flag rules out.
+func (t *typist) allowed(kinds ...kind) []reading {
+	var list []reading
 	for _, k := range kinds {
 		list = append(list, k.readings()...)
 	}
-	return slices.DeleteFunc(list, func(r reading) bool { return t.excluded[r] })
+	return filter(list, func(r reading) bool { return !t.excluded[r] })
 }
 
 // fitting returns those that also take every value.
 func (t *typist) fitting(p *profile, k kind) []reading {
-	return slices.DeleteFunc(t.allowed(k), func(r reading) bool { return p.tallies[r].failed > 0 })
+	return filter(t.allowed(k), func(r reading) bool { return p.tallies[r].fits() })
 }
 
 // closest returns the tally of the reading that took the most values.
-func (t *typist) closest(p *profile, kinds ...kind) *tally {
-	r := slices.MaxFunc(t.allowed(kinds...), func(a, b reading) int { return p.tallies[a].read - p.tallies[b].read })
+func (p *profile) closest(among []reading) *tally {
+	r := slices.MaxFunc(among, func(a, b reading) int { return p.tallies[a].read - p.tallies[b].read })
 	return &p.tallies[r]
 }
 
-// settle gives a column its reading and, if it has none, its type.
-func (t *typist) settle(c *column) (err error) {
-	if c.sqlType == "" {
-		c.sqlType, err = t.guess(c)
-		c.kind, _ = kindOf(c.sqlType)
-	} else {
-		c.kind, _ = kindOf(c.sqlType)
-		err = t.fit(c)
+// settleAll gives each column its reading and, if it has none, its type.
+func (t *typist) settleAll(columns []*column) error {
+	if err := t.profileAgain(filter(columns, t.needsOtherReadings), t.Options); err != nil {
+		return err
 	}
-	if err != nil {
-		return fmt.Errorf("column %s: %w", display(c.name), err)
+	for _, c := range columns {
+		if err := t.settle(c); err != nil {
+			return fmt.Errorf("column %s: %w", display(c.name), err)
+		}
 	}
-	if c.kind.readings() == nil {
-		c.reading = readings
-	} else if c.tallies[c.reading].has(subMicrosecond) {
-		c.note("rounded to microseconds")
-	}
-	if c.missing > 0 && c.kind != textKind {
-		c.note("%s like %s read as NULL", counted(c.missing, "value"), excerpt(c.word.text))
-	} else if c.missing > 0 {
-		c.note("%s is kept as text; --null makes it NULL", excerpt(c.word.text))
+	// The two ends of a range must be read alike, even if only one is ever large.
+	wide := slices.ContainsFunc(columns, func(c *column) bool { return c.reading == ipv6Number })
+	for _, c := range columns {
+		if wide && c.reading == ipv4Number {
+			c.reading = ipv6Number
+		}
+		t.noteValues(c)
 	}
 	return nil
+}
+
+// needsOtherReadings reports whether a column's values may be numbers that stand for something else.
+func (t *typist) needsOtherReadings(c *column) bool {
+	return c.hex || c.kind.numberReadings() != nil && len(t.fitting(c.profile, c.kind)) == 0
+}
+
+func (t *typist) settle(c *column) error {
+	c.emptyIsNull = !c.unquoted && !t.isJSON()
+	if c.sqlType != "" {
+		return t.fit(c)
+	}
+	sqlType, err := t.guess(c)
+	c.setType(sqlType)
+	return err
+}
+
+// noteValues tells of values that are not stored quite as they are written.
+func (t *typist) noteValues(c *column) {
+	if c.hex {
+		c.note("hexadecimal")
+	}
+	if c.reading > timeOfDay {
+		c.note("%s", readingNotes[c.reading])
+	}
+	if c.reading > unixSeconds && c.tally().has(nearEpoch) {
+		c.note("%v, which in that unit is before 1974", c.tally().example(nearEpoch))
+	}
+	if c.kind.readings() != nil && c.tally().has(subMicrosecond) {
+		c.note("rounded to microseconds")
+	}
+	if c.kind == textKind && c.trimmed > 0 && !t.KeepSpaces {
+		c.note("spaces trimmed from %s; --keep-spaces keeps them", counted(c.trimmed, "value"))
+	}
+	if c.missing == 0 {
+		return
+	}
+	word := c.blanks[max(0, slices.IndexFunc(c.blanks, func(word string) bool { return word != `\N` }))]
+	if c.kind == textKind {
+		c.note("%s is kept as text; %s makes it NULL", excerpt(word), t.nullFlags(word))
+	} else {
+		c.note("%s like %s read as NULL", counted(c.missing, "value"), excerpt(word))
+	}
+}
+
+// nullFlags returns the flags that make more words NULL. Since --null replaces
+// the usual words, they repeat those that columns of typed values need.
+func (t *typist) nullFlags(more ...string) string {
+	all := slices.Clone(more)
+	for _, p := range t.profiles {
+		best := p.closest(usualReadings)
+		isTyped := best.read >= best.failed
+		all = append(all, filter(p.blanks, func(word string) bool { return isTyped || word == `\N` || t.Nulls != nil })...)
+	}
+	slices.Sort(all)
+	var flags []string
+	for _, word := range slices.Compact(all) {
+		flags = append(flags, "--null "+shellWord(word))
+	}
+	return strings.Join(flags, " ")
+}
+
+// remedy says what to do about the values that a reading did not take.
+func (t *typist) remedy(failed *tally) string {
+	if len(failed.unread) == keptWords || failed.failed >= patience && failed.read == 0 {
+		return "correct it and the others like it"
+	}
+	return "correct it or, if it stands for a missing value, pass " + t.nullFlags(failed.unread...)
 }
 
 // fit checks that a column's values suit the type that it was given.
@@ -105,19 +148,29 @@ func (t *typist) fit(c *column) error {
 	}
 	fit := t.fitting(c.profile, c.kind)
 	if len(fit) == 0 {
-		return fmt.Errorf("%v, which is no %s; correct it or, if it stands for a missing value, pass --null",
-			t.closest(c.profile, c.kind).failure, c.sqlType)
+		fit = c.fittingNumbers()
+	}
+	if len(fit) == 0 {
+		closest := c.closest(append(t.allowed(c.kind), c.kind.numberReadings()...))
+		if closest.fits() { // but as numbers too small to be Unix times
+			closest = c.closest(t.allowed(c.kind))
+		}
+		if c.kind.isNumber() && t.looksHexadecimal(c) {
+			return fmt.Errorf("%v, which is no %s; if the column is hexadecimal, pass --hex %s", closest.failure, c.sqlType, shellWord(c.name))
+		}
+		return fmt.Errorf("%v, which is no %s; %s", closest.failure, c.sqlType, t.remedy(closest))
 	}
 	if err := t.choose(c, fit); err != nil {
 		return err
 	}
-	tally := &c.tallies[c.reading]
-	if lost := tally.traits & c.kind.loses(); lost != 0 {
+
+	tally := c.tally()
+	if lost := tally.traits & c.kind.cannotHold(); lost != 0 {
 		return fmt.Errorf("%v, which %s cannot hold", tally.example(lost), c.sqlType)
 	}
-	if tally.has(serial) && !c.declared {
-		return fmt.Errorf("%v, which is no %s; if it is a spreadsheet's count of days, pass --type %s=%s",
-			tally.example(serial), c.sqlType, display(c.name), c.kind.shortName())
+	if counts := tally.traits & (serial | farFromEpoch); counts != 0 && !c.declared {
+		return fmt.Errorf("%v, which is no %s; if it is a Unix time or a spreadsheet's count of days, pass %s",
+			tally.example(counts), c.sqlType, typeFlag(c.name, typeNames[c.kind]))
 	}
 	if tally.has(serial) {
 		c.note("numbers read as days from 1899-12-30")
@@ -125,102 +178,36 @@ func (t *typist) fit(c *column) error {
 	return nil
 }
 
-func (t *typist) guess(c *column) (string, error) {
-	if c.values == 0 {
-		c.note("no values")
-		return "text", nil
-	}
-	for _, k := range []kind{decimalKind, dateKind, booleanKind} {
-		fit := t.fitting(c.profile, k)
-		if len(fit) == 0 || k == decimalKind && !c.tallies[fit[0]].has(finite) {
-			continue
+// fittingNumbers returns the likeliest reading that takes every value for a number, if any does.
+func (c *column) fittingNumbers() []reading {
+	for _, r := range c.kind.numberReadings() {
+		if t := &c.tallies[r]; t.fits() && (c.kind.isAddress() || t.has(farFromEpoch)) {
+			return []reading{r}
 		}
-		if tally := &c.tallies[fit[0]]; tally.has(serial) {
-			c.noteSerial(tally)
-			return "text", nil
-		}
-		if tally := &c.tallies[fit[0]]; tally.has(doubtful) && (k != dateKind || t.DateOrder == "") {
-			switch k {
-			case decimalKind:
-				c.note("%v, which looks like a code", tally.example(doubtful))
-			case dateKind:
-				c.note("%v; if that is a date, pass --date-order", tally.example(doubtful))
-			}
-			return "text", nil
-		}
-		if err := t.choose(c, fit); err != nil {
-			return "", err
-		}
-		if dates := &c.tallies[dayFirst]; dates.failed == 0 && dates.has(serial) && datelike.MatchString(c.name) {
-			c.noteSerial(dates)
-		}
-		return c.narrowest(k), nil
 	}
-	tally := t.closest(c.profile, decimalKind, dateKind)
-	if tally.read >= tally.failed && tally.failed > 0 {
-		c.spoiled = tally.failure
-	}
-	if tally.read > 0 && tally.failed > 0 || nearlyTyped.MatchString(tally.failure.text) {
-		c.note("%v, which is not a number or a date", tally.failure)
-	}
-	return "text", nil
-}
-
-func (c *column) noteSerial(t *tally) {
-	k := dateKind
-	if t.has(timed) {
-		k = timestampKind
-	}
-	c.note("%v; if that is a spreadsheet's date, pass --type %s=%s", t.example(serial), display(c.name), k.shortName())
-}
-
-// narrowest returns the type that holds all of a column's values exactly.
-func (c *column) narrowest(k kind) string {
-	switch t := &c.tallies[c.reading]; {
-	case k == booleanKind:
-		return "boolean"
-	case k == decimalKind && t.has(abridged):
-		c.note("%v, which may have lost digits", t.example(abridged))
-		return "numeric"
-	case k == decimalKind && t.has(fractional):
-		return "numeric"
-	case k == decimalKind && t.has(huge):
-		c.note("%v, which is beyond bigint", t.example(huge))
-		return "numeric"
-	case k == decimalKind:
-		return "bigint"
-	case t.has(zoned) && t.has(unzoned):
-		c.note("%v with a time zone, but %v without", t.example(zoned), t.example(unzoned))
-		return "text"
-	case t.has(zoned):
-		return "timestamptz"
-	case t.has(timed):
-		return "timestamp"
-	}
-	return "date"
+	return nil
 }
 
 // choose picks among readings that all fit. If they disagree, the file's other
 // columns decide, or else the user must.
 func (t *typist) choose(c *column, fit []reading) error {
 	c.reading = fit[0]
-	tally := &c.tallies[c.reading]
-	if !tally.has(contested) {
+	if !c.tally().has(contested) {
 		return nil
 	}
-	switch example := tally.example(contested); {
+	example := c.tally().example(contested)
+	switch {
 	case len(fit) == 1:
-	case t.shown[fit[0]] != t.shown[fit[1]]:
-		if t.shown[fit[1]] {
-			c.reading = fit[1]
-		}
+	case t.shown[fit[0]] && !t.shown[fit[1]]:
+	case t.shown[fit[1]] && !t.shown[fit[0]]:
+		c.reading = fit[1]
 	case c.reading == dayFirst:
 		return fmt.Errorf("%v, which is ambiguous: the day or the month may come first; pass --date-order dmy or --date-order mdy", example)
-	case t.semicolons || t.shown[commaNumber] || strings.Contains(example.text, ","):
+	case t.delimiter == ';' || t.shown[commaNumber] || strings.Contains(example.text, ","):
 		return fmt.Errorf("%v, which is ambiguous: the mark may set off decimals or thousands; pass --decimal point or --decimal comma", example)
 	}
-	if how := [readings]string{commaNumber: "decimal comma", dayFirst: "day first", monthFirst: "month first"}[c.reading]; how != "" {
-		c.note("%s", how)
+	if note := readingNotes[c.reading]; note != "" {
+		c.note("%s", note)
 	}
 	return nil
 }
