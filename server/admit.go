@@ -23,7 +23,8 @@ func (s *Server) arrive(c *conn) {
 		s.lobby[0].terminate(tooManyConnections(s.config.MaxConnections))
 		s.lobby = slices.Delete(s.lobby, 0, 1)
 	}
-	s.conns[c], s.lobby = false, append(s.lobby, c)
+	s.conns[c] = false
+	s.lobby = append(s.lobby, c)
 	s.serving.Go(c.serve)
 }
 
@@ -49,6 +50,7 @@ func (s *Server) leaveLobby(c *conn) {
 	s.lobby = slices.DeleteFunc(s.lobby, func(other *conn) bool { return other == c })
 }
 
+// forget gives up the place of a connection that has ended.
 func (s *Server) forget(c *conn) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -59,6 +61,7 @@ func (s *Server) forget(c *conn) {
 	delete(s.conns, c)
 }
 
+// cancel answers a CancelRequest.
 func (s *Server) cancel(pid int32, secret uint32) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

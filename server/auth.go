@@ -3,6 +3,7 @@ package server
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"strings"
 
 	"github.com/jackc/pgproto3/v2"
 	"github.com/xdg-go/scram"
@@ -19,7 +20,7 @@ const (
 
 // startTLS answers an SSLRequest.
 func (c *conn) startTLS() error {
-	if c.in.at < len(c.in.buf) { // it could have been put there by anyone on the way
+	if len(c.in.buffered()) > 0 { // it could have been put there by anyone on the way
 		return violation("received unencrypted data after SSL request")
 	}
 	c.out = append(c.out, 'S')
@@ -37,7 +38,10 @@ func (c *conn) startTLS() error {
 
 // certificateBinding returns the channel binding of a configuration that always presents the same certificate.
 func certificateBinding(cfg *tls.Config) (none scram.ChannelBinding) {
-	if cfg == nil || len(cfg.Certificates) != 1 || len(cfg.Certificates[0].Certificate) == 0 || cfg.GetCertificate != nil || cfg.GetConfigForClient != nil {
+	if cfg == nil || cfg.GetCertificate != nil || cfg.GetConfigForClient != nil {
+		return none
+	}
+	if len(cfg.Certificates) != 1 || len(cfg.Certificates[0].Certificate) == 0 {
 		return none
 	}
 	leaf, err := x509.ParseCertificate(cfg.Certificates[0].Certificate[0])
@@ -59,6 +63,7 @@ func (s *Server) verifier(user string) (access.Verifier, bool) {
 	return access.Decoy(user), s.password != nil
 }
 
+// authenticate has the client prove a user's password, if one is needed.
 func (c *conn) authenticate(user string) error {
 	if c.server.config.RequireTLS && !c.encrypted {
 		return sqlerr.New(sqlerr.InvalidAuthorizationSpecification, "this server requires TLS").WithHint("Connect with sslmode=require, or a stricter mode.")
@@ -71,21 +76,25 @@ func (c *conn) authenticate(user string) error {
 	if err != nil {
 		return err
 	}
-	talk, offer := checker.NewConversation(), &pgproto3.AuthenticationSASL{AuthMechanisms: []string{scramPlain}}
+	talk := checker.NewConversation()
+	offer := &pgproto3.AuthenticationSASL{AuthMechanisms: []string{scramPlain}}
 	if c.encrypted && c.server.binding.IsSupported() {
-		talk, offer.AuthMechanisms = checker.NewConversationWithChannelBinding(c.server.binding), []string{scramBound, scramPlain}
+		talk = checker.NewConversationWithChannelBinding(c.server.binding)
+		offer.AuthMechanisms = []string{scramBound, scramPlain}
 	}
+
 	body, err := c.ask(offer)
 	if err != nil {
 		return err
 	}
-	f := fields{rest: body}
-	mechanism, first := string(f.cstring()), string(f.bytes(f.int32()))
+	first, ok := firstSCRAMMessage(body)
 	challenge, err := talk.Step(first)
-	if f.end() != nil || err != nil || mechanism != scramPlain && mechanism != scramBound || (mechanism == scramBound) != (first[0] == 'p') {
+	if !ok || err != nil {
 		return violation("malformed SCRAM message")
 	}
-	if body, err = c.ask(&pgproto3.AuthenticationSASLContinue{Data: []byte(challenge)}); err != nil {
+
+	body, err = c.ask(&pgproto3.AuthenticationSASLContinue{Data: []byte(challenge)})
+	if err != nil {
 		return err
 	}
 	proof, err := talk.Step(string(body))
@@ -94,6 +103,18 @@ func (c *conn) authenticate(user string) error {
 	}
 	c.send(&pgproto3.AuthenticationSASLFinal{Data: []byte(proof)})
 	return nil
+}
+
+// firstSCRAMMessage reads a SASLInitialResponse, whose message must agree with its mechanism.
+func firstSCRAMMessage(body []byte) (message string, ok bool) {
+	f := fields{rest: body}
+	mechanism := string(f.cstring())
+	message = string(f.bytes(f.int32()))
+	want := scramPlain
+	if strings.HasPrefix(message, "p") { // the client binds the channel
+		want = scramBound
+	}
+	return message, f.end() == nil && mechanism == want
 }
 
 // ask sends a step of the exchange, and returns the client's answer.

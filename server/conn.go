@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
 	"runtime/debug"
 	"sync"
 	"time"
@@ -28,7 +29,9 @@ type conn struct {
 
 	// skipping is set from an error in the extended protocol until the next Sync.
 	skipping bool
-	bind     bindMessage
+	// copying is set while a statement waits for COPY's data.
+	copying bool
+	bind    bindMessage
 
 	mu      sync.Mutex // guards the rest; the connection's own goroutine reads without it
 	session *engine.Session
@@ -43,16 +46,61 @@ func newConn(s *Server, socket net.Conn) *conn {
 	return c
 }
 
-func (c *conn) Read(b []byte) (int, error) { return c.await(activity.ClientRead, c.stream.Read, b) }
-
-func (c *conn) Write(b []byte) (int, error) { return c.await(activity.ClientWrite, c.stream.Write, b) }
-
-func (c *conn) await(wait activity.Wait, transfer func([]byte) (int, error), b []byte) (int, error) {
+// await shows what the session waits for, if there is one yet.
+func (c *conn) await(wait activity.Wait) {
 	if c.session != nil {
 		c.session.Backend.Await(wait)
-		defer c.session.Backend.Await(activity.NoWait)
 	}
-	return transfer(b)
+}
+
+func (c *conn) Read(b []byte) (int, error) {
+	c.await(activity.ClientRead)
+	defer c.await(activity.NoWait)
+	if c.copying {
+		return c.readUnlessInterrupted(b)
+	}
+	return c.stream.Read(b)
+}
+
+// readUnlessInterrupted lets a statement stop though its client sends nothing.
+// SetReadDeadline fails only on a socket that is closed, and then so does the read.
+func (c *conn) readUnlessInterrupted(b []byte) (int, error) {
+	for {
+		_ = c.socket.SetReadDeadline(time.Now().Add(pollInterval))
+		n, err := c.stream.Read(b)
+		c.clearReadDeadline()
+		if !errors.Is(err, os.ErrDeadlineExceeded) {
+			return n, err
+		}
+		if err := c.session.Interrupted(); err != nil || n > 0 {
+			return n, err
+		}
+	}
+}
+
+// clearReadDeadline leaves the deadline by which terminate ends a read.
+func (c *conn) clearReadDeadline() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	deadline := time.Time{}
+	if c.cause != nil {
+		deadline = time.Now()
+	}
+	_ = c.socket.SetReadDeadline(deadline)
+}
+
+func (c *conn) Write(b []byte) (int, error) {
+	c.await(activity.ClientWrite)
+	defer c.await(activity.NoWait)
+	return c.stream.Write(b)
+}
+
+// flushIfFull keeps what a statement has gathered from growing without end.
+func (c *conn) flushIfFull() error {
+	if !c.full() {
+		return c.err
+	}
+	return c.flushUnless(c.session.Interrupted)
 }
 
 // errGoodbye ends a connection that the client is done with.
@@ -67,6 +115,7 @@ func violation(format string, args ...any) error {
 	return fatal{sqlerr.New(sqlerr.ProtocolViolation, format, args...)}
 }
 
+// serve runs the connection to its end, and tells the client of a fatal error.
 func (c *conn) serve() {
 	defer func() { c.stream.Close() }()
 	err := c.converse()
@@ -136,6 +185,7 @@ func (c *conn) terminate(cause error) {
 	_ = c.socket.SetWriteDeadline(time.Now().Add(farewell))
 }
 
+// terminated returns the cause that terminate was given, if any.
 func (c *conn) terminated() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -143,27 +193,32 @@ func (c *conn) terminated() error {
 }
 
 // handle answers a message.
-func (c *conn) handle(kind byte, body []byte) (err error) {
-	switch {
-	case kind == 'X':
-		return errGoodbye
-	case kind == 'S':
-		c.skipping, err = false, c.session.Sync()
-	case c.skipping:
+func (c *conn) handle(kind byte, body []byte) error {
+	if c.skipping && kind != 'S' && kind != 'X' {
 		return nil
-	case kind == 'Q':
-		err = c.query(body)
-	case kind == 'H':
+	}
+	switch kind {
+	case 'X': // Terminate
+		return errGoodbye
+	case 'S': // Sync
+		c.skipping = false
+		return c.endRound(c.session.Sync())
+	case 'Q': // Query
+		return c.endRound(c.query(body))
+	case 'H': // Flush
 		c.session.Pause()
 		return c.flush()
-	case kind == 'd' || kind == 'c' || kind == 'f': // the rest of a COPY that failed
+	case 'd', 'c', 'f': // the rest of a COPY that failed
 		return nil
-	default:
-		if err = c.extended(kind, body); err != nil {
-			return err
-		}
-		return c.flushIfFull()
 	}
+	if err := c.extended(kind, body); err != nil {
+		return err
+	}
+	return c.flushIfFull()
+}
+
+// endRound sends the answers and ReadyForQuery, unless there is an error to return.
+func (c *conn) endRound(err error) error {
 	if err != nil {
 		return err
 	}
@@ -181,12 +236,14 @@ func (c *conn) recovers(kind byte, err error) bool {
 	}
 	c.session.Fail(err)
 	c.reportError(err)
-	if c.skipping = kind != 'Q' && kind != 'S'; !c.skipping {
+	c.skipping = kind != 'Q' && kind != 'S'
+	if !c.skipping {
 		c.ready()
 	}
 	return c.flush() == nil
 }
 
+// reportError sends an error, and logs it too if it is the server's own fault.
 func (c *conn) reportError(err error) {
 	e := sqlerr.From(err)
 	if e.Code == sqlerr.InternalError || e.Code == sqlerr.IOError || e.Code == sqlerr.DiskFull {
@@ -201,13 +258,14 @@ func (c *conn) query(body []byte) error {
 	if err := f.end(); err != nil {
 		return err
 	}
-	sql, err := c.session.Charset.Decode(raw)
+	sql, err := c.session.Decode(raw)
 	if err != nil {
 		return err
 	}
 	return c.session.Query(sql)
 }
 
+// ready gathers ReadyForQuery, behind the settings that have changed.
 func (c *conn) ready() {
 	status := c.session.Ready(c.sendParameter)
 	c.out = append(c.out, 'Z', 0, 0, 0, 5, status)

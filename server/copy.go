@@ -10,16 +10,14 @@ import (
 )
 
 func copyFormats(binary bool, columns int) (overall byte, each []uint16) {
-	if binary {
-		overall = 1
-	}
-	return overall, slices.Repeat([]uint16{uint16(overall)}, columns)
+	code := formatCode(binary)
+	return byte(code), slices.Repeat([]uint16{code}, columns)
 }
 
 func (c *conn) CopyIn(binary bool, columns int) io.Reader {
 	overall, each := copyFormats(binary, columns)
 	c.send(&pgproto3.CopyInResponse{OverallFormat: overall, ColumnFormatCodes: each})
-	return &copyIn{in: &c.in, widest: largeMessage, err: c.flush()}
+	return &copyIn{conn: c, widest: writeBufferSize, err: c.flushUnless(c.session.Interrupted)}
 }
 
 func (c *conn) CopyOut(binary bool, columns int) {
@@ -28,6 +26,11 @@ func (c *conn) CopyOut(binary bool, columns int) {
 }
 
 func (c *conn) CopyData(data []byte) error {
+	if size := len(c.out) + headerSize + len(data); size > 2*writeBufferSize {
+		if err := c.session.Borrow(size); err != nil {
+			return err
+		}
+	}
 	c.begin('d')
 	c.out = append(c.out, data...)
 	c.finish()
@@ -38,16 +41,17 @@ func (c *conn) CopyDone() { c.sendEmpty(copyDone) }
 
 // copyIn joins CopyData messages into one stream.
 type copyIn struct {
-	in   *reader
+	conn *conn
 	rest []byte
 	err  error
-	// widest is the largest buffer so far. The reader's doubles while a row does not end.
+	// widest is the largest buffer so far. The reader's doubles while a row does not end,
+	// and the row is then copied several times on its way into the table.
 	widest int
 }
 
 func (r *copyIn) Read(b []byte) (int, error) {
 	if len(b) > r.widest && r.err == nil {
-		r.widest, r.err = len(b), r.in.need(8*len(b))
+		r.widest, r.err = len(b), r.conn.session.Borrow(8*len(b))
 	}
 	for len(r.rest) == 0 && r.err == nil {
 		r.rest, r.err = r.next()
@@ -57,8 +61,11 @@ func (r *copyIn) Read(b []byte) (int, error) {
 	return n, r.err
 }
 
+// next returns the data of one message.
 func (r *copyIn) next() ([]byte, error) {
-	kind, body, err := r.in.message()
+	r.conn.copying = true
+	kind, body, err := r.conn.in.message()
+	r.conn.copying = false
 	switch {
 	case err != nil:
 		return nil, err
@@ -71,5 +78,5 @@ func (r *copyIn) next() ([]byte, error) {
 	case kind == 'H' || kind == 'S': // sent behind the Execute, before the client knew
 		return nil, nil
 	}
-	return nil, r.in.fail(violation("unexpected message type 0x%02X during COPY from stdin", kind))
+	return nil, r.conn.in.fail(violation("unexpected message type 0x%02X during COPY from stdin", kind))
 }

@@ -1,10 +1,9 @@
 package server
 
 import (
-	"github.com/jackc/pgproto3/v2"
-
 	"github.com/dilidb/dilidb/internal/engine"
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
 )
 
 // The messages that have no body.
@@ -27,14 +26,14 @@ func (c *conn) extended(kind byte, body []byte) error {
 		return c.bindPortal(body)
 	case 'E':
 		f := fields{rest: body}
-		portal, limit := string(f.cstring()), f.int32()
+		portal, limit := objectName(f.cstring()), f.int32()
 		if err := f.end(); err != nil {
 			return err
 		}
 		return c.session.Execute(portal, int64(limit))
 	case 'D', 'C':
 		f := fields{rest: body}
-		what, name := f.bytes(1)[0], string(f.cstring())
+		what, name := f.bytes(1)[0], objectName(f.cstring())
 		if err := f.end(); err != nil || what != 'S' && what != 'P' {
 			return errMalformed
 		}
@@ -50,17 +49,26 @@ func (c *conn) extended(kind byte, body []byte) error {
 }
 
 func (c *conn) parse(body []byte) error {
-	var m pgproto3.Parse
-	if m.Decode(body) != nil {
-		return errMalformed
+	f := fields{rest: body}
+	name, raw := f.cstring(), f.cstring()
+	var types []uint32
+	for n := f.uint16(); n > 0 && !f.bad; n-- {
+		types = append(types, uint32(f.int32()))
 	}
-	sql, err := c.session.Charset.Decode([]byte(m.Query))
-	if err == nil {
-		err = c.session.Parse(m.Name, sql, m.ParameterOIDs)
+	if err := f.end(); err != nil {
+		return err
 	}
-	return c.acknowledge(parseComplete, err)
+	sql, err := c.session.Decode(raw)
+	if err != nil {
+		return err
+	}
+	return c.acknowledge(parseComplete, c.session.Parse(objectName(name), sql, types))
 }
 
+// objectName returns the name of a statement or a portal. As in PostgreSQL, only its first 63 bytes count.
+func objectName(name []byte) string { return string(name[:min(len(name), 63)]) }
+
+// acknowledge sends a message that has no body, unless there is an error to return.
 func (c *conn) acknowledge(kind byte, err error) error {
 	if err == nil {
 		c.sendEmpty(kind)
@@ -78,9 +86,9 @@ type bindMessage struct {
 
 func (m *bindMessage) decode(body []byte) error {
 	f := fields{rest: body}
-	m.portal = string(f.cstring())
+	m.portal = objectName(f.cstring())
 	if name := f.cstring(); string(name) != m.statement {
-		m.statement = string(name)
+		m.statement = objectName(name)
 	}
 	m.paramFormats, m.params = f.formats(m.paramFormats[:0]), m.params[:0]
 	for n := f.uint16(); n > 0 && !f.bad; n-- {
@@ -119,17 +127,20 @@ func (c *conn) describe(portal bool, name string) error {
 		}
 		return err
 	}
-	types, result, err := c.session.DescribeStatement(name)
-	if err != nil {
-		return err
+	result, err := c.session.DescribeStatement(name, c.describeParams)
+	if err == nil {
+		c.Describe(result)
 	}
-	var m pgproto3.ParameterDescription
+	return err
+}
+
+func (c *conn) describeParams(types []value.Type) {
+	c.begin('t')
+	c.out = be.AppendUint16(c.out, uint16(len(types)))
 	for _, t := range types {
-		m.ParameterOIDs = append(m.ParameterOIDs, uint32(t))
+		c.out = be.AppendUint32(c.out, uint32(t))
 	}
-	c.send(&m)
-	c.Describe(result)
-	return nil
+	c.finish()
 }
 
 func (c *conn) close(portal bool, name string) {

@@ -27,13 +27,15 @@ func (s *Server) Monitor() http.Handler {
 }
 
 func (s *Server) health(w http.ResponseWriter, _ *http.Request) {
-	if !s.whileOpen(func() {}) {
+	if s.isClosed() {
 		http.Error(w, "shutting down", http.StatusServiceUnavailable)
-	} else if err := s.db.Err(); err != nil {
-		http.Error(w, err.Error(), http.StatusServiceUnavailable)
-	} else {
-		fmt.Fprintln(w, "ok")
+		return
 	}
+	if err := s.db.Err(); err != nil {
+		http.Error(w, err.Error(), http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "ok")
 }
 
 func newErrorCounter() *prometheus.CounterVec {

@@ -67,6 +67,34 @@ var dialogues = []struct {
 		parse("SELECT length($1::text)"), &wire.Bind{DestinationPortal: "p", Parameters: params("a")}, &wire.Bind{Parameters: params(strings.Repeat("x", 1<<20))},
 		&wire.Execute{Portal: "p"}, execute, &wire.Bind{Parameters: params("ab")}, execute, syncUp},
 		`1 2 2 D["1"] C(SELECT 1) D["1048576"] C(SELECT 1) 2 D["2"] C(SELECT 1) Z(I)`},
+	{"a query's snapshot is from its Bind", messages{
+		query("BEGIN; INSERT INTO t VALUES (1)"), parse(count), &wire.Bind{DestinationPortal: "p"}, syncUp, query("DELETE FROM t"), &wire.Execute{Portal: "p"}, syncUp},
+		`C(BEGIN) C(INSERT 0 1) Z(T) 1 2 Z(T) C(DELETE 1) Z(T) D["1"] C(SELECT 1) Z(T)`},
+	{"a write's is from its Execute", messages{
+		query("BEGIN"), parse("DELETE FROM t"), &wire.Bind{DestinationPortal: "p"}, syncUp, query("INSERT INTO t VALUES (1)"), &wire.Execute{Portal: "p"}, syncUp},
+		"C(BEGIN) Z(T) 1 2 Z(T) C(INSERT 0 1) Z(T) C(DELETE 1) Z(T)"},
+	{"no DDL under an open portal", messages{
+		query("BEGIN; DECLARE c CURSOR FOR TABLE t; SAVEPOINT s; TRUNCATE t"), query("ROLLBACK TO s; ALTER TABLE t ADD n int"), query("ROLLBACK TO s; CLOSE c"),
+		parse(count), &wire.Bind{DestinationPortal: "p"}, syncUp, query("DROP TABLE t"), query("ROLLBACK TO s; DROP TABLE t")},
+		"C(BEGIN) C(DECLARE CURSOR) C(SAVEPOINT) E(55006) Z(E) C(ROLLBACK) E(55006) Z(E) C(ROLLBACK) C(CLOSE CURSOR) Z(T) 1 2 Z(T) E(55006) Z(E) C(ROLLBACK) C(DROP TABLE) Z(T)"},
+	{"Describe after DDL", messages{
+		&wire.Parse{Name: "s", Query: "TABLE t"}, syncUp, query("ALTER TABLE t ADD n int"), &wire.Describe{ObjectType: 'S', Name: "s"}, syncUp},
+		"1 Z(I) C(ALTER TABLE) Z(I) t[] E(0A000) Z(I)"},
+	{"DISCARD ALL keeps the unnamed statement", messages{parse("DISCARD ALL"), bind, execute, bind, syncUp}, "1 2 C(DISCARD ALL) 2 Z(I)"},
+	{"a cursor WITH HOLD outlasts commits, rollbacks and its table", messages{
+		query("INSERT INTO t " + threeRows + "; DECLARE c CURSOR WITH HOLD FOR TABLE t; FETCH c"), query("TRUNCATE t"),
+		query("BEGIN; FETCH c; ROLLBACK"), query("FETCH ALL c"), query("DISCARD ALL"), query("FETCH c")},
+		`C(INSERT 0 3) C(DECLARE CURSOR) T D["1"] C(FETCH 1) Z(I) C(TRUNCATE TABLE) Z(I) C(BEGIN) T D["2"] C(FETCH 1) C(ROLLBACK) Z(I) ` +
+			`T D["3"] C(FETCH 1) Z(I) C(DISCARD ALL) Z(I) E(34000) Z(I)`},
+	{"but not the rollback of its own transaction", messages{query("BEGIN; DECLARE c CURSOR WITH HOLD FOR TABLE t; ROLLBACK; FETCH c")},
+		"C(BEGIN) C(DECLARE CURSOR) C(ROLLBACK) E(34000) Z(I)"},
+	{"and its error fails the commit", messages{
+		query("BEGIN; INSERT INTO t VALUES (0); DECLARE c CURSOR WITH HOLD FOR SELECT 1/k FROM t; COMMIT"), query(count), query("FETCH c")},
+		`C(BEGIN) C(INSERT 0 1) C(DECLARE CURSOR) E(22012) Z(I) T D["0"] C(SELECT 1) Z(I) E(34000) Z(I)`},
+	{"what a session keeps is in the catalog", messages{
+		query("PREPARE p (int) AS SELECT $1; DECLARE c CURSOR WITH HOLD FOR SELECT 1"),
+		query("SELECT p.name, parameter_types, from_sql, c.name, is_holdable FROM pg_prepared_statements p, pg_cursors c")},
+		`C(PREPARE) C(DECLARE CURSOR) Z(I) T D["p" "{integer}" "t" "c" "t"] C(SELECT 1) Z(I)`},
 	{"names", messages{
 		&wire.Parse{Name: "a-1", Query: "SELECT 1"}, &wire.Parse{Name: "a-1", Query: "SELECT 2"}, syncUp,
 		&wire.Bind{DestinationPortal: "p", PreparedStatement: "a-1"}, &wire.Bind{DestinationPortal: "p", PreparedStatement: "a-1"}, syncUp,

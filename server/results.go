@@ -28,12 +28,23 @@ func (c *conn) Describe(r *engine.Result) {
 	c.begin('T')
 	c.out = be.AppendUint16(c.out, uint16(len(r.Columns)))
 	for i, column := range r.Columns {
-		b := append(append(c.out, c.clientText(column.Name)...), 0)
-		b = be.AppendUint16(be.AppendUint32(b, column.Table), uint16(column.Number))
-		b = be.AppendUint16(be.AppendUint32(b, uint32(column.Type)), uint16(column.Type.Len()))
-		c.out = be.AppendUint16(be.AppendUint32(b, uint32(column.Mod)), uint16(value.OfBool(r.Formats.Binary(i)).N))
+		c.out = append(c.out, c.clientText(column.Name)...)
+		c.out = append(c.out, 0)
+		c.out = be.AppendUint32(c.out, column.Table)
+		c.out = be.AppendUint16(c.out, uint16(column.Number))
+		c.out = be.AppendUint32(c.out, uint32(column.Type))
+		c.out = be.AppendUint16(c.out, uint16(column.Type.Len()))
+		c.out = be.AppendUint32(c.out, uint32(column.Mod))
+		c.out = be.AppendUint16(c.out, formatCode(r.Formats.Binary(i)))
 	}
 	c.finish()
+}
+
+func formatCode(binary bool) uint16 {
+	if binary {
+		return 1
+	}
+	return 0
 }
 
 func (c *conn) Rows(r *engine.Result, rows []expr.Row) error {
@@ -91,6 +102,7 @@ func (c *conn) Complete(command string, count int64) {
 	}
 	c.out = append(c.out, 0)
 	c.finish()
+	_ = c.flushIfFull() // as in Notice
 }
 
 func (c *conn) Empty()     { c.sendEmpty(emptyQuery) }
@@ -98,6 +110,7 @@ func (c *conn) Suspended() { c.sendEmpty(portalSuspended) }
 
 func (c *conn) Notice(severity string, e *sqlerr.Error) {
 	c.send((*pgproto3.NoticeResponse)(c.errorResponse(severity, e)))
+	_ = c.flushIfFull() // the statement sees an interrupt for itself, and the next flush fails too
 }
 
 func (c *conn) sendError(severity string, e *sqlerr.Error) {

@@ -103,13 +103,14 @@ func (s *Server) Serve(l net.Listener) error {
 
 // acceptFailed returns nil, after a pause, if the cause may pass, as a lack of file descriptors does.
 func (s *Server) acceptFailed(err error) error {
-	if !s.whileOpen(func() {}) {
+	if s.isClosed() {
 		return ErrClosed
 	}
-	if passing, ok := errors.AsType[interface {
+	type temporary interface {
 		error
 		Temporary() bool
-	}](err); !ok || !passing.Temporary() {
+	}
+	if passing, ok := errors.AsType[temporary](err); !ok || !passing.Temporary() {
 		return err
 	}
 	s.log.Error().Err(err).Msg("could not accept a connection")
@@ -117,6 +118,13 @@ func (s *Server) acceptFailed(err error) error {
 	return nil
 }
 
+func (s *Server) isClosed() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.closed
+}
+
+// whileOpen runs f under s.mu, unless the server is closed. It reports whether it did.
 func (s *Server) whileOpen(f func()) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -12,6 +12,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/engine"
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
 )
 
 // The first number of a client's first message.
@@ -31,35 +32,41 @@ func (c *conn) startup() error {
 	return err
 }
 
+// greet answers a client's requests for encryption, each of which it may make
+// once, up to its login or its request to cancel.
 func (c *conn) greet() error {
-	for asked := map[int]bool{}; ; {
-		body, err := c.in.body()
+	asked := map[int]bool{}
+	for {
+		body, err := c.in.startupMessage()
 		if err != nil {
 			return err
 		}
 		f := &fields{rest: body}
-		switch code := f.int32(); {
-		case code == cancelRequest:
-			c.server.cancel(int32(f.int32()), uint32(f.int32()))
-			return errGoodbye
-		case code == sslRequest && !asked[code] && c.server.config.TLS != nil:
-			asked[sslRequest], asked[gssRequest] = true, true
-			if err := c.startTLS(); err != nil {
-				return err
-			}
-		case (code == sslRequest || code == gssRequest) && !asked[code]:
-			asked[code], c.out = true, append(c.out, 'N')
-			if err := c.flush(); err != nil {
-				return err
-			}
+		code := f.int32()
+		switch {
 		case code>>16 == protocol3>>16:
 			return c.login(code, f)
-		default:
+		case code == cancelRequest:
+			pid, secret := f.int32(), f.int32()
+			c.server.cancel(int32(pid), uint32(secret))
+			return errGoodbye
+		case asked[code] || code != sslRequest && code != gssRequest:
 			return sqlerr.New(sqlerr.FeatureNotSupported, "unsupported frontend protocol %d.%d: server supports 3.0", uint32(code)>>16, code&0xffff)
+		case code == sslRequest && c.server.config.TLS != nil:
+			asked[gssRequest] = true
+			err = c.startTLS()
+		default:
+			c.out = append(c.out, 'N')
+			err = c.flush()
 		}
+		if err != nil {
+			return err
+		}
+		asked[code] = true
 	}
 }
 
+// login authenticates the client of a StartupMessage, and opens its session.
 func (c *conn) login(version int, f *fields) error {
 	login, extensions, err := readLogin(f)
 	if err != nil {
@@ -85,7 +92,7 @@ func (c *conn) login(version int, f *fields) error {
 	c.session, c.secret = session, be.Uint32(secret[:])
 	c.mu.Unlock()
 
-	c.in.limit, c.in.need = maxMessage, session.Borrow
+	c.in.borrow = session.Borrow
 	_ = c.socket.SetDeadline(time.Time{}) // if this undoes a terminate, that is seen below
 	c.send(&pgproto3.AuthenticationOk{})
 	c.send(&pgproto3.BackendKeyData{ProcessID: uint32(session.Backend.PID), SecretKey: c.secret})
@@ -109,33 +116,42 @@ func readLogin(f *fields) (login engine.Login, extensions []string, err error) {
 		case name == "options":
 			options = text
 		case name == "replication":
-			return login, nil, sqlerr.Unsupported("a replication connection")
+			if on, err := value.Parse(value.Bool, text, nil); err != nil || on.True() {
+				return login, nil, sqlerr.Unsupported("a replication connection")
+			}
 		case strings.HasPrefix(name, "_pq_."):
 			extensions = append(extensions, name)
 		default:
 			login.Settings[strings.ToLower(name)] = text
 		}
 	}
-	login.Database = cmp.Or(login.Database, login.User)
-	if f.end() == nil && login.User == "" {
+	if err := f.end(); err != nil {
+		return login, nil, err
+	}
+	if login.User == "" {
 		return login, nil, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, "no user name specified in startup packet")
 	}
-	return login, extensions, cmp.Or(f.end(), readOptions(options, login.Settings))
+	login.Database = cmp.Or(login.Database, login.User)
+	return login, extensions, readOptions(options, login.Settings)
 }
 
 // readOptions adds the settings of "-c name=value" and "--name=value", but none
 // that is there already. A backslash keeps a space in its word.
 func readOptions(options string, settings map[string]string) error {
+	const keptSpace = "\x00" // which a message's string cannot have
+	unescaped := strings.NewReplacer(`\\`, `\`, `\ `, keptSpace).Replace(options)
 	given := map[string]string{}
-	for _, word := range strings.Fields(strings.NewReplacer(`\\`, `\`, `\ `, "\x00").Replace(options)) {
+	for _, word := range strings.Fields(unescaped) {
 		if word == "-c" {
 			continue
 		}
-		name, text, ok := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(word, "--"), "-c"), "=")
+		assignment := strings.TrimPrefix(strings.TrimPrefix(word, "--"), "-c")
+		name, text, ok := strings.Cut(assignment, "=")
 		if !ok {
 			return sqlerr.New(sqlerr.SyntaxError, "invalid command-line argument for server process: %s", word)
 		}
-		given[strings.ToLower(strings.ReplaceAll(name, "-", "_"))] = strings.ReplaceAll(text, "\x00", " ")
+		name = strings.ToLower(strings.ReplaceAll(name, "-", "_"))
+		given[name] = strings.ReplaceAll(text, keptSpace, " ")
 	}
 	for name, text := range given {
 		settings[name] = cmp.Or(settings[name], text)

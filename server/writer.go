@@ -1,14 +1,18 @@
 package server
 
 import (
-	"encoding/binary"
 	"io"
+	"time"
 
 	"github.com/jackc/pgproto3/v2"
 )
 
-// writeBufferSize is how much is gathered before it is sent unasked.
-const writeBufferSize = 64 << 10
+const (
+	// writeBufferSize is how much is gathered before it is sent unasked.
+	writeBufferSize = 64 << 10
+	// pollInterval is how soon a statement that waits for its client sees a cancel or a timeout.
+	pollInterval = 100 * time.Millisecond
+)
 
 // writer gathers messages, so that a round trip takes one write.
 type writer struct {
@@ -16,15 +20,19 @@ type writer struct {
 	out  []byte
 	// open is one more than where the message being built starts, or 0.
 	open int
-	err  error
+	// abandoned, if set, yields the end of a write that a statement has stopped waiting for.
+	abandoned chan error
+	// err is why no more can be sent.
+	err error
 }
 
 func (w *writer) send(m pgproto3.BackendMessage) {
-	if out, err := m.Encode(w.out); err != nil {
+	out, err := m.Encode(w.out)
+	if err != nil {
 		w.err = fatal{err}
-	} else {
-		w.out = out
+		return
 	}
+	w.out = out
 }
 
 func (w *writer) sendEmpty(kind byte) { w.out = append(w.out, kind, 0, 0, 0, 4) }
@@ -36,31 +44,69 @@ func (w *writer) begin(kind byte) {
 }
 
 func (w *writer) finish() {
-	binary.BigEndian.PutUint32(w.out[w.open:], uint32(len(w.out)-w.open))
+	be.PutUint32(w.out[w.open:], uint32(len(w.out)-w.open))
 	w.open = 0
 }
 
+// discardPartial takes back a message that is not finished.
 func (w *writer) discardPartial() {
 	if w.open > 0 {
 		w.out, w.open = w.out[:w.open-1], 0
 	}
 }
 
-func (w *writer) flushIfFull() error {
-	if len(w.out) < writeBufferSize {
-		return w.err
-	}
-	return w.flush()
-}
+func (w *writer) full() bool { return len(w.out) >= writeBufferSize }
 
 func (w *writer) flush() error {
+	if w.abandoned != nil {
+		w.wrote(<-w.abandoned)
+		w.abandoned = nil
+	}
 	if w.err == nil && len(w.out) > 0 {
-		if _, err := w.sink.Write(w.out); err != nil {
-			w.err = fatal{err}
+		_, err := w.sink.Write(w.out)
+		w.wrote(err)
+	}
+	w.reset()
+	return w.err
+}
+
+// flushUnless is flush for a running statement, which must be able to stop though
+// its client does not read. A write cannot be broken off without losing the
+// stream, so it goes on by itself once interrupted returns an error.
+func (w *writer) flushUnless(interrupted func() error) error {
+	if w.err != nil || w.abandoned != nil {
+		return w.flush()
+	}
+	done := make(chan error, 1)
+	go func(out []byte) {
+		_, err := w.sink.Write(out)
+		done <- err
+	}(w.out)
+	for {
+		select {
+		case err := <-done:
+			w.wrote(err)
+			w.reset()
+			return w.err
+		case <-time.After(pollInterval):
+			if err := interrupted(); err != nil {
+				w.abandoned, w.out = done, nil
+				return err
+			}
 		}
 	}
-	if w.out = w.out[:0]; cap(w.out) > 4*writeBufferSize {
+}
+
+func (w *writer) wrote(err error) {
+	if err != nil {
+		w.err = fatal{err}
+	}
+}
+
+// reset empties the buffer, and lets go of one that a large row has grown.
+func (w *writer) reset() {
+	w.out = w.out[:0]
+	if cap(w.out) > 2*writeBufferSize {
 		w.out = nil
 	}
-	return w.err
 }

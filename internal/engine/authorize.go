@@ -22,6 +22,15 @@ func (s *Session) role() *schema.Role {
 	return nil
 }
 
+// guest reports whether the session's role has no rights at all.
+func (s *Session) guest() bool {
+	if s.superuser() {
+		return false
+	}
+	role := s.role()
+	return role == nil || !role.Reads && !role.Writes
+}
+
 // authorize checks that the session may do to each table what p does.
 func (s *Session) authorize(p *plan.Plan) error {
 	for _, use := range p.Uses {
@@ -85,10 +94,40 @@ func (s *Session) roleCommand(tree *pg.Node) (tag string, err error) {
 	if err := s.checkWritable(tag); err != nil {
 		return "", err
 	}
-	if s.role() == nil || !runner.SetsOwnPassword(tree) {
-		if err := s.requireSuperuser(tag); err != nil {
-			return "", err
-		}
+	if s.role() != nil && runner.SetsOwnPassword(tree) {
+		return tag, s.setOwnPassword(runner, run)
+	}
+	if err := s.requireSuperuser(tag); err != nil {
+		return "", err
 	}
 	return tag, run()
+}
+
+// setOwnPassword only tries the change, and makes it at the commit. Until then
+// the role's lock would keep the superuser from dropping it or barring its login.
+func (s *Session) setOwnPassword(runner *roles.Runner, run func() error) error {
+	before := s.tx.Savepoint()
+	if err := run(); err != nil {
+		return err
+	}
+	s.tx.RollbackTo(before)
+	runner.Notice = func(*sqlerr.Error) {} // the client has had them
+	s.setPassword = func() error {
+		if err := run(); err != nil {
+			return err
+		}
+		if s.role() == nil { // its name has gone to another role
+			return s.requireSuperuser("ALTER ROLE")
+		}
+		return nil
+	}
+	return nil
+}
+
+// guardTable may refuse DDL on a table.
+func (s *Session) guardTable(t *schema.Table, command string) error {
+	if err := s.guardOpenPortals(t, command); err != nil {
+		return err
+	}
+	return s.guardFollowed(t, command)
 }

@@ -1,8 +1,7 @@
 package engine
 
 import (
-	"encoding/binary"
-	"slices"
+	"weak"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -19,9 +18,13 @@ type compiled struct {
 	tree *pg.Node
 	// pinned are the literals that are built in. It serves only statements that have the same.
 	pinned []pinned
-	epoch  int
-	// idle is the plan's operators, when no portal has them.
-	idle *exec.Query
+	// epoch is the plan cache's when it was made.
+	epoch int
+
+	// operators are kept for the next execution, but weakly: with their buffers
+	// they may be large, and they are quickly made again.
+	operators weak.Pointer[exec.Query]
+	lent      *exec.Query
 }
 
 type pinned struct {
@@ -29,52 +32,27 @@ type pinned struct {
 	text  string
 }
 
-// The bounds of a session's plan cache. When it is full, it starts over.
-const (
-	maxCachedPlans = 256
-	maxCachedBytes = 128 << 10 // of statements' text
-	maxCachedShape = 32 << 10
-)
-
-type planCache struct {
-	plans map[string]*compiled
-	bytes int
-	// epoch counts the changes of settings that plans depend on.
-	epoch int
-	key   []byte
+// lend returns operators for the plan, which must be taken back.
+func (c *compiled) lend(s *Session) *exec.Query {
+	if c.lent != nil { // to another portal
+		return exec.New(c.plan, s.conn())
+	}
+	c.lent = c.operators.Value()
+	if c.lent == nil {
+		c.lent = exec.New(c.plan, s.conn())
+		c.operators = weak.Make(c.lent)
+	}
+	return c.lent
 }
 
-func (c *planCache) keyOf(p *prepared) []byte {
-	if len(p.text.Shape) > maxCachedShape || p.fromSQL {
-		return nil
+func (c *compiled) takeBack(q *exec.Query) {
+	if q == c.lent {
+		c.lent = nil
 	}
-	c.key = append(c.key[:0], p.text.Shape...)
-	if p.moreParams {
-		c.key = append(c.key, 0, 0)
-	}
-	for _, t := range p.declared {
-		c.key = binary.BigEndian.AppendUint32(append(c.key, 0, 1), uint32(t))
-	}
-	return c.key
 }
 
-func (c *planCache) get(p *prepared) *compiled {
-	found := c.plans[string(c.keyOf(p))]
-	if found == nil || slices.ContainsFunc(found.pinned, func(pin pinned) bool { return p.text.Literals[pin.index].Text != pin.text }) {
-		return nil
-	}
-	return found
-}
-
-func (c *planCache) put(p *prepared, made *compiled) {
-	if len(p.text.SQL) > maxCachedBytes/2 || c.keyOf(p) == nil {
-		return
-	}
-	if c.bytes += len(p.text.SQL); c.plans == nil || len(c.plans) == maxCachedPlans || c.bytes > maxCachedBytes {
-		c.plans, c.bytes = map[string]*compiled{}, len(p.text.SQL)
-	}
-	c.plans[string(c.key)] = made
-}
+// shed lets go of the plan. It is no longer current, so it is made anew if it is wanted.
+func (c *compiled) shed() { *c = compiled{plan: new(plan.Plan), epoch: -1} }
 
 // compile makes p.compiled current, and locks the tables that it uses.
 func (s *Session) compile(p *prepared) error {
@@ -97,30 +75,41 @@ func (s *Session) compile(p *prepared) error {
 	if err := s.checkNotFailed(tree); err != nil {
 		return err
 	}
-	made, lifted := &compiled{tree: tree, epoch: s.cache.epoch}, make([]bool, len(p.text.Literals))
+	made := &compiled{tree: tree, epoch: s.cache.epoch}
 	if plannable(tree) {
-		if made.plan, err = s.planner.Plan(p.request(tree, true)); err != nil {
+		made.tree = nil
+		made.plan, err = s.planner.Plan(p.request(tree, true))
+		if err != nil {
 			return err
 		}
-		for _, l := range made.plan.Literals {
-			if l.Index >= 0 {
-				lifted[l.Index] = true
-			}
-		}
-		made.tree = nil
 	}
-	for i, l := range p.text.Literals {
-		if !lifted[i] {
-			made.pinned = append(made.pinned, pinned{i, l.Text})
-		}
-	}
+	made.pinned = pinnedLiterals(p.text, made.plan)
 	if !p.described { // or its parameters have the types of an earlier plan
-		s.cache.put(p, made)
+		s.cache.put(p, made, s.memory)
 	}
 	p.compiled = made
 	return nil
 }
 
+// pinnedLiterals returns those of a text that its plan, which may be nil, does not read anew each time.
+func pinnedLiterals(text *sqltext.Statement, p *plan.Plan) (pins []pinned) {
+	readAnew := make([]bool, len(text.Literals))
+	if p != nil {
+		for _, l := range p.Literals {
+			if l.Index >= 0 {
+				readAnew[l.Index] = true
+			}
+		}
+	}
+	for i, l := range text.Literals {
+		if !readAnew[i] {
+			pins = append(pins, pinned{i, l.Text})
+		}
+	}
+	return pins
+}
+
+// request asks the planner for the statement's tree, or a part of it.
 func (p *prepared) request(tree *pg.Node, reusable bool) planner.Request {
 	r := planner.Request{Statement: p.text, Tree: tree, Params: p.declared, MoreParams: p.moreParams, Reusable: reusable}
 	if p.described {
@@ -129,6 +118,7 @@ func (p *prepared) request(tree *pg.Node, reusable bool) planner.Request {
 	return r
 }
 
+// plannable reports whether a statement is the planner's. All others are utilities.
 func plannable(tree *pg.Node) bool {
 	switch tree.GetNode().(type) {
 	case *pg.Node_SelectStmt:

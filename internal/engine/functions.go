@@ -96,4 +96,6 @@ func (s *Session) currentSchemas(args []value.Value) (value.Value, error) {
 func (s *Session) defineViews() {
 	s.catalog.Define("pg_stat_activity", activity.Columns, func() []expr.Row { return s.db.backends.Rows(s.Backend) })
 	s.catalog.Define("pg_settings", settingsColumns, s.settingsRows)
+	s.catalog.Define("pg_cursors", cursorsColumns, s.cursorsRows)
+	s.catalog.Define("pg_prepared_statements", preparedColumns, s.preparedRows)
 }

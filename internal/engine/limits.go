@@ -3,7 +3,7 @@ package engine
 import (
 	"time"
 
-	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
@@ -22,48 +22,62 @@ const (
 	maxSavepoints = 1_000_000
 )
 
-// A session gets this much however short memory is, so that small work goes on.
+// About how much memory these take. The heap is measured, so rough figures do.
 const (
-	freeBytes  = 1 << 20 // for each statement
-	freeThings = 8       // of each kind that it keeps
+	sessionSize   = 128 << 10
+	preparedSize  = 16 << 10
+	portalSize    = 16 << 10
+	savepointSize = 256
 )
 
 // need asks for memory for the running statement.
 func (s *Session) need(bytes int) error {
 	s.borrowed += bytes
-	if s.borrowed < freeBytes {
+	if s.borrowed < memory.Free {
 		return nil
 	}
 	if err := s.tx.Err(); err != nil {
 		return err
 	}
-	return s.db.memory.Borrow(bytes)
+	return s.memory.Hold(s.borrowed, bytes)
 }
 
-// shedPlan follows a statement that had large values. A plan keeps the last that
-// it saw, so it is emptied, to be made anew if it is wanted again.
-func (s *Session) shedPlan() {
-	if s.lastPlan != nil && s.borrowed >= freeBytes {
-		*s.lastPlan = compiled{plan: new(plan.Plan), epoch: shedEpoch}
-		s.opened++ // so that a portal that is bound to it looks again
-	}
-	s.lastPlan = nil
-}
+// Borrow asks for the memory of a buffer, which it takes to be needed.
+func (s *Session) Borrow(bytes int) error { return s.memory.Hold(max(bytes, memory.Free), bytes) }
 
-// shedEpoch is never the cache's.
-const shedEpoch = -1
-
-// Borrow asks for memory for a large message.
-func (s *Session) Borrow(bytes int) error { return s.db.memory.Borrow(bytes) }
-
-// roomFor checks that the session may keep one more of some things.
-func (s *Session) roomFor(things string, have, limit int) error {
-	const roughSize = freeBytes / 4 // one may keep all that its statement got for free
+// roomFor checks that the session may keep one more of some things, each of a size.
+func (s *Session) roomFor(things string, have, limit, size int) error {
 	if have >= limit {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a session cannot have more than %d %s", limit, things)
 	}
-	if have < freeThings {
-		return nil
-	}
-	return s.db.memory.Borrow(roughSize)
+	return s.memory.Hold((have+1)*size, size)
 }
+
+// shedPlan follows each statement. A plan keeps the last values that it saw, so
+// if they were large, or memory is short, it is emptied.
+func (s *Session) shedPlan() {
+	const trifle = 1 << 10
+	last := s.lastPlan
+	s.lastPlan = nil
+	if last == nil || s.borrowed < trifle {
+		return
+	}
+	if s.borrowed >= memory.Small || s.memory.BorrowSmall(s.borrowed) != nil {
+		last.shed()
+	}
+}
+
+// Decode turns a text that the client has sent into UTF-8.
+func (s *Session) Decode(raw []byte) (string, error) {
+	size := len(raw)
+	if !s.Charset.IsUTF8() {
+		size *= 8 // up to three bytes for each, in a buffer that grows and is then copied
+	}
+	if err := s.memory.Hold(size, size); err != nil {
+		return "", err
+	}
+	return s.Charset.Decode(raw)
+}
+
+// Interrupted returns the error with which the running statement must stop, if any.
+func (s *Session) Interrupted() error { return s.tx.Err() }

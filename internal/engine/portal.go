@@ -2,10 +2,10 @@ package engine
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/dilidb/dilidb/internal/sql/exec"
 	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )
@@ -15,41 +15,60 @@ type rowSource interface {
 	Next(limit int) ([]expr.Row, error)
 }
 
-// portal is a statement with its parameters, and how far it has run. It lasts no longer than its transaction.
+// portal is a statement with its parameters, and how far it has run. It ends with
+// its transaction, unless it is a cursor WITH HOLD.
 type portal struct {
 	statement        *prepared // nil once it is closed
 	result           Result
 	params, literals []value.Value
-	// number is its place among the portals that the transaction has opened.
-	number  int
-	command string
+	// number is its place among the portals that the transaction has opened, from 1.
+	number   int
+	created  int64 // a timestamptz
+	withHold bool
 
 	// failed is set if an error has cost it rows, so that it cannot go on.
 	started, failed bool
 	source          rowSource // nil before the start and after the end
-	query           *exec.Query
-	owner           *compiled // whom query goes back to
+	command         string
 	// written is the count of a statement that changed rows, or NoCount.
 	written int64
+
+	// These are set while a plan runs.
+	compiled *compiled
+	query    *exec.Query
+	uses     []plan.Use
 }
+
+// earlierTransaction is the number of a cursor that has outlasted its transaction.
+const earlierTransaction = 0
 
 // openPortal makes a portal of a statement that is described.
 func (s *Session) openPortal(name string, statement *prepared) (*portal, error) {
-	p := &s.unnamed
-	if name == "" {
-		p.close()
-	} else if s.portals[name] != nil {
-		return nil, sqlerr.New(sqlerr.DuplicateCursor, `cursor "%s" already exists`, name)
-	} else if err := s.roomFor("portals and cursors", len(s.portals), maxPortals); err != nil {
+	p, err := s.emptyPortal(name)
+	if err != nil {
 		return nil, err
-	} else {
-		p = new(portal)
-		s.portals[name] = p
 	}
 	s.opened++
-	p.statement, p.number, p.started, p.failed, p.written = statement, s.opened, false, false, NoCount
+	p.statement, p.number, p.created = statement, s.opened, s.Context.StatementStart
+	p.started, p.failed, p.written = false, false, NoCount
 	p.result = Result{statement.result.Columns, statement.result.Returns, p.result.Formats[:0]}
 	return p, nil
+}
+
+// emptyPortal makes a place for a portal. The unnamed one replaces the one before.
+func (s *Session) emptyPortal(name string) (*portal, error) {
+	if name == "" {
+		s.unnamed.close()
+		return &s.unnamed, nil
+	}
+	if s.portals[name] != nil {
+		return nil, sqlerr.New(sqlerr.DuplicateCursor, `cursor "%s" already exists`, name)
+	}
+	if err := s.roomFor("portals and cursors", len(s.portals), maxPortals, portalSize); err != nil {
+		return nil, err
+	}
+	s.portals[name] = new(portal)
+	return s.portals[name], nil
 }
 
 func (s *Session) findPortal(name string) (*portal, error) {
@@ -73,10 +92,8 @@ func (p *portal) finish() {
 		p.written = p.query.Affected
 	}
 	p.query.Close()
-	if p.owner != nil && p.owner.epoch != shedEpoch {
-		p.owner.idle = p.query
-	}
-	p.query, p.owner = nil, nil
+	p.compiled.takeBack(p.query)
+	p.compiled, p.query, p.uses = nil, nil, nil
 }
 
 func (p *portal) close() {
@@ -94,26 +111,19 @@ func (s *Session) ClosePortal(name string) {
 	}
 }
 
-// closePortals closes those from a number on.
-func (s *Session) closePortals(from int) {
-	if s.unnamed.number >= from {
+// closePortals closes those that the transaction has opened after its first few.
+func (s *Session) closePortals(keep int) {
+	if s.unnamed.number > keep {
 		s.unnamed.close()
 	}
 	if len(s.portals) == 0 {
 		return
 	}
 	for name, p := range s.portals {
-		if p.number >= from {
+		if p.number > keep {
 			s.ClosePortal(name)
 		}
 	}
-}
-
-func (p *prepared) sql() string {
-	if p.text == nil {
-		return ""
-	}
-	return p.text.SQL
 }
 
 // Bind makes a portal of a prepared statement. A nil parameter is NULL.
@@ -138,21 +148,38 @@ func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]
 	if err != nil {
 		return err
 	}
+	if err := s.bindParams(p, paramFormats, params); err != nil {
+		return p.fail(err)
+	}
+	p.result.Formats = append(p.result.Formats, resultFormats...)
+	if p.result.Returns {
+		if err := resultFormats.check(len(p.result.Columns), "columns"); err != nil {
+			return p.fail(err)
+		}
+	}
+
+	// As in PostgreSQL, a query sees the rows as they are now, and a write as they are at its Execute.
+	if prep.onlyReads() {
+		return s.start(p)
+	}
+	s.fixSnapshot(prep)
+	return nil
+}
+
+func (s *Session) bindParams(p *portal, formats Formats, params [][]byte) error {
 	for i, raw := range params {
-		s.borrowed += len(raw)
-		v, err := s.decode(prep.params[i], raw, paramFormats.Binary(i))
-		p.params = append(p.params, v)
+		if err := s.need(2 * len(raw)); err != nil {
+			return err
+		}
+		v, err := s.decode(p.statement.params[i], raw, formats.Binary(i))
 		if err != nil {
 			e := sqlerr.From(err)
 			e.Where = fmt.Sprintf("portal parameter $%d", i+1)
 			return e
 		}
+		p.params = append(p.params, v)
 	}
-	p.result.Formats = append(p.result.Formats, resultFormats...)
-	if !p.result.Returns {
-		return nil
-	}
-	return resultFormats.check(len(p.result.Columns), "columns")
+	return nil
 }
 
 func (s *Session) decode(t value.Type, raw []byte, binary bool) (value.Value, error) {
@@ -162,7 +189,7 @@ func (s *Session) decode(t value.Type, raw []byte, binary bool) (value.Value, er
 	if binary {
 		return value.ParseBinary(t, raw, &s.Context)
 	}
-	text, err := s.Charset.Decode(raw)
+	text, err := s.Decode(raw)
 	if err != nil {
 		return value.Null, err
 	}
@@ -176,125 +203,4 @@ func (s *Session) DescribePortal(name string) (*Result, error) {
 		return nil, err
 	}
 	return &p.result, nil
-}
-
-// Execute runs a portal, and sends at most limit of its rows if limit is above 0.
-func (s *Session) Execute(name string, limit int64) error {
-	s.startRequest()
-	defer s.endStatement()
-	p, err := s.findPortal(name)
-	if err != nil {
-		return err
-	}
-	s.Backend.SetQuery(p.statement.sql())
-	if p.statement.text == nil {
-		s.client.Empty()
-		return nil
-	}
-	if limit <= 0 || !p.result.Returns {
-		limit = math.MaxInt64
-	}
-	count, err := s.run(p, limit)
-	if err == nil && count == limit && p.source != nil {
-		s.client.Suspended()
-	} else if err == nil {
-		s.client.Complete(p.command, count)
-	}
-	return err
-}
-
-// run starts p if need be, and sends up to limit rows. It returns the count for the command's tag.
-func (s *Session) run(p *portal, limit int64) (count int64, err error) {
-	if err := s.checkNotFailed(p.statement.compiled.tree); err != nil {
-		return 0, err
-	}
-	if !p.started {
-		if err := s.start(p); err != nil {
-			return 0, err
-		}
-	} else if p.failed {
-		return 0, errPortalFailed
-	} else if !p.result.Returns {
-		return 0, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "the portal has run already")
-	}
-	s.lastPlan = p.owner
-	for count < limit && p.source != nil {
-		rows, err := p.Next(int(min(limit-count, exec.BatchSize)))
-		if err == nil && len(rows) > 0 {
-			err = s.client.Rows(&p.result, rows)
-		}
-		count += int64(len(rows))
-		if err != nil {
-			return 0, p.fail(err)
-		}
-	}
-	if count == limit || p.command == "SELECT" && p.result.Returns || p.command == "FETCH" {
-		return count, nil
-	}
-	return p.written, nil
-}
-
-// Next makes a portal the source of another, as a cursor is of its FETCH.
-func (p *portal) Next(limit int) ([]expr.Row, error) {
-	if p.failed {
-		return nil, errPortalFailed
-	}
-	if p.source == nil {
-		return nil, nil
-	}
-	rows, err := p.source.Next(limit)
-	if err != nil {
-		return nil, p.fail(err)
-	}
-	if len(rows) == 0 {
-		p.finish()
-	}
-	return rows, nil
-}
-
-var errPortalFailed = sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "the portal cannot be run, because it has failed")
-
-func (p *portal) fail(err error) error {
-	p.failed = true
-	p.finish()
-	return err
-}
-
-func (s *Session) start(p *portal) error {
-	p.started = true
-	if err := s.launch(p); err != nil {
-		return p.fail(err)
-	}
-	return nil
-}
-
-func (s *Session) launch(p *portal) (err error) {
-	s.Backend.SetDeleting(false)
-	statement := p.statement
-	if execute := statement.compiled.tree.GetExecuteStmt(); execute != nil {
-		if statement, p.params, err = s.executeArguments(statement.text, execute); err != nil {
-			return err
-		}
-	} else if statement.compiled.plan == nil {
-		return s.utility(p, statement.compiled.tree)
-	} else if p.number != s.opened { // one in between may have been DDL
-		if err := s.describe(statement); err != nil {
-			return err
-		}
-	}
-	made := statement.compiled
-	if err := s.authorize(made.plan); err != nil {
-		return err
-	}
-	if p.literals, err = s.readLiterals(p.literals, made.plan, statement.text); err != nil {
-		return err
-	}
-	if made.idle == nil {
-		made.idle = exec.New(made.plan, s.conn())
-	}
-	p.query, p.owner, made.idle = made.idle, made, nil
-	p.source, p.command = p.query, made.plan.Command
-	s.Backend.SetDeleting(p.command == "DELETE")
-	p.query.Start(p.params, p.literals)
-	return nil
 }

@@ -1,10 +1,13 @@
 package engine
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
@@ -16,15 +19,38 @@ import (
 type prepared struct {
 	text *sqltext.Statement // nil if it is empty
 	// fromSQL is set if text is a PREPARE, and the statement is the one inside.
-	fromSQL    bool
+	fromSQL bool
+	// declared are the types that the client gave. With moreParams, others are inferred.
 	declared   []value.Type
 	moreParams bool
 	compiled   *compiled
+	created    int64 // a timestamptz
 
 	// Once it is described, params and result hold for every later plan.
 	described bool
 	params    []value.Type
 	result    Result
+}
+
+func (p *prepared) sql() string {
+	if p.text == nil {
+		return ""
+	}
+	return p.text.SQL
+}
+
+// planned returns the plan of a statement that is described, or nil if it is empty or a utility.
+func (p *prepared) planned() *plan.Plan {
+	if p.text == nil {
+		return nil
+	}
+	return p.compiled.plan
+}
+
+// onlyReads reports whether a statement that is described is a query that changes no row.
+func (p *prepared) onlyReads() bool {
+	planned := p.planned()
+	return planned != nil && planned.Command == "SELECT" && len(planned.Writers) == 0
 }
 
 func (p *prepared) tree() (*pg.Node, error) {
@@ -50,7 +76,8 @@ func (s *Session) describe(p *prepared) error {
 	case made.plan == nil:
 		return s.describeUtility(p)
 	case !p.described:
-		p.described, p.params, p.result = true, made.plan.Params, Result{Columns: made.plan.Columns, Returns: made.plan.Returns}
+		p.described, p.params = true, made.plan.Params
+		p.result = Result{Columns: made.plan.Columns, Returns: made.plan.Returns}
 	case made != was && !slices.EqualFunc(p.result.Columns, made.plan.Columns, sameColumn):
 		p.compiled = was
 		err := sqlerr.New(sqlerr.FeatureNotSupported, "cached plan must not change result type")
@@ -63,7 +90,8 @@ func (s *Session) describe(p *prepared) error {
 func sameColumn(a, b plan.Column) bool { return a.Name == b.Name && a.Type == b.Type && a.Mod == b.Mod }
 
 func (s *Session) describeUtility(p *prepared) (err error) {
-	if p.result, err = s.utilityResult(p.compiled.tree); err != nil || p.described {
+	p.result, err = s.utilityResult(p.compiled.tree)
+	if err != nil || p.described {
 		return err
 	}
 	p.params = p.declared
@@ -96,11 +124,10 @@ func (s *Session) Parse(name, sql string, types []uint32) error {
 	if len(statements) == 1 {
 		p.text = statements[0].Clone()
 	}
+	s.splitter.Release()
 	for _, oid := range types {
-		t := value.Type(oid)
-		if oid == 0 {
-			t = value.Unknown
-		} else if !t.Valid() {
+		t := cmp.Or(value.Type(oid), value.Unknown)
+		if !t.Valid() {
 			return sqlerr.New(sqlerr.FeatureNotSupported, "parameters of the type with OID %d are not supported", oid)
 		}
 		p.declared = append(p.declared, t)
@@ -110,7 +137,7 @@ func (s *Session) Parse(name, sql string, types []uint32) error {
 
 func (s *Session) addPrepared(name string, p *prepared) error {
 	if name != "" {
-		if err := s.roomFor("prepared statements", len(s.prepared), maxPrepared); err != nil {
+		if err := s.roomFor("prepared statements", len(s.prepared), maxPrepared, preparedSize); err != nil {
 			return err
 		}
 	}
@@ -120,8 +147,18 @@ func (s *Session) addPrepared(name string, p *prepared) error {
 	if s.prepared[name] != nil {
 		return sqlerr.New(sqlerr.DuplicatePreparedStatement, `prepared statement "%s" already exists`, name)
 	}
+	p.created = s.Context.StatementStart
 	s.prepared[name] = p
+	s.fixSnapshot(p)
 	return nil
+}
+
+// fixSnapshot follows the planning of a statement. In PostgreSQL that reads the
+// database, and so settles what a repeatable transaction sees.
+func (s *Session) fixSnapshot(p *prepared) {
+	if s.tx.Repeatable && !s.tx.Started() && p.planned() != nil {
+		s.tx.Snapshot().Release()
+	}
 }
 
 func (s *Session) findPrepared(name string) (*prepared, error) {
@@ -134,13 +171,26 @@ func (s *Session) findPrepared(name string) (*prepared, error) {
 	return nil, sqlerr.New(sqlerr.InvalidSQLStatementName, `prepared statement "%s" does not exist`, name)
 }
 
-// DescribeStatement returns the types of a statement's parameters, and its result.
-func (s *Session) DescribeStatement(name string) ([]value.Type, *Result, error) {
+// DescribeStatement hands the types of a statement's parameters to tell, and then
+// returns its result. That fails if DDL has changed the result's columns.
+func (s *Session) DescribeStatement(name string, tell func([]value.Type)) (*Result, error) {
+	s.startRequest()
+	if err := s.tx.Err(); err != nil {
+		return nil, err
+	}
 	p, err := s.findPrepared(name)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return p.params, &p.result, nil
+	if !p.result.Returns {
+		tell(p.params)
+		return &p.result, nil
+	}
+	if err := s.checkNotFailed(nil); err != nil {
+		return nil, err
+	}
+	tell(p.params)
+	return &p.result, s.describe(p)
 }
 
 // CloseStatement forgets a statement, if there is one of that name.
@@ -153,10 +203,10 @@ func (s *Session) prepareCommand(text *sqltext.Statement, n *pg.PrepareStmt) err
 	}
 	for _, name := range n.Argtypes {
 		t, _, err := s.planner.Type(text, name.GetTypeName())
-		p.declared = append(p.declared, t)
 		if err != nil {
 			return err
 		}
+		p.declared = append(p.declared, t)
 	}
 	return s.addPrepared(n.Name, p)
 }
@@ -171,7 +221,7 @@ func (s *Session) executeArguments(text *sqltext.Statement, n *pg.ExecuteStmt) (
 		return nil, nil, sqlerr.New(sqlerr.SyntaxError, `wrong number of parameters for prepared statement "%s"`, n.Name).
 			WithDetail("Expected %d parameters but got %d.", len(p.params), len(n.Params))
 	}
-	if p.text == nil || p.compiled.plan == nil {
+	if p.planned() == nil {
 		return nil, nil, sqlerr.Unsupported("EXECUTE of a statement that PREPARE would not take")
 	}
 	params := make([]value.Value, len(n.Params))
@@ -180,23 +230,48 @@ func (s *Session) executeArguments(text *sqltext.Statement, n *pg.ExecuteStmt) (
 		if err != nil {
 			return nil, nil, err
 		}
-		if params[i], err = e.Eval(s.conn().Env(), nil); err != nil {
+		params[i], err = e.Eval(s.conn().Env(), nil)
+		if err != nil {
 			return nil, nil, err
 		}
 	}
 	return p, params, s.describe(p)
 }
 
+// deallocate runs a DEALLOCATE, whose name is empty for ALL.
 func (s *Session) deallocate(name string) (tag string, err error) {
 	if name == "" {
-		unnamed := s.prepared[""]
-		clear(s.prepared)
-		if unnamed != nil {
-			s.prepared[""] = unnamed
-		}
+		s.deallocateAll()
 		return "DEALLOCATE ALL", nil
 	}
-	_, err = s.findPrepared(name)
+	if _, err := s.findPrepared(name); err != nil {
+		return "", err
+	}
 	delete(s.prepared, name)
-	return "DEALLOCATE", err
+	return "DEALLOCATE", nil
+}
+
+// deallocateAll keeps only the unnamed statement, which is the protocol's.
+func (s *Session) deallocateAll() {
+	maps.DeleteFunc(s.prepared, func(name string, _ *prepared) bool { return name != "" })
+}
+
+const preparedColumns = "name text, statement text, prepare_time timestamptz, parameter_types _regtype, from_sql bool"
+
+// preparedRows are those of pg_prepared_statements.
+func (s *Session) preparedRows() (rows []expr.Row) {
+	for _, name := range slices.Sorted(maps.Keys(s.prepared)) {
+		if name == "" {
+			continue
+		}
+		p := s.prepared[name]
+		types := make([]value.Value, len(p.params))
+		for i, t := range p.params {
+			types[i] = value.OfInt(int64(t))
+		}
+		rows = append(rows, expr.Row{
+			value.OfText(name), value.OfText(p.sql()), value.OfInt(p.created), value.OfArray(value.Regtype, types), value.OfBool(p.fromSQL),
+		})
+	}
+	return rows
 }

@@ -20,8 +20,12 @@ func (s *Session) Query(sql string) error {
 		s.client.Empty()
 		return s.Sync()
 	}
-	defer func() { s.several, s.direct = false, prepared{} }()
-	if s.several = len(statements) > 1; s.several {
+	defer func() {
+		s.several, s.direct = false, prepared{}
+		s.splitter.Release()
+	}()
+	s.several = len(statements) > 1
+	if s.several {
 		if err := s.checkSyntax(statements); err != nil {
 			return err
 		}
@@ -54,9 +58,13 @@ func (s *Session) checkSyntax(statements []sqltext.Statement) error {
 	return nil
 }
 
+// queryOne runs one statement of a Query, in the unnamed portal.
 func (s *Session) queryOne(text *sqltext.Statement, last bool) error {
 	s.startRequest()
 	defer s.endStatement()
+	if err := s.tx.Err(); err != nil { // not every statement looks for itself
+		return err
+	}
 	s.direct, s.borrowed = prepared{text: text}, len(text.SQL)
 	if err := s.describe(&s.direct); err != nil {
 		return err
@@ -65,16 +73,22 @@ func (s *Session) queryOne(text *sqltext.Statement, last bool) error {
 	if err != nil {
 		return err
 	}
+	defer p.close()
+	if err := s.start(p); err != nil {
+		return err
+	}
 	if p.result.Returns {
 		s.client.Describe(&p.result)
 	}
-	count, err := s.run(p, math.MaxInt64)
-	p.close()
-	if err == nil && last { // a client takes the last tag to mean that all is committed
-		err = s.Sync()
+	count, err := s.sendRows(p, math.MaxInt64)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		s.client.Complete(p.command, count)
+	if last { // a client takes the last tag to mean that all is committed
+		if err := s.Sync(); err != nil {
+			return err
+		}
 	}
-	return err
+	s.client.Complete(p.command, count)
+	return nil
 }

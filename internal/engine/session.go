@@ -6,6 +6,7 @@ import (
 	"github.com/dilidb/dilidb/catalog"
 	"github.com/dilidb/dilidb/internal/engine/activity"
 	"github.com/dilidb/dilidb/internal/engine/settings"
+	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/charset"
 	"github.com/dilidb/dilidb/internal/sql/exec"
@@ -37,6 +38,7 @@ type Session struct {
 	Charset *charset.Charset
 
 	db      *DB
+	memory  *memory.Limit
 	client  Client
 	user    string
 	tx      *table.Tx
@@ -77,7 +79,7 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 	}
 
 	s := &Session{
-		db: db, client: client, user: login.User, tx: db.store.NewTx(),
+		db: db, memory: db.memory.ForSession(), client: client, user: login.User, tx: db.store.NewTx(),
 		prepared: map[string]*prepared{}, portals: map[string]*portal{},
 	}
 	s.catalog = db.catalog.View(s.tx)
@@ -85,7 +87,7 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 	s.Context.Interrupted = s.tx.Err
 	s.Context.Names = s.catalog
 	s.Context.Memory = s.need
-	s.splitter.Memory = db.memory
+	s.splitter = sqltext.Splitter{Memory: s.memory, Interrupted: s.tx.Err}
 	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}
 	s.defineViews()
 	s.defineSubscriptionViews()
@@ -119,7 +121,7 @@ func (db *DB) admit(user string) (uint32, error) {
 	if !role.Login {
 		return 0, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" is not permitted to log in`, user)
 	}
-	return role.OID, nil
+	return role.OID, db.memory.BorrowSmall(sessionSize)
 }
 
 // Close rolls back and ends the session.
@@ -131,7 +133,7 @@ func (s *Session) Close() {
 
 // conn returns what the executor needs of the session.
 func (s *Session) conn() exec.Conn {
-	return exec.Conn{Tx: s.tx, Context: &s.Context, Memory: s.db.memory}
+	return exec.Conn{Tx: s.tx, Context: &s.Context, Memory: s.memory}
 }
 
 func (s *Session) warn(code sqlerr.Code, message string) { s.warning(sqlerr.New(code, "%s", message)) }

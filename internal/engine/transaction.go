@@ -18,15 +18,18 @@ type transaction struct {
 	savepoints             []savepoint
 	// opened counts the portals that it has opened. Each statement runs in one.
 	opened int
+	// setPassword, if set, changes the role's own password at the commit.
+	setPassword func() error
 }
 
 // savepoint is the state that ROLLBACK TO goes back to.
 type savepoint struct {
-	name     string
-	tx       table.Savepoint
-	settings int
-	opened   int
-	modes    settings.Modes
+	name        string
+	tx          table.Savepoint
+	settings    int
+	opened      int
+	modes       settings.Modes
+	setPassword func() error
 }
 
 // begin starts a transaction, unless one is open.
@@ -37,6 +40,7 @@ func (s *Session) begin() {
 	s.begun = true
 	s.Context.TxStart = s.Context.StatementStart
 	s.setModes(s.settings.Defaults)
+	s.memory.SetGuest(s.guest())
 }
 
 func (s *Session) setModes(modes settings.Modes) {
@@ -46,8 +50,7 @@ func (s *Session) setModes(modes settings.Modes) {
 
 // commit ends the transaction. If it fails, the transaction is rolled back.
 func (s *Session) commit() error {
-	s.closePortals(0)
-	err := s.saveSequences()
+	err := s.finishWork()
 	if err == nil {
 		err = s.tx.Commit()
 	}
@@ -55,9 +58,23 @@ func (s *Session) commit() error {
 		s.rollback()
 		return err
 	}
+	s.keepHeldCursors()
 	s.settings.Commit()
 	s.forgetTransaction()
 	return nil
+}
+
+// finishWork does what the transaction has left for its commit.
+func (s *Session) finishWork() error {
+	if err := s.holdCursors(); err != nil {
+		return err
+	}
+	if s.setPassword != nil {
+		if err := s.setPassword(); err != nil {
+			return err
+		}
+	}
+	return s.saveSequences()
 }
 
 // rollback ends the transaction, and undoes it.
@@ -98,18 +115,19 @@ func (s *Session) Fail(cause error) {
 		s.rollback()
 	}
 	if sqlerr.Is(cause, sqlerr.OutOfMemory) {
-		s.db.memory.Freed()
+		s.memory.Freed()
 	}
 }
 
 // rollbackTo undoes what came after savepoint i, which stays.
 func (s *Session) rollbackTo(i int) {
 	sp := s.savepoints[i]
-	s.closePortals(sp.opened + 1)
+	s.closePortals(sp.opened)
 	s.tx.RollbackTo(sp.tx)
 	s.settings.RollbackTo(sp.settings)
 	s.savepoints = s.savepoints[:i+1]
 	s.modes = sp.modes
+	s.setPassword = sp.setPassword
 	s.failed = false
 }
 
@@ -184,11 +202,13 @@ func (s *Session) addSavepoint(name string) error {
 	if err := s.requireBlock("SAVEPOINT"); err != nil {
 		return err
 	}
-	if err := s.roomFor("savepoints", len(s.savepoints), maxSavepoints); err != nil {
+	if err := s.roomFor("savepoints", len(s.savepoints), maxSavepoints, savepointSize); err != nil {
 		return err
 	}
-	sp := savepoint{name: name, tx: s.tx.Savepoint(), settings: s.settings.Savepoint(), opened: s.opened, modes: s.modes}
-	s.savepoints = append(s.savepoints, sp)
+	s.savepoints = append(s.savepoints, savepoint{
+		name: name, tx: s.tx.Savepoint(), settings: s.settings.Savepoint(),
+		opened: s.opened, modes: s.modes, setPassword: s.setPassword,
+	})
 	return nil
 }
 

@@ -40,9 +40,9 @@ func (s *Session) utility(p *portal, tree *pg.Node) (err error) {
 	case *pg.Node_FetchStmt:
 		err = s.fetch(p, n.FetchStmt)
 	case *pg.Node_ClosePortalStmt:
-		p.command, err = s.closeCursor(n.ClosePortalStmt.Portalname)
+		p.command, err = s.closeCursor(p, n.ClosePortalStmt.Portalname)
 	case *pg.Node_DiscardStmt:
-		p.command, err = s.discard(n.DiscardStmt.Target)
+		p.command, err = s.discard(p, n.DiscardStmt.Target)
 	case *pg.Node_UnlistenStmt: // there is no LISTEN to undo
 		p.command = "UNLISTEN"
 	case *pg.Node_LockStmt:
@@ -86,7 +86,7 @@ func (s *Session) define(text *sqltext.Statement, tree *pg.Node) (tag string, er
 func (s *Session) definer(text *sqltext.Statement) *ddl.Runner {
 	return &ddl.Runner{
 		Conn: s.conn(), Store: s.db.store, Catalog: s.catalog, Planner: &s.planner,
-		Statement: text, Notice: s.notice, Guard: s.guardFollowed,
+		Statement: text, Notice: s.notice, Guard: s.guardTable,
 	}
 }
 
@@ -206,7 +206,7 @@ func (s *Session) createTableAs(p *portal, tree *pg.Node, n *pg.CreateTableAsStm
 	_, err = s.runPlan(planned, p.params, func(row expr.Row) error {
 		p.written++
 		_, err := heap.Insert(snapshot, row)
-		return cmp.Or(err, s.db.memory.Grow(exec.SizeOf(row)))
+		return cmp.Or(err, s.memory.Grow(exec.SizeOf(row)))
 	})
 	return err
 }
@@ -233,7 +233,7 @@ func (s *Session) lock(text *sqltext.Statement, n *pg.LockStmt) error {
 	return nil
 }
 
-func (s *Session) discard(what pg.DiscardMode) (tag string, err error) {
+func (s *Session) discard(running *portal, what pg.DiscardMode) (tag string, err error) {
 	switch what {
 	case pg.DiscardMode_DISCARD_PLANS:
 		s.cache = planCache{epoch: s.cache.epoch + 1}
@@ -244,11 +244,12 @@ func (s *Session) discard(what pg.DiscardMode) (tag string, err error) {
 	case pg.DiscardMode_DISCARD_TEMP:
 		return "DISCARD TEMP", nil
 	}
-	if err = s.refuseInBlock("DISCARD ALL"); err == nil {
-		s.closeCursors()
-		clear(s.prepared)
-		s.settings.ResetAll()
-		s.sequences.forget()
+	if err := s.refuseInBlock("DISCARD ALL"); err != nil {
+		return "", err
 	}
-	return "DISCARD ALL", err
+	s.closeCursors(running)
+	s.deallocateAll()
+	s.settings.ResetAll()
+	s.sequences.forget()
+	return "DISCARD ALL", nil
 }

@@ -25,9 +25,9 @@ type Verifier struct{ scram.StoredCredentials }
 
 // NewVerifier returns a verifier of password, with a new salt.
 func NewVerifier(password string) (Verifier, error) {
-	client, err := scram.SHA256.NewClient("", password, "")
-	if err != nil { // what SASLprep refuses, clients take as it is
-		client, _ = scram.SHA256.NewClientUnprepped("", password, "")
+	client, err := scram.SHA256.NewClientUnprepped("", prepare(password), "")
+	if err != nil {
+		return Verifier{}, err
 	}
 	salt := make([]byte, saltSize)
 	rand.Read(salt)
@@ -56,9 +56,10 @@ var verifierForm = regexp.MustCompile(`^SCRAM-SHA-256\$([1-9]\d{0,8}):([^$]+)\$(
 // ParseVerifier reads what String writes, and reports whether text is that.
 func ParseVerifier(text string) (v Verifier, ok bool) {
 	parts := verifierForm.FindStringSubmatch(text)
-	if ok = parts != nil; !ok {
+	if parts == nil {
 		return v, false
 	}
+	ok = true
 	decode := func(s string) []byte {
 		b, err := base64.StdEncoding.DecodeString(s)
 		ok = ok && err == nil

@@ -12,6 +12,8 @@ import (
 type Splitter struct {
 	// Memory is asked for what long texts need, here and in the parser.
 	Memory *memory.Limit
+	// Interrupted, if set, returns the error with which to stop work on a long text.
+	Interrupted func() error
 
 	statements []Statement
 	shapes     []byte
@@ -22,12 +24,11 @@ type Splitter struct {
 // Split returns the statements of a text, but for empty ones. They are good
 // until the next call.
 func (sp *Splitter) Split(text string) ([]Statement, error) {
-	const keep = 4096
-	if cap(sp.statements)+cap(sp.literals) > keep || cap(sp.shapes) > 16*keep {
-		*sp = Splitter{Memory: sp.Memory}
+	sp.Release()
+	size := splitBytesPerByte * len(text)
+	if err := sp.Memory.Hold(size, size); err != nil {
+		return nil, err
 	}
-	clear(sp.statements)
-	sp.statements, sp.shapes, sp.literals = sp.statements[:0], sp.shapes[:0], sp.literals[:0]
 	for start := 0; start < len(text); {
 		end, err := sp.statement(text, start)
 		if err != nil {
@@ -38,9 +39,35 @@ func (sp *Splitter) Split(text string) ([]Statement, error) {
 	return sp.statements, nil
 }
 
+// Release lets go of the last text, whose statements are then good no longer.
+func (sp *Splitter) Release() {
+	const keep = 256
+	if cap(sp.statements)+cap(sp.literals) > keep || cap(sp.shapes) > 64*keep {
+		sp.statements, sp.shapes, sp.literals = nil, nil, nil
+	}
+	clear(sp.statements)
+	clear(sp.literals)
+	sp.statements, sp.shapes, sp.literals = sp.statements[:0], sp.shapes[:0], sp.literals[:0]
+}
+
+func (sp *Splitter) interrupted() error {
+	if sp.Interrupted == nil {
+		return nil
+	}
+	return sp.Interrupted()
+}
+
+// chargeToken is called for each token of a long text, with the token's offset.
+func (sp *Splitter) chargeToken(at int) error {
+	if err := sp.interrupted(); err != nil {
+		return err
+	}
+	return sp.Memory.Hold(splitBytesPerByte*at, splitBytesPerToken)
+}
+
 // statement reads up to and including the next semicolon outside parentheses.
 func (sp *Splitter) statement(text string, start int) (end int, err error) {
-	s := Statement{before: text[:start], SQL: text[start:], memory: sp.Memory}
+	s := Statement{SQL: text[start:], whole: text, start: start, splitter: sp}
 	shapeStart, literalsStart := len(sp.shapes), len(sp.literals)
 	sp.depth.reset()
 	lex := lexer{text: s.SQL}
@@ -55,7 +82,7 @@ func (sp *Splitter) statement(text string, start int) (end int, err error) {
 		}
 		s.tokens++
 		if start+t.at > longText {
-			if err := sp.Memory.Borrow(splitBytesPerToken); err != nil {
+			if err := sp.chargeToken(start + t.at); err != nil {
 				return 0, err
 			}
 		}

@@ -9,12 +9,12 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 	"github.com/pganalyze/pg_query_go/v5/parser"
 
-	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
@@ -24,19 +24,24 @@ type Statement struct {
 	// Shape is SQL with each of Literals replaced by a mark for its type.
 	Shape    []byte
 	Literals []Literal
-	before   string // the text before SQL
+	// whole is the text that SQL is a part of, from start on.
+	whole    string
+	start    int
 	tree     *pg.Node
 	tokens   int
-	memory   *memory.Limit
+	splitter *Splitter
 }
 
-// What reading a text costs at its peak, as measured. One that is not long is read however short memory is.
+// What reading a text costs at its peak, as measured.
 const (
-	longText           = 8 << 10
 	splitBytesPerToken = 200
+	splitBytesPerByte  = 3
 	parseBytesPerToken = 400
 	parseBytesPerByte  = 6
 )
+
+// longText is the size from which reading a text takes long enough to be interrupted.
+const longText = 8 << 10
 
 // Literal is a plain number or string.
 type Literal struct {
@@ -59,7 +64,7 @@ func (s *Statement) Position(offset int) int {
 	if offset < 0 || offset > len(s.SQL) {
 		return 0
 	}
-	return utf8.RuneCountInString(s.before) + utf8.RuneCountInString(s.SQL[:offset]) + 1
+	return utf8.RuneCountInString(s.whole[:s.start]) + utf8.RuneCountInString(s.SQL[:offset]) + 1
 }
 
 // Locate returns err with the position of an offset in the statement.
@@ -74,19 +79,12 @@ func (s *Statement) Tree() (*pg.Node, error) {
 	if s.tree != nil {
 		return s.tree, nil
 	}
-	if len(s.SQL) > longText {
-		release, err := s.memory.Reserve(parseBytesPerToken*s.tokens + parseBytesPerByte*len(s.SQL))
-		if err != nil {
-			return nil, err
-		}
-		defer release()
-	}
-	result, err := pg.Parse(s.SQL)
+	result, err := s.parse()
 	if syntax, ok := errors.AsType[*parser.Error](err); ok {
 		return nil, s.syntaxError(syntax)
 	}
-	if err != nil { // the tree was too deep to decode
-		return nil, errTooDeep()
+	if err != nil {
+		return nil, err
 	}
 	if len(result.Stmts) != 1 {
 		return nil, sqlerr.New(sqlerr.SyntaxError, "syntax error: expected one statement")
@@ -94,6 +92,49 @@ func (s *Statement) Tree() (*pg.Node, error) {
 	s.tree = result.Stmts[0].Stmt
 	return s.tree, nil
 }
+
+// parse runs the parser, which cannot be stopped. So a long text is parsed on
+// the side, and left to finish there if the statement is interrupted.
+func (s *Statement) parse() (*pg.ParseResult, error) {
+	release, err := s.splitter.Memory.Reserve(parseBytesPerToken*s.tokens + parseBytesPerByte*len(s.SQL))
+	if err != nil {
+		return nil, err
+	}
+	if len(s.SQL) < longText {
+		defer release()
+		return parse(s.SQL)
+	}
+
+	var result *pg.ParseResult
+	done := make(chan error, 1)
+	go func(sql string) {
+		var err error
+		result, err = parse(sql)
+		release()
+		done <- err
+	}(s.SQL)
+	for {
+		select {
+		case err := <-done:
+			return result, err
+		case <-time.After(50 * time.Millisecond):
+			if err := s.splitter.interrupted(); err != nil {
+				return nil, err
+			}
+		}
+	}
+}
+
+func parse(sql string) (*pg.ParseResult, error) {
+	result, err := pg.Parse(sql)
+	if _, isSyntax := errors.AsType[*parser.Error](err); err != nil && !isSyntax {
+		return nil, errTooDeep() // to be decoded
+	}
+	return result, err
+}
+
+// Keeps returns the bytes of text that the statement, or any part of it, keeps alive.
+func (s *Statement) Keeps() int { return len(s.whole) }
 
 // HasWord reports whether the statement has a keyword, for the few things that its tree does not tell.
 func (s *Statement) HasWord(word string) bool {
@@ -120,7 +161,7 @@ func (s *Statement) syntaxError(e *parser.Error) error {
 		err.Code = sqlerr.FeatureNotSupported
 	}
 	if e.Cursorpos > 0 {
-		err.Position = utf8.RuneCountInString(s.before) + e.Cursorpos
+		err.Position = utf8.RuneCountInString(s.whole[:s.start]) + e.Cursorpos
 	}
 	return err
 }
