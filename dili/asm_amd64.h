@@ -106,6 +106,8 @@ guided:                 \
 	VPBROADCASTD X1, Y1 \
 	TOP                 \
 	MIDDLE              \
+	IMUL3L       $512, SI, AX \
+	PREFETCHT0   512(DI)(AX*1) /* the slots' page */ \
 	BOTTOM              \
 	JMP          done
 

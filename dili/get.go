@@ -13,7 +13,12 @@ func getGo(t *tree, key int64) (value uint64, ok bool) {
 		return t.getAnywhere(key)
 	}
 	v := n.observe()
-	s := &n.slots[n.position(key)]
+	var s *slot
+	if n.isGuided() {
+		s = &n.slots[n.guided(key)]
+	} else {
+		s = &n.slots[n.at(key, len(n.slots))]
+	}
 	for s.isLink() {
 		i := s.child(key)
 		if !n.unchanged(v) {
@@ -21,8 +26,10 @@ func getGo(t *tree, key int64) (value uint64, ok bool) {
 		}
 		s = &n.block()[i]
 	}
-	i := s.place(key)
-	k, value := s.key(i), s.value(i)
+	k, value := s.key(0), s.value(0)
+	k, value = s.ifAtMost(1, key, k, value)
+	k, value = s.ifAtMost(2, key, k, value)
+	k, value = s.ifAtMost(3, key, k, value)
 	if !n.unchanged(v) {
 		return t.getAnywhere(key)
 	}

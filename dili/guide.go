@@ -31,7 +31,10 @@ func guideModel(lo, hi int64) model {
 func (m model) isGuided() bool { return m.slope&hasGuide != 0 }
 
 func (m model) guideCode(key int64) int64 {
-	return int64(min(distance(m.base, key)>>(m.slope&63), maxGuideCode))
+	if key < m.base {
+		return 0
+	}
+	return int64(min(uint64(key-m.base)>>(m.slope&63), maxGuideCode))
 }
 
 // guideRow returns row i of a leaf's guide.
@@ -43,8 +46,10 @@ func (n *node) guided(key int64) int {
 	top := n.guideRow(0).below(code)
 	at := 1 + top*middleRows
 	middle := n.guideRow(at).below(code)
-	bottom := n.guideRow(at + 1 + middle).below(code)
-	return top*middleSlots + middle*rowCodes + bottom
+	first := (top*rowCodes + middle) * rowCodes
+	// The bottom row is seldom in the cache. While it loads, the processor can find the slots' page.
+	load(&n.slots[first][0])
+	return first + n.guideRow(at+1+middle).below(code)
 }
 
 // middleRow and bottomRow return where in a guide the rows over slot i are.

@@ -15,9 +15,11 @@ type model struct {
 // at returns key's position among size. It is the one position function of build, search,
 // insert and delete.
 func (m model) at(key int64, size int) int {
-	pos, _ := bits.Mul64(distance(m.base, key), m.slope)
-	over := int64(pos) - int64(size-1)
-	return size - 1 + int(over&(over>>63))
+	if key < m.base {
+		return 0
+	}
+	pos, _ := bits.Mul64(uint64(key-m.base), m.slope)
+	return int(min(pos, uint64(size-1)))
 }
 
 // distance returns to-from, or 0 if that is negative. It cannot overflow.

@@ -23,27 +23,54 @@ func floorGo(t *tree, key int64) (k int64, value uint64, ok bool) {
 		return t.nearestAnywhere(key, down)
 	}
 	v := n.observe()
-	home := n.position(key)
-	s := &n.slots[home]
-	if s.isLink() {
+	var home int
+	var s *slot
+	if n.isGuided() { // then a slot's range starts at its first key
+		home = n.guided(key)
+		s = &n.slots[home]
+	} else {
+		home = n.at(key, len(n.slots))
+		s = &n.slots[home]
+		if home > 0 && !s.isLink() {
+			two := (*[2]slot)(n.slots[home-1:])
+			load(&two[0][0])
+			s = &two[btoi(s.key(0) <= key)]
+		}
+	}
+	k, value = s.key(0), s.value(0)
+	if k > key { // as for an empty slot or a link, which start with noKey
 		return t.nearestFrom(n, v, home, key, down)
 	}
-	if !n.isGuided() && home > 0 {
-		two := (*[2]slot)(n.slots[home-1:])
-		load(&two[0][0])
-		s = &two[btoi(s.key(0) <= key)]
-	}
-	i := s.nearest(key, down)
-	k, value = s.key(i), s.value(i)
-	if s.key(0) > key || !n.unchanged(v) {
-		return t.nearestFrom(n, v, home, key, down)
+	k, value = s.ifAtMost(1, key, k, value)
+	k, value = s.ifAtMost(2, key, k, value)
+	k, value = s.ifAtMost(3, key, k, value)
+	if !n.unchanged(v) {
+		return t.nearestAnywhere(key, down)
 	}
 	return k, value, true
 }
 
-// ceilGo is floorGo for the other direction.
+// ceilGo is floorGo for the other direction. It starts from the next slot's first pair.
 func ceilGo(t *tree, key int64) (k int64, value uint64, ok bool) {
-	return t.nearestAnywhere(key, up)
+	n := t.top().leaf(key)
+	if n.isDense() {
+		return t.nearestAnywhere(key, up)
+	}
+	v := n.observe()
+	home := n.position(key)
+	if home == len(n.slots)-1 {
+		return t.nearestFrom(n, v, home, key, up)
+	}
+	s, next := &n.slots[home], &n.slots[home+1]
+	k, value = next.key(0), next.value(0)
+	k, value = s.ifAtLeast(3, key, k, value)
+	k, value = s.ifAtLeast(2, key, k, value)
+	k, value = s.ifAtLeast(1, key, k, value)
+	k, value = s.ifAtLeast(0, key, k, value)
+	if s.isLink() || k == noKey || !n.unchanged(v) {
+		return t.nearestFrom(n, v, home, key, up)
+	}
+	return k, value, true
 }
 
 // nearestFrom goes on with a search of the leaf n, observed at version v, from key's slot.
