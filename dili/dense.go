@@ -45,8 +45,14 @@ func wrap(i, n int) int {
 	return i
 }
 
-// position returns where the pair of the given rank is.
-func (r ring) position(rank int) int { return wrap(r.head+wrap(rank-r.turn, r.count), r.size) }
+// position returns where the pair of the given rank is. It wraps without a branch, since a
+// search near the gap goes to either side.
+func (r ring) position(rank int) int {
+	i := rank - r.turn
+	i += r.count & (i >> 63)
+	i += r.head - r.size
+	return i + r.size&(i>>63)
+}
 
 // steps returns how far the gap is from the given rank by the shorter way round,
 // negative if that is backwards.
@@ -134,6 +140,15 @@ func (n *node) gapRank(r ring, key int64) (rank int, ok bool) {
 	return r.turn, key < after && (r.turn == 0 || before < key)
 }
 
+// besideGap returns the rank from which a write searches for key. A dense leaf's writes are near
+// each other, and usually beyond the keys that its model was fitted to.
+func (n *node) besideGap(r ring, key int64) int {
+	if r.turn == 0 && key > n.keyAt(r.head) {
+		return r.count - 1
+	}
+	return r.turn
+}
+
 // moveGap moves the gap past the given number of pairs. The caller sets the new turn.
 // The leaf's cost counts the moves beyond freeMoves a write.
 func (n *node) moveGap(a access, r ring, steps int) ring {
@@ -143,13 +158,33 @@ func (n *node) moveGap(a access, r ring, steps int) ring {
 	}
 	n.cost = min(max(n.cost+int32(count)-freeMoves, 0), math.MaxInt32/2)
 	block := n.block()
-	for range count {
-		src, i := &block[uint(from)/slotPairs], from&(slotPairs-1)
-		block[uint(to)/slotPairs].put(a, to&(slotPairs-1), src.key(i), src.value(i))
-		from, to = wrap(from+step, r.size), wrap(to+step, r.size)
+	for count > 0 {
+		run := min(count, r.size-max(from, to)) // the pairs before either position wraps
+		if step < 0 {
+			run = min(count, min(from, to)+1)
+		}
+		movePairs(a, block, uint(from), uint(to), uint(step), run)
+		from, to, count = wrap(from+run*step, r.size), wrap(to+run*step, r.size), count-run
 	}
 	r.head = wrap(r.head+steps, r.size)
 	return r
+}
+
+// movePairs copies count pairs between positions of a block, which advance by step.
+func movePairs(a access, block []slot, from, to, step uint, count int) {
+	if a == shared {
+		for ; count > 0; count, from, to = count-1, from+step, to+step {
+			src, i := &block[from/slotPairs], int(from%slotPairs)
+			block[to/slotPairs].put(shared, int(to%slotPairs), src.key(i), src.value(i))
+		}
+		return
+	}
+	// Plain loads and stores make late appends an eighth faster.
+	for ; count > 0; count, from, to = count-1, from+step, to+step {
+		src, i := &block[from/slotPairs], from%slotPairs
+		dst, j := &block[to/slotPairs], to%slotPairs
+		dst[j], dst[slotPairs+j] = src[i], src[slotPairs+i]
+	}
 }
 
 const (

@@ -21,7 +21,7 @@ func (n *node) find(key int64) (at spot, rank int) {
 	if rank, ok := n.gapRank(r, key); ok {
 		return spot{}, rank
 	}
-	return n.seekDense(r, key, n.predict(key))
+	return n.seekDense(r, key, n.besideGap(r, key))
 }
 
 func (t *tree) set(a access, n *node, key int64, value uint64) (old uint64, replaced bool) {
