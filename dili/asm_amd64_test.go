@@ -31,6 +31,16 @@ func transcript(t *testing.T) (answers []uint64, shape Stats) {
 		for i := range round {
 			note(values[i], found[i])
 		}
+		for _, dir := range []direction{up, down} {
+			results := make([]int64, round)
+			ix.nearestBatch(probes[:round], results, values, found, dir)
+			for i, result := range results {
+				key, value, ok := ix.nearest(probes[i], dir)
+				answers = append(answers, uint64(result), uint64(key))
+				note(values[i], found[i])
+				note(value, ok)
+			}
+		}
 		for key, value := range ix.Ascend(probes[0], probes[0]+50_000) {
 			answers = append(answers, uint64(key), value)
 		}

@@ -1,5 +1,7 @@
 package dili
 
+import "slices"
+
 const (
 	batchSize = 256 // lookups that advance together; their numbers fit a byte
 	minBatch  = 8   // the fewest lookups that repay setting up a batch
@@ -9,9 +11,7 @@ const (
 // loop, because the lookups wait for memory together. It panics if values or found is
 // shorter than keys. On a Concurrent each lookup is atomic, but the batch is not.
 func (t *tree) GetBatch(keys []int64, values []uint64, found []bool) {
-	if len(values) < len(keys) || len(found) < len(keys) {
-		panic("dili: GetBatch needs a value and a flag for each key")
-	}
+	needRoom(len(keys), len(values), len(found))
 	if len(keys) < minBatch {
 		for i, key := range keys {
 			values[i], found[i] = t.Get(key)
@@ -44,9 +44,7 @@ func (t *tree) CeilBatch(keys, ceils []int64, values []uint64, found []bool) {
 }
 
 func (t *tree) nearestBatch(keys, results []int64, values []uint64, found []bool, dir direction) {
-	if min(len(results), len(values), len(found)) < len(keys) {
-		panic("dili: FloorBatch and CeilBatch need a key, a value and a flag for each key")
-	}
+	needRoom(len(keys), len(results), len(values), len(found))
 	if len(keys) < minBatch {
 		for i, key := range keys {
 			results[i], values[i], found[i] = t.nearest(key, dir)
@@ -64,5 +62,12 @@ func (t *tree) nearestBatch(keys, results []int64, values []uint64, found []bool
 			results[i], values[i], found[i] = t.nearest(keys[i], dir)
 		}
 		keys, results, values, found = keys[n:], results[n:], values[n:], found[n:]
+	}
+}
+
+// needRoom panics unless each of a batch's results has the length for its keys.
+func needRoom(keys int, results ...int) {
+	if slices.Min(results) < keys {
+		panic("dili: a batch's results are shorter than its keys")
 	}
 }

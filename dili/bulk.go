@@ -3,6 +3,7 @@ package dili
 import (
 	"math"
 	"runtime"
+	"slices"
 	"sort"
 	"sync"
 	"sync/atomic"
@@ -36,6 +37,20 @@ const crowdedCell = 4
 
 func (t *tree) bulkLoad(p pairs) *node {
 	return loader{cfg: t.config(), whole: true, total: p.len()}.load(p, math.MinInt64, math.MaxInt64)
+}
+
+// replace makes p the tree's pairs, in one step for its readers and its scans.
+func (t *tree) replace(p pairs) {
+	root := t.bulkLoad(p)
+	old := slices.Collect(t.allLockedLeaves())
+	defer unlockAll(old)
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, leaf := range old {
+		shared.tick(leaf)
+	}
+	t.length.set(p.len())
+	t.root.Store(root)
 }
 
 // load returns a subtree that holds p and takes the keys from lo to hi.

@@ -112,6 +112,65 @@ func (c change) apply(ix index, byUpdate bool) (old register) {
 	return old
 }
 
+// A writer moves a token about, setting its new key before it deletes the old. Between the keys
+// of the tokens lie leaves that it fills and empties. At every moment there is a token, so a
+// search that reads several leaves must never come back without one.
+func TestNearestIsOfOneMoment(t *testing.T) {
+	const far = 1 << 40
+	for _, v := range concurrentVariants {
+		for _, sign := range []int64{1, -1} {
+			ix := v.build(t, []int64{sign * far})
+			nearest, nearestBatch := ix.Ceil, ix.CeilBatch
+			if sign < 0 {
+				nearest, nearestBatch = ix.Floor, ix.FloorBatch
+			}
+			var done atomic.Bool
+			together(newRand(t), 2, func(id int, r *rand.Rand) {
+				if id == 0 {
+					moveToken(ix, sign*far, r)
+					done.Store(true)
+					return
+				}
+				keys, values, found := make([]int64, 16), make([]uint64, 16), make([]bool, 16)
+				for !done.Load() && !t.Failed() {
+					clear(keys)
+					nearestBatch(keys, keys, values, found)
+					keys[0], values[0], found[0] = nearest(0)
+					for i, key := range keys {
+						if !found[i] || values[i] != valueOf(key) {
+							t.Errorf("%s: the nearest pair was %d, %d, %v", v.name, key, values[i], found[i])
+						}
+					}
+				}
+			})
+		}
+	}
+}
+
+// moveToken moves the only key of an index, which starts at far, among keys from 0 to far.
+func moveToken(ix index, far int64, r *rand.Rand) {
+	const steps = 256
+	token := far
+	for range scaled(160) {
+		for i := range int64(steps) { // splits the leaves, and then leaves the token alone in them
+			key := i*(far/steps) + far/steps/2
+			ix.Set(key, valueOf(key))
+		}
+		for range steps {
+			next := (1 + r.Int64N(steps)) * (far / steps)
+			if next != token {
+				ix.Set(next, valueOf(next))
+				ix.Delete(token)
+				token = next
+			}
+			ix.Delete(r.Int64N(steps)*(far/steps) + far/steps/2)
+		}
+		for i := range int64(steps) {
+			ix.Delete(i*(far/steps) + far/steps/2)
+		}
+	}
+}
+
 // Writers add and remove the keys between some that stay. Readers must always find those.
 func TestReadersBesideWriters(t *testing.T) {
 	for _, v := range concurrentVariants {
@@ -169,6 +228,12 @@ func readStable(t *testing.T, ix index, stable []int64, ascending bool) {
 			t.Errorf("key %d: Get gave %d, %v and GetBatch %d, %v", key, value, ok, values[i], found[i])
 		}
 	}
+	nearest, nearestBatch := ix.Floor, ix.FloorBatch
+	if ascending {
+		nearest, nearestBatch = ix.Ceil, ix.CeilBatch
+	}
+	readNearStable(t, stable, ascending, nearest, nearestBatch)
+
 	seq := ix.Descend(math.MinInt64, math.MaxInt64)
 	if ascending {
 		seq = ix.All()
@@ -190,6 +255,31 @@ func readStable(t *testing.T, ix index, stable []int64, ascending bool) {
 		if _, ok := slices.BinarySearch(keys, key); !ok {
 			t.Errorf("the scan missed key %d", key)
 		}
+	}
+}
+
+// readNearStable searches from the middle of each gap between stable keys. The answer must be a
+// whole pair, between the probe and the gap's end.
+func readNearStable(t *testing.T, stable []int64, ascending bool,
+	nearest func(int64) (int64, uint64, bool), nearestBatch func(_, _ []int64, _ []uint64, _ []bool)) {
+	n := len(stable) - 1
+	probes, keys, values, found := make([]int64, n), make([]int64, n), make([]uint64, n), make([]bool, n)
+	for i := range probes {
+		probes[i] = stable[i] + int64(uint64(stable[i+1]-stable[i])/2)
+	}
+	nearestBatch(probes, keys, values, found)
+	for i, probe := range probes {
+		lo, hi := stable[i], probe
+		if ascending {
+			lo, hi = probe, stable[i+1]
+		}
+		check := func(key int64, value uint64, ok bool) {
+			if !ok || key < lo || key > hi || value != valueOf(key) {
+				t.Errorf("the nearest pair to %d was %d, %d, %v", probe, key, value, ok)
+			}
+		}
+		check(keys[i], values[i], found[i])
+		check(nearest(probe))
 	}
 }
 

@@ -93,16 +93,7 @@ func (t *tree) ReadFrom(r io.Reader) (n int64, err error) {
 	if err != nil {
 		return d.n, err
 	}
-	root := t.bulkLoad(p)
-	old := slices.Collect(t.allLockedLeaves())
-	defer unlockAll(old)
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	for _, leaf := range old {
-		shared.tick(leaf)
-	}
-	t.length.set(p.len())
-	t.root.Store(root)
+	t.replace(p)
 	return d.n, nil
 }
 
@@ -147,7 +138,7 @@ func (d *decoder) decode() (p pairs, err error) {
 			p.keys, p.values = append(p.keys, int64(le.Uint64(pair))), append(p.values, le.Uint64(pair[8:]))
 		}
 	}
-	if err := p.validate(); err != nil {
+	if err := validate(p.keys, p.values); err != nil {
 		return p, fmt.Errorf("%w: %w", ErrCorrupt, err)
 	}
 	return p, nil

@@ -8,16 +8,16 @@ import (
 	"sync/atomic"
 )
 
-// ErrInput is returned by Build and BuildConcurrent when the keys are not strictly
-// ascending, or differ in number from the values.
+// ErrInput is returned by Build, BuildConcurrent and BuildMap when the keys are not
+// strictly ascending, or differ in number from the values.
 var ErrInput = errors.New("dili: invalid input")
 
 // An Index is an ordered map from int64 to uint64 for many readers or one writer.
 // The zero Index is empty and has the default options. It must not be copied.
 type Index struct{ tree }
 
-// A Concurrent is an [Index] for any mix of goroutines. Get, Set, Delete and Update
-// are linearizable. Readers take no lock, and writers lock one leaf.
+// A Concurrent is an [Index] for any mix of goroutines. Its lookups and writes are
+// linearizable. Readers take no lock, and the writer of a key locks one leaf.
 // The zero Concurrent is empty and has the default options. It must not be copied.
 type Concurrent struct{ tree }
 
@@ -60,7 +60,7 @@ func (t *tree) init(p pairs, opts []Option) (err error) {
 	if t.cfg, err = newConfig(opts); err != nil {
 		return err
 	}
-	if err := p.validate(); err != nil {
+	if err := validate(p.keys, p.values); err != nil {
 		return fmt.Errorf("%w: %w", ErrInput, err)
 	}
 	if p.len() > 0 {

@@ -39,13 +39,14 @@ func (p pairs) without(lo, hi int64) pairs {
 	return pairs{slices.Delete(p.keys, from, to), slices.Delete(p.values, from, to)}
 }
 
-func (p pairs) validate() error {
-	if len(p.keys) != len(p.values) {
-		return fmt.Errorf("%d keys but %d values", len(p.keys), len(p.values))
+// validate checks that keys and values can be bulk loaded.
+func validate[K Integer, V any](keys []K, values []V) error {
+	if len(keys) != len(values) {
+		return fmt.Errorf("%d keys but %d values", len(keys), len(values))
 	}
-	for i := 1; i < len(p.keys); i++ {
-		if p.keys[i-1] >= p.keys[i] {
-			return fmt.Errorf("keys must be strictly ascending, but %d follows %d at position %d", p.keys[i], p.keys[i-1], i)
+	for i := 1; i < len(keys); i++ {
+		if keys[i-1] >= keys[i] {
+			return fmt.Errorf("keys must be strictly ascending, but %d follows %d at position %d", keys[i], keys[i-1], i)
 		}
 	}
 	return nil
