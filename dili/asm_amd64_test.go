@@ -21,7 +21,8 @@ func transcript(t *testing.T) (answers []uint64, shape Stats) {
 		for i := range probes {
 			probes[i] = keys[r.IntN(len(keys))] + r.Int64N(3) - 1
 			note(ix.Get(probes[i]))
-			if key := probes[r.IntN(i+1)]; r.IntN(300) < round {
+			key := probes[r.IntN(i+1)]
+			if r.IntN(300) < round {
 				note(ix.Delete(key))
 			} else {
 				note(ix.Set(key, r.Uint64()))

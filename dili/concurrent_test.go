@@ -112,65 +112,6 @@ func (c change) apply(ix index, byUpdate bool) (old register) {
 	return old
 }
 
-// A writer moves a token about, setting its new key before it deletes the old. Between the keys
-// of the tokens lie leaves that it fills and empties. At every moment there is a token, so a
-// search that reads several leaves must never come back without one.
-func TestNearestIsOfOneMoment(t *testing.T) {
-	const far = 1 << 40
-	for _, v := range concurrentVariants {
-		for _, sign := range []int64{1, -1} {
-			ix := v.build(t, []int64{sign * far})
-			nearest, nearestBatch := ix.Ceil, ix.CeilBatch
-			if sign < 0 {
-				nearest, nearestBatch = ix.Floor, ix.FloorBatch
-			}
-			var done atomic.Bool
-			together(newRand(t), 2, func(id int, r *rand.Rand) {
-				if id == 0 {
-					moveToken(ix, sign*far, r)
-					done.Store(true)
-					return
-				}
-				keys, values, found := make([]int64, 16), make([]uint64, 16), make([]bool, 16)
-				for !done.Load() && !t.Failed() {
-					clear(keys)
-					nearestBatch(keys, keys, values, found)
-					keys[0], values[0], found[0] = nearest(0)
-					for i, key := range keys {
-						if !found[i] || values[i] != valueOf(key) {
-							t.Errorf("%s: the nearest pair was %d, %d, %v", v.name, key, values[i], found[i])
-						}
-					}
-				}
-			})
-		}
-	}
-}
-
-// moveToken moves the only key of an index, which starts at far, among keys from 0 to far.
-func moveToken(ix index, far int64, r *rand.Rand) {
-	const steps = 256
-	token := far
-	for range scaled(160) {
-		for i := range int64(steps) { // splits the leaves, and then leaves the token alone in them
-			key := i*(far/steps) + far/steps/2
-			ix.Set(key, valueOf(key))
-		}
-		for range steps {
-			next := (1 + r.Int64N(steps)) * (far / steps)
-			if next != token {
-				ix.Set(next, valueOf(next))
-				ix.Delete(token)
-				token = next
-			}
-			ix.Delete(r.Int64N(steps)*(far/steps) + far/steps/2)
-		}
-		for i := range int64(steps) {
-			ix.Delete(i*(far/steps) + far/steps/2)
-		}
-	}
-}
-
 // Writers add and remove the keys between some that stay. Readers must always find those.
 func TestReadersBesideWriters(t *testing.T) {
 	for _, v := range concurrentVariants {
@@ -241,7 +182,8 @@ func readStable(t *testing.T, ix index, stable []int64, ascending bool) {
 	}
 	var keys []int64
 	for key, value := range seq {
-		if keys = append(keys, key); value != valueOf(key) {
+		keys = append(keys, key)
+		if value != valueOf(key) {
 			t.Errorf("the scan gave key %d another's value", key)
 		}
 	}

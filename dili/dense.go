@@ -204,7 +204,8 @@ func (n *node) insertDense(a access, r ring, rank int, key int64, value uint64) 
 	}
 	r.count++
 	pos := wrap(r.head+r.count-1, r.size)
-	if r.turn = wrap(rank+1, r.count); n.falling {
+	r.turn = wrap(rank+1, r.count)
+	if n.falling {
 		pos = wrap(r.head-1, r.size)
 		r.turn, r.head = rank, pos
 	}

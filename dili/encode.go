@@ -48,7 +48,8 @@ func (t *tree) WriteTo(w io.Writer) (n int64, err error) {
 	for key, value := range t.All() {
 		block = le.AppendUint64(le.AppendUint64(block, uint64(key)), value)
 		if len(block) > blockPairs*pairBytes {
-			if block = e.writeBlock(block); e.err != nil {
+			block = e.writeBlock(block)
+			if e.err != nil {
 				break
 			}
 		}

@@ -57,7 +57,8 @@ func TestDamagedStreams(t *testing.T) {
 		refused(stream[:i], dili.ErrCorrupt)
 		for bit := range 8 {
 			damaged := slices.Clone(stream)
-			if damaged[i] ^= 1 << bit; i/4 == 1 {
+			damaged[i] ^= 1 << bit
+			if i/4 == 1 {
 				refused(damaged, dili.ErrVersion)
 			} else {
 				refused(damaged, dili.ErrCorrupt)

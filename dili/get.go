@@ -50,7 +50,8 @@ func (t *tree) getAnywhere(key int64) (value uint64, ok bool) {
 		} else {
 			at = n.seek(key, v)
 		}
-		if value = at.value(); n.unchanged(v) {
+		value = at.value()
+		if n.unchanged(v) {
 			return value, at.found
 		}
 		backOff(attempt)

@@ -93,7 +93,8 @@ func TestSlidingWindow(t *testing.T) {
 			keys := draw(newRand(t), scaled(400_000), shapes[3].key)
 			var ix dili.Index
 			for i, key := range keys {
-				if ix.Set(key, valueOf(key)); i >= window {
+				ix.Set(key, valueOf(key))
+				if i >= window {
 					ix.Delete(keys[i-window])
 				}
 			}

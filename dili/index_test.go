@@ -75,7 +75,8 @@ func TestWritingDuringScan(t *testing.T) {
 					w.update(pool[min(max(at+r.IntN(41)-20, 0), len(pool)-1)], r.Uint64(), r.IntN(2) == 0)
 				}
 				rank, found := slices.BinarySearch(w.keys, key)
-				if next = rank; found || step < 0 {
+				next = rank
+				if found || step < 0 {
 					next += step
 				}
 			}

@@ -4,7 +4,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
+	"time"
 )
 
 // clustered returns n ascending keys whose gaps follow a Pareto distribution.
@@ -127,10 +129,12 @@ func TestBUTreeGrowsLevels(t *testing.T) {
 	keys := clustered(100_000, 0.8)
 	cfg := defaults
 	cfg.omega = 256
-	if cfg.rho = 0.01; len(newBUTree(keys, len(keys), &cfg)) != 1 {
+	cfg.rho = 0.01
+	if len(newBUTree(keys, len(keys), &cfg)) != 1 {
 		t.Error("a low rho did not put the root straight over the leaves")
 	}
-	if cfg.rho = 0.9; len(newBUTree(keys, len(keys), &cfg)) < 2 {
+	cfg.rho = 0.9
+	if len(newBUTree(keys, len(keys), &cfg)) < 2 {
 		t.Error("a high rho did not add a level")
 	}
 }
@@ -172,6 +176,40 @@ func TestConflictDepthIsBounded(t *testing.T) {
 	}
 }
 
+// A writer moves the only key between the two ends of many empty leaves, and sets it before it
+// deletes it. There is a key at every moment, so a search across the leaves must find one.
+func TestNearestIsOfOneMoment(t *testing.T) {
+	keys := clustered(20_000, 0.8)
+	c, _ := BuildConcurrent(keys, make([]uint64, len(keys)), WithOmega(16))
+	for _, key := range keys {
+		n := c.top().leaf(key)
+		n.delete(exclusive, key)
+		n.keys, n.built = n.keys-1, 0 // so that it is never merged
+	}
+	here, there := keys[0], keys[len(keys)-1]
+	c.Set(here, 0)
+
+	var done atomic.Bool
+	go func() {
+		for range 200 {
+			c.Set(there, 0)
+			c.Delete(here)
+			here, there = there, here
+			time.Sleep(50 * time.Microsecond)
+		}
+		done.Store(true)
+	}()
+	missed := 0
+	for !done.Load() {
+		_, _, hasMin := c.Min()
+		_, _, hasMax := c.Max()
+		missed += btoi(!hasMin) + btoi(!hasMax)
+	}
+	if missed > 0 {
+		t.Errorf("%d searches found no key", missed)
+	}
+}
+
 func TestCheckFindsDamage(t *testing.T) {
 	keys := clustered(20_000, 0.8)
 	for name, damage := range map[string]func(ix *Index, leaf *node){
@@ -183,7 +221,8 @@ func TestCheckFindsDamage(t *testing.T) {
 		"route":  func(ix *Index, leaf *node) { cells := ix.top().cells; cells[len(cells)-1].Store(leaf) },
 	} {
 		ix := buildOf(keys)
-		if damage(ix, ix.top().leaf(keys[0])); ix.Check() == nil {
+		damage(ix, ix.top().leaf(keys[0]))
+		if ix.Check() == nil {
 			t.Errorf("Check missed a wrong %s", name)
 		}
 	}

@@ -40,7 +40,8 @@ func (t *tree) set(a access, n *node, key int64, value uint64) (old uint64, repl
 
 func (t *tree) setAny(a access, n *node, key int64, value uint64) (old uint64, replaced bool) {
 	at, rank := n.find(key)
-	if old = at.value(); at.found {
+	old = at.value()
+	if at.found {
 		a.tick(n)
 		at.slot.put(a, at.i, key, value)
 		a.tick(n)
