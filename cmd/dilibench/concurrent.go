@@ -14,15 +14,13 @@ import (
 
 func (l *lab) concurrent() []*report.Table {
 	t := &report.Table{
-		Name: "concurrent", Title: "Concurrent: reads beside Index, and a mix of 95% lookups with 5% inserts and deletes", Corner: "keys",
-		Columns: []string{"Get, % of Index", "one core, M ops/s", "two cores, M ops/s", "two cores over one", "the same, lookups only"},
+		Name: "concurrent", Title: "Concurrent: a mix of 95% lookups with 5% inserts and deletes", Corner: "keys",
+		Columns: []string{"one core, M ops/s", "two cores, M ops/s", "two cores over one", "the same, lookups only"},
 	}
 	for _, set := range l.largeSets() {
 		l.progress(set.Name)
 		loaded, rest := divide(l.rand, set.Keys, 0.9)
-		stores := loadAll([]contender{plainDili, concurrentDili}, loaded)
-		gets := l.timeLookups(stores, loaded)
-		ix := stores[1].(concurrentStore).Concurrent
+		ix := must(dili.BuildConcurrent(loaded, valuesFor(loaded)))
 		for _, key := range rest {
 			if l.rand.IntN(2) == 0 { // so that half the writes are deletes
 				ix.Set(key, valueFor(key))
@@ -31,7 +29,7 @@ func (l *lab) concurrent() []*report.Table {
 		one, two := l.timeCores(ix, mix(l.rand, 16*l.ops, insertion, rest, 19, loaded))
 		readOne, readTwo := l.timeCores(ix, opsOf(lookup, pick(l.rand, loaded, 16*l.ops))) // what the machine allows
 		l.fail(ix.Check())
-		t.Add(set.Name, 100*gets[0]/gets[1], 1000/one, 1000/two, one/two, readOne/readTwo)
+		t.Add(set.Name, 1000/one, 1000/two, one/two, readOne/readTwo)
 	}
 	return []*report.Table{t}
 }
@@ -53,7 +51,8 @@ func (l *lab) timeCores(ix *dili.Concurrent, ops []op) (one, two float64) {
 			})
 		}
 		wg.Wait()
-		if times[cores-1] = append(times[cores-1], float64(time.Since(start))/float64(len(part))); wrong.Load() {
+		times[cores-1] = append(times[cores-1], float64(time.Since(start))/float64(len(part)))
+		if wrong.Load() {
 			l.fail(fmt.Errorf("%w: Concurrent has lost keys", errWrongAnswer))
 		}
 	}

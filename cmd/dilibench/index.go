@@ -23,10 +23,12 @@ type experiment struct {
 }
 
 var experiments = []experiment{
-	{"operations", "targets", "each operation, build time and size, against the B-tree", (*lab).operations},
+	{"reads", "targets", "each kind of lookup, and scans, against the B-tree and binary search", (*lab).reads},
+	{"writes", "targets", "inserts, deletes, build time and size, against the B-tree", (*lab).writes},
+	{"map", "targets", "Map with strings as values, and DeleteRange, against the B-tree", (*lab).genericMap},
 	{"grid", "targets", "inserts in every order into an index loaded in every way", (*lab).grid},
 	{"patterns", "targets", "orders of writes that are hard for a learned index", (*lab).patterns},
-	{"concurrent", "targets", "Concurrent against Index, and on two cores", (*lab).concurrent},
+	{"concurrent", "targets", "Concurrent on one core and on two", (*lab).concurrent},
 	{"scaling", "targets", "build and lookup time from a tenth of --size to ten times it", (*lab).scaling},
 	{"lookups", "paper", "lookups, beside every peer", (*lab).lookups},
 	{"ranges", "paper", "short range scans", (*lab).ranges},
@@ -62,7 +64,7 @@ func newIndexCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "index [experiment | targets | paper | all]...",
 		Short: "Measure the dili package beside B-trees, binary search and Go's map",
-		Long:  "Measure the dili package beside B-trees, binary search and Go's map.\nThe default is the group targets.\n\n" + listExperiments(),
+		Long:  "Measure the dili package beside B-trees, binary search and Go's map.\nThe default is the group targets. The name operations means reads and writes.\n\n" + listExperiments(),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			chosen, err := chooseExperiments(args)
 			if err != nil {
@@ -96,6 +98,10 @@ func chooseExperiments(names []string) (chosen []experiment, err error) {
 		names = []string{"targets"}
 	}
 	for _, name := range names {
+		if name == "operations" {
+			chosen = append(chosen, experiments[:2]...)
+			continue
+		}
 		before := len(chosen)
 		for _, e := range experiments {
 			if name == e.name || name == e.group || name == "all" {
@@ -140,7 +146,8 @@ func (l *lab) run(chosen []experiment, specs []string, out string, stdout, stder
 		l.rand = rand.New(rand.NewPCG(l.seed, 1))
 		l.progress = func(step string) { show(fmt.Sprintf("[%d/%d] %s: %s", i+1, len(chosen), e.name, step)) }
 		tables := e.run(l)
-		if erase(); l.err != nil {
+		erase()
+		if l.err != nil {
 			return fmt.Errorf("%s: %w", e.name, l.err)
 		}
 		if err := publish(tables, stdout, out); err != nil {

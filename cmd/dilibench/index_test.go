@@ -35,7 +35,7 @@ func TestEveryIndexExperiment(t *testing.T) {
 	if strings.Contains(out, " - |") {
 		t.Errorf("a figure is missing:\n%s", out)
 	}
-	if _, err := os.Stat(filepath.Join(dir, "operations.svg")); err != nil {
+	if _, err := os.Stat(filepath.Join(dir, "reads.svg")); err != nil {
 		t.Error(err)
 	}
 }
@@ -58,7 +58,8 @@ func TestWrongAnswersAreCaught(t *testing.T) {
 	whole, lacking := loadAll([]contender{plainDili}, keys)[0], loadAll([]contender{goMap}, keys[1:])[0]
 	for _, stores := range [][]store{{whole, lacking}, {lacking, lacking}} {
 		l := lab{ops: 1000, rand: rand.New(rand.NewPCG(1, 1))}
-		if l.timeLookups(stores, keys); !errors.Is(l.err, errWrongAnswer) {
+		l.timeLookups(stores, keys)
+		if !errors.Is(l.err, errWrongAnswer) {
 			t.Errorf("a store that lacks a key gave %v", l.err)
 		}
 	}

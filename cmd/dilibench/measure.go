@@ -17,6 +17,14 @@ type timings []float64
 // withBest keeps the first n timings, and puts the best of the others after them.
 func (t timings) withBest(n int) timings { return append(slices.Clone(t[:n]), slices.Min(t[n:])) }
 
+// speedups returns how many times faster each timing is than the peer's.
+func (t timings) speedups(peer timings) (ratios []float64) {
+	for i := range t {
+		ratios = append(ratios, peer[i]/t[i])
+	}
+	return ratios
+}
+
 func (t timings) median() float64 {
 	sorted := slices.Sorted(slices.Values(t))
 	return (sorted[(len(t)-1)/2] + sorted[len(t)/2]) / 2
@@ -107,6 +115,24 @@ func (l *lab) timeScans(stores []store, keys []int64) timings {
 	return l.raceReads(stores, keys, l.ops/10, func(s store, starts []int64) uint64 {
 		return s.(orderedStore).scan(starts)
 	})
+}
+
+func floors(s store, keys []int64) uint64 { return s.(nearestStore).floor(keys) }
+
+func ceils(s store, keys []int64) uint64 { return s.(nearestStore).ceil(keys) }
+
+// dependent makes each lookup of run wait for the one before, as when an answer leads to the
+// next key. The key does not really change, since every value is odd.
+func dependent(run func(store, []int64) uint64) func(store, []int64) uint64 {
+	return func(s store, keys []int64) (sum uint64) {
+		probe, value := make([]int64, 1), uint64(1)
+		for _, key := range keys {
+			probe[0] = key + int64(value&1) - 1
+			value = run(s, probe)
+			sum += value
+		}
+		return sum
+	}
 }
 
 func applyOps(s store, ops []op) uint64 { return s.(writableStore).apply(ops) }

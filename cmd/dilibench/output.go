@@ -17,7 +17,8 @@ func publish(tables []*report.Table, stdout io.Writer, dir string) error {
 		if len(t.Rows) == 0 {
 			continue
 		}
-		if fmt.Fprintln(stdout, t.Markdown()); dir == "" {
+		fmt.Fprintln(stdout, t.Markdown())
+		if dir == "" {
 			continue
 		}
 		if err := t.Save(dir); err != nil {

@@ -37,6 +37,17 @@ func pick(r *rand.Rand, keys []int64, n int) []int64 {
 	return picked
 }
 
+// between returns a random number from inside each gap of the keys, or the gap's start if it has none.
+func between(r *rand.Rand, keys []int64) []int64 {
+	probes := slices.Clone(keys[:len(keys)-1])
+	for i := range probes {
+		if inside := uint64(keys[i+1]-keys[i]) - 1; inside > 0 {
+			probes[i] += int64(1 + r.Uint64N(inside))
+		}
+	}
+	return probes
+}
+
 func shuffled[T any](r *rand.Rand, items []T) []T {
 	items = slices.Clone(items)
 	r.Shuffle(len(items), func(i, j int) { items[i], items[j] = items[j], items[i] })
@@ -78,7 +89,8 @@ func squeeze(keys, onto []int64, share float64) []int64 {
 // window follows each of inserts with a delete of the key that was inserted size before it.
 func window(inserts []op, size int) (ops []op) {
 	for i, o := range inserts {
-		if ops = append(ops, o); i >= size {
+		ops = append(ops, o)
+		if i >= size {
 			ops = append(ops, op{inserts[i-size].key, deletion})
 		}
 	}
