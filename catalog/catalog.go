@@ -1,24 +1,21 @@
-// Package catalog maps names to tables, indexes, sequences, roles and
-// subscriptions, and shows them as the virtual tables of pg_catalog.
+// Package catalog maps names to databases, schemas, tables, indexes, sequences,
+// roles and subscriptions, and shows them as the virtual tables of pg_catalog.
 //
-// Each connection looks through a View: the committed definitions, with its own
-// transaction's changes on top. The changes commit and roll back with the rows,
-// and are as durable. A caller locks a name (table.Tx.Lock) before it relies on,
-// or changes, what the name means. Definitions are immutable and may be kept.
+// Each connection looks through a View: the committed definitions of one database,
+// with its own transaction's changes on top. The changes commit and roll back with
+// the rows, and are as durable. A caller locks a name (View.Lock, Hold or Claim)
+// before it relies on, or changes, what the name means. Definitions are immutable
+// and may be kept. They refer to each other by OID, so renaming one changes no other.
 //
 // The API serves dilidb's engine, and is written in types that other modules
 // cannot name.
 package catalog
 
 import (
-	"bytes"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"maps"
-	"runtime"
-	"sync"
 	"sync/atomic"
+
+	"github.com/tidwall/btree"
 
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/table"
@@ -27,120 +24,92 @@ import (
 // firstOID is where the OIDs of users' objects start, as in PostgreSQL.
 const firstOID = 16384
 
-// notePrefix starts the key of each definition's note in the store.
-const notePrefix = "catalog/"
-
 // Catalog is the committed definitions.
 type Catalog struct {
-	store   *table.Store
-	objects atomic.Pointer[map[key]schema.Object] // replaced, never changed
-	lastOID atomic.Uint32
+	store *table.Store
+	// entries is replaced, never changed. A copy shares all but the nodes that
+	// differ, so a commit costs in proportion to what it changes.
+	entries   atomic.Pointer[entries]
+	lastOID   atomic.Uint32
+	lastViews atomic.Uint64 // numbers the temporary schemas
 }
 
-// key is a name in one of the namespaces. Tables, indexes and sequences share one.
-type key struct{ space, name string }
+// entries holds each object under several keys, which keysOf lists.
+type entries = btree.Map[string, schema.Object]
 
+// fullName is a name with all that it is qualified by. Roles, databases and
+// subscriptions are in no database; schemas are in no schema.
+type fullName struct {
+	database            uint32
+	schema, space, name string
+}
+
+// The spaces, within each of which names are unique. Tables, indexes and
+// sequences share one. Any other kind of object has its own, named as the kind.
 const (
 	relations     = "relation"
+	schemas       = "schema"
+	databases     = "database"
 	roles         = "role"
 	subscriptions = "subscription"
 )
 
-func keyOf(o schema.Object) key {
-	switch {
-	case o.Role != nil:
-		return key{roles, o.Role.Name}
-	case o.Subscription != nil:
-		return key{subscriptions, o.Subscription.Name}
+func fullNameOf(o schema.Object) fullName {
+	n := fullName{o.Meta().Database, o.Meta().Schema, o.Kind(), o.Name()}
+	if isRelation(o) {
+		n.space = relations
 	}
-	return key{relations, o.Name()}
+	if o.Subscription != nil {
+		n.database = 0
+	}
+	return n
 }
 
-func (k key) note() string { return notePrefix + k.space + "/" + k.name }
+// The keys of entries. No name has a zero byte, so what a database or a schema
+// contains is the keys with one prefix, and so is what needs an object.
+const namePrefix = "name\x00"
 
-// Load reads the definitions of a recovered store, claims their tables, and
-// builds the indexes in parallel, calling built after each. One that the rows
-// do not allow is no error: it is marked as invalid.
-func Load(store *table.Store, built func(*schema.Table, *schema.Index)) (*Catalog, error) {
-	c := &Catalog{store: store}
-	c.lastOID.Store(firstOID - 1)
-	objects := map[key]schema.Object{}
-	for _, name := range store.NoteKeys(notePrefix) {
-		o, err := c.load(name)
-		if err != nil {
-			return nil, fmt.Errorf("definition %q: %w; run the version of dilidb that wrote it", name, err)
-		}
-		for _, part := range o.Parts() {
-			objects[keyOf(part)] = part
-			c.lastOID.Store(max(c.lastOID.Load(), part.LastOID()))
-		}
-	}
-	c.objects.Store(&objects)
-	return c, buildIndexes(objects, built)
+func databasePrefix(database uint32) string { return fmt.Sprint(namePrefix, database, "\x00") }
+
+func schemaPrefix(database uint32, name string) string {
+	return databasePrefix(database) + name + "\x00"
 }
 
-func (c *Catalog) load(name string) (o schema.Object, err error) {
-	saved, _ := c.store.Note(name)
-	decoder := json.NewDecoder(bytes.NewReader(saved))
-	decoder.DisallowUnknownFields() // a later version's: to ignore it could lose data
-	if err := decoder.Decode(&o); err != nil {
-		return o, err
-	}
-	switch {
-	case o.Table != nil:
-		for _, column := range o.Table.Columns {
-			if !column.Type.Valid() {
-				return o, fmt.Errorf("column %q has the unknown type %v", column.Name, column.Type)
-			}
-		}
-		o.Table.Heap = c.store.Claim(o.Table.HeapID, o.Table.Storage())
-	case o.Sequence != nil:
-		o.Sequence.LoadCounter(c.store)
-	}
-	return o, nil
+func oidKey(oid uint32) string { return fmt.Sprint("oid\x00", oid) }
+
+func needsPrefix(oid uint32) string { return fmt.Sprint("needs\x00", oid, "\x00") }
+
+// key is also the name of the lock on n.
+func (n fullName) key() string {
+	return schemaPrefix(n.database, n.schema) + n.space + "\x00" + n.name
 }
 
-func buildIndexes(objects map[key]schema.Object, built func(*schema.Table, *schema.Index)) error {
-	var (
-		wg     sync.WaitGroup
-		mu     sync.Mutex
-		failed error
-	)
-	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
-	for _, o := range objects {
-		if o.Index == nil {
-			continue
+// keysOf returns the entries that stand for an object: it and its indexes by
+// name and by OID, and the object under each of those that it needs.
+func keysOf(o schema.Object) map[string]schema.Object {
+	keys := map[string]schema.Object{}
+	for _, part := range o.Parts() {
+		keys[fullNameOf(part).key()] = part
+		for _, oid := range part.OIDs() {
+			keys[oidKey(oid)] = part
 		}
-		slots <- struct{}{}
-		wg.Go(func() {
-			err := o.Table.Recover(o.Index)
-			<-slots
-			mu.Lock()
-			defer mu.Unlock()
-			if err != nil {
-				failed = errors.Join(failed, fmt.Errorf("index %q: %w", o.Index.Name, err))
-			} else {
-				built(o.Table, o.Index)
-			}
-		})
 	}
-	wg.Wait()
-	return failed
+	for _, needed := range o.Needs() {
+		keys[needsPrefix(needed)+oidKey(o.OID())] = o
+	}
+	return keys
 }
 
 // publish runs in a commit, so one at a time.
-func (c *Catalog) publish(changes map[key]schema.Object) {
-	objects := merge(*c.objects.Load(), changes)
-	c.objects.Store(&objects)
-}
-
-func merge(objects, changes map[key]schema.Object) map[key]schema.Object {
-	merged := maps.Clone(objects)
-	for k, o := range changes {
-		merged[k] = o
-		if !o.Exists() {
-			delete(merged, k)
+func (c *Catalog) publish(changes *entries) {
+	next := c.entries.Load().Copy()
+	changes.Scan(func(key string, o schema.Object) bool {
+		if o.Exists() {
+			next.Set(key, o)
+		} else {
+			next.Delete(key)
 		}
-	}
-	return merged
+		return true
+	})
+	c.entries.Store(next)
 }

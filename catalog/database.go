@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/dilidb/dilidb/internal/sql/schema"
@@ -9,53 +8,91 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-const (
-	databaseOID = 5
-	utf8        = 6 // PostgreSQL's number for the encoding
-)
+const utf8 = 6 // PostgreSQL's number for the encoding
 
-var schemaOIDs = map[string]uint32{schema.PgCatalog: 11, schema.Public: 2200, schema.InformationSchema: 11000}
-
-// databaseTables describe the one database and its schemas.
+// databaseTables describe databases and schemas.
 var databaseTables = []systemTable{
-	{"pg_database", 1262, `oid oid, datname name, datdba oid 10, encoding int4, datlocprovider char c, datistemplate bool f,
+	{"pg_database", pgDatabaseOID, `oid oid, datname name, datdba oid, encoding int4, datlocprovider char c, datistemplate bool f,
 		datallowconn bool t, datconnlimit int4 -1, datfrozenxid oid 0, datminmxid oid 0, dattablespace oid 1663,
-		datcollate text C, datctype text C, daticulocale text, datcollversion text, datacl _text`,
-		func(_ *View, add func(fields)) {
-			add(fields{"oid": number(databaseOID), "datname": text(schema.Database), "encoding": number(utf8)})
-		}},
+		datcollate text C, datctype text C, daticulocale text, datcollversion text, datacl _text`, databaseRows},
 	{"pg_tablespace", 1213, `oid oid 1663, spcname name pg_default, spcowner oid 10, spcacl _text, spcoptions _text`,
 		func(_ *View, add func(fields)) { add(nil) }},
-	{"pg_namespace", 2615, `oid oid, nspname name, nspowner oid 10, nspacl _text`,
-		func(_ *View, add func(fields)) {
-			for _, name := range slices.Sorted(maps.Keys(schemaOIDs)) {
-				add(fields{"oid": number(schemaOIDs[name]), "nspname": text(name)})
-			}
-		}},
+	{"pg_namespace", pgNamespaceOID, `oid oid, nspname name, nspowner oid, nspacl _text`, namespaceRows},
 }
 
-func schemaNamed(name string) (uint32, error) {
-	if oid, ok := schemaOIDs[name]; ok {
-		return oid, nil
+// global returns the objects of a space that is in no database, oldest first.
+func (v *View) global(space string) []schema.Object {
+	return v.scan(fullName{space: space}.key())
+}
+
+func databaseRows(v *View, add func(fields)) {
+	for _, o := range v.global(databases) {
+		add(fields{"oid": number(o.OID()), "datname": text(o.Name()), "datdba": number(o.Meta().Owner), "encoding": number(utf8)})
 	}
-	return 0, sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, name)
 }
 
-func schemaName(oid uint32) string {
-	for name, other := range schemaOIDs {
-		if other == oid {
-			return name
+// namespaces returns the schemas in sight.
+func (v *View) namespaces() []*schema.Namespace {
+	all := slices.Clone(systemSchemas)
+	for _, o := range v.scan(schemaPrefix(v.database, "")) {
+		if !v.hides(o) {
+			all = append(all, o.Namespace)
 		}
 	}
-	return ""
+	return all
 }
 
-// isDatabase takes a name or an OID. Only another name is an error.
-func isDatabase(object value.Value) (bool, error) {
-	if object.S != "" && object.S != schema.Database {
-		return false, sqlerr.New(sqlerr.InvalidCatalogName, `database "%s" does not exist`, object.S)
+func namespaceRows(v *View, add func(fields)) {
+	for _, n := range v.namespaces() {
+		add(fields{"oid": number(n.OID), "nspname": text(n.Name), "nspowner": number(n.Owner)})
 	}
-	return object.S != "" || object.N == databaseOID, nil
+}
+
+// namespaceOf returns the OID of an object's schema. It is NULL if a commit has
+// dropped that since the object was listed.
+func (v *View) namespaceOf(o schema.Object) value.Value {
+	if n := v.Namespace(o.Meta().Schema); n != nil {
+		return number(n.OID)
+	}
+	return value.Null
+}
+
+// The functions below take an object by its name, or else by its OID. Only a
+// name that means nothing is an error.
+
+func (v *View) schemaArgument(arg value.Value) (schema.Object, error) {
+	if arg.S == "" {
+		return schema.Object{Namespace: v.Find(uint32(arg.N)).Namespace}, nil
+	}
+	if n := v.Namespace(arg.S); n != nil {
+		return schema.Object{Namespace: n}, nil
+	}
+	return schema.Object{}, UndefinedSchema(arg.S)
+}
+
+func (v *View) databaseArgument(arg value.Value) (schema.Object, error) {
+	if arg.S == "" {
+		return schema.Object{Database: v.Find(uint32(arg.N)).Database}, nil
+	}
+	if d := v.Database(arg.S); d != nil {
+		return schema.Object{Database: d}, nil
+	}
+	return schema.Object{}, UndefinedDatabase(arg.S)
+}
+
+func (v *View) relationArgument(arg value.Value) (schema.Object, error) {
+	if arg.S != "" {
+		return v.relationNamed(arg.S)
+	}
+	if o := v.Find(uint32(arg.N)); isRelation(o) {
+		return o, nil
+	}
+	return schema.Object{}, nil
+}
+
+// UndefinedDatabase returns the error for a database that is not there.
+func UndefinedDatabase(name string) error {
+	return sqlerr.New(sqlerr.InvalidCatalogName, `database "%s" does not exist`, name)
 }
 
 // ownBytes returns the memory that a table's rows, or an index, take.
@@ -97,12 +134,22 @@ func (v *View) forkSize(args []value.Value) (value.Value, error) {
 }
 
 func (v *View) databaseSize(args []value.Value) (value.Value, error) {
-	if ok, err := isDatabase(args[0]); !ok {
+	database, err := v.databaseArgument(args[0])
+	if !database.Exists() {
 		return value.Null, err
 	}
 	var bytes int64
-	for _, o := range v.Objects() {
+	for _, o := range v.scan(databasePrefix(database.OID())) {
 		bytes += ownBytes(o)
 	}
 	return number(bytes), nil
+}
+
+func myTempSchema(v *View, _ []value.Value) (value.Value, error) {
+	return number(v.TempSchema().OID()), nil
+}
+
+func isOtherTempSchema(v *View, args []value.Value) (value.Value, error) {
+	found := v.lookupOID(uint32(args[0].N))
+	return flag(found.Namespace != nil && found.Namespace.Database == v.database && found.hidden), nil
 }

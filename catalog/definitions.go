@@ -8,11 +8,12 @@ import (
 )
 
 // expression is pg_get_expr. The catalog holds expressions as SQL already.
-func expression(_ *View, args []value.Value) (value.Value, error) {
+func (v *View) expression(args []value.Value) (value.Value, error) {
+	written := v.withNames(args[0].S)
 	if wantsPretty(args, 2) {
-		return text(pretty(args[0].S)), nil
+		written = pretty(written)
 	}
-	return args[0], nil
+	return text(written), nil
 }
 
 // indexText is pg_get_indexdef: the whole statement, or the name of one column.
@@ -76,11 +77,13 @@ func withClause(options []schema.Option) string {
 // constraintText is pg_get_constraintdef.
 func (v *View) constraintText(args []value.Value) (value.Value, error) {
 	oid := uint32(args[0].N)
-	if t := v.lookup().objects[oid].Table; t != nil {
-		for _, c := range constraintsOf(t) {
-			if c.oid == oid {
-				return text(c.definition(wantsPretty(args, 1))), nil
-			}
+	found := v.lookupOID(oid)
+	if found.hidden || found.Table == nil {
+		return value.Null, nil
+	}
+	for _, c := range constraintsOf(found.Table) {
+		if c.oid == oid {
+			return text(v.withNames(c.definition(wantsPretty(args, 1)))), nil
 		}
 	}
 	return value.Null, nil

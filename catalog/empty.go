@@ -2,8 +2,6 @@ package catalog
 
 // emptyTables list kinds of object that dilidb lacks. Clients join them to the others.
 var emptyTables = []systemTable{
-	{"pg_description", 2609, `objoid oid, classoid oid, objsubid int4, description text`, nil},
-	{"pg_shdescription", 2396, `objoid oid, classoid oid, description text`, nil},
 	{"pg_inherits", 2611, `inhrelid oid, inhparent oid, inhseqno int4, inhdetachpending bool`, nil},
 	{"pg_partitioned_table", 3350, `partrelid oid, partstrat char, partnatts int2, partdefid oid, partattrs int2vector,
 		partclass oidvector, partcollation oidvector, partexprs text`, nil},

@@ -23,7 +23,7 @@ const privilegeSignatures = "text text | oid text | name text text | name oid te
 
 var functions = map[string]function{
 	"format_type":            {formatType, "oid int4", value.Text},
-	"pg_get_expr":            {expression, "text oid | text oid bool", value.Text},
+	"pg_get_expr":            {(*View).expression, "text oid | text oid bool", value.Text},
 	"pg_get_indexdef":        {ofRelation((*View).indexText), "oid | oid int4 bool", value.Text},
 	"pg_get_constraintdef":   {(*View).constraintText, "oid | oid bool", value.Text},
 	"pg_get_serial_sequence": {(*View).serialSequence, "text text", value.Text},
@@ -35,6 +35,9 @@ var functions = map[string]function{
 	"to_regtype":      {lenientLookup(value.Regtype), "text", value.Regtype},
 	"to_regnamespace": {lenientLookup(value.Regnamespace), "text", value.Regnamespace},
 
+	"pg_my_temp_schema":       {myTempSchema, "", value.OID},
+	"pg_is_other_temp_schema": {isOtherTempSchema, "oid", value.Bool},
+
 	"pg_table_is_visible": {ofRelation(tableIsVisible), "oid", value.Bool},
 	"pg_type_is_visible":  {typeIsVisible, "oid", value.Bool},
 
@@ -44,15 +47,16 @@ var functions = map[string]function{
 	"pg_total_relation_size": {sizeFunction(totalBytes), "regclass", value.Int8},
 	"pg_database_size":       {(*View).databaseSize, "name | oid", value.Int8},
 
-	"has_table_privilege":    {privilegeTest(tablePrivileges, (*View).rightsOnTable), privilegeSignatures, value.Bool},
-	"has_schema_privilege":   {privilegeTest(schemaPrivileges, (*View).rightsOnSchema), privilegeSignatures, value.Bool},
-	"has_database_privilege": {privilegeTest(databasePrivileges, (*View).rightsOnDatabase), privilegeSignatures, value.Bool},
+	"has_table_privilege":    {privilegeTest(tablePrivileges, onObject((*View).relationArgument)), privilegeSignatures, value.Bool},
+	"has_schema_privilege":   {privilegeTest(schemaPrivileges, onObject((*View).schemaArgument)), privilegeSignatures, value.Bool},
+	"has_database_privilege": {privilegeTest(databasePrivileges, onObject((*View).databaseArgument)), privilegeSignatures, value.Bool},
 	"pg_has_role":            {privilegeTest(rolePrivileges, (*View).rightsOnRole), privilegeSignatures, value.Bool},
 
+	"obj_description":   {describeObject(false), "oid | oid name", value.Text},
+	"shobj_description": {describeObject(true), "oid name", value.Text},
+	"col_description":   {ofRelation(describeColumn), "oid int4", value.Text},
+
 	// These describe kinds of object that dilidb lacks, so no OID can be one's.
-	"obj_description":                    {nothing, "oid | oid name", value.Text},
-	"col_description":                    {nothing, "oid int4", value.Text},
-	"shobj_description":                  {nothing, "oid name", value.Text},
 	"pg_get_viewdef":                     {nothing, "oid | oid bool", value.Text},
 	"pg_get_triggerdef":                  {nothing, "oid | oid bool", value.Text},
 	"pg_get_partkeydef":                  {nothing, "oid", value.Text},

@@ -19,12 +19,12 @@ var indexTables = []systemTable{
 		indnullsnotdistinct bool f, indisprimary bool, indisexclusion bool f, indimmediate bool t, indisclustered bool f,
 		indisvalid bool, indcheckxmin bool f, indisready bool t, indislive bool t, indisreplident bool f, indkey int2vector,
 		indcollation oidvector, indclass oidvector, indoption int2vector, indexprs text, indpred text`, indexRows},
-	{"pg_constraint", 2606, `oid oid, conname name, connamespace oid 2200, contype char, condeferrable bool f,
+	{"pg_constraint", pgConstraintOID, `oid oid, conname name, connamespace oid, contype char, condeferrable bool f,
 		condeferred bool f, convalidated bool t, conrelid oid, contypid oid 0, conindid oid 0, conparentid oid 0,
 		confrelid oid 0, confupdtype char, confdeltype char, confmatchtype char, conislocal bool t, coninhcount int4 0,
 		connoinherit bool, conkey _int2, confkey _int2, conpfeqop _oid, conppeqop _oid, conffeqop _oid,
 		confdelsetcols _int2, conexclop _oid, conbin text`, constraintRows},
-	{"pg_indexes", 0, `schemaname name public, tablename name, indexname name, tablespace name, indexdef text`, indexDefinitionRows},
+	{"pg_indexes", 0, `schemaname name, tablename name, indexname name, tablespace name, indexdef text`, indexDefinitionRows},
 	{"dili_indexes", 0, `indexrelid oid, tablename name, indexname name, keys int8, min_height int4, mean_height float8,
 		max_height int4, leaves int8, conflicts int8, adjustments int8, bytes int8`, diliRows},
 }
@@ -70,16 +70,17 @@ type constraint struct {
 	columns    []int
 	index      *schema.Index // of a key
 	expr       string        // of a check
+	comment    string
 }
 
 func constraintsOf(t *schema.Table) (all []constraint) {
 	for _, ix := range t.Indexes {
 		if ix.Constraint != "" {
-			all = append(all, constraint{ix.OID, ix.Name, ix.Constraint, t, ix.Positions(), ix, ""})
+			all = append(all, constraint{ix.OID, ix.Name, ix.Constraint, t, ix.Positions(), ix, "", ix.ConstraintComment})
 		}
 	}
 	for _, c := range t.Checks {
-		all = append(all, constraint{c.OID, c.Name, checkConstraint, t, c.Columns, nil, c.Expr})
+		all = append(all, constraint{c.OID, c.Name, checkConstraint, t, c.Columns, nil, c.Expr, c.Comment})
 	}
 	return all
 }
@@ -88,7 +89,8 @@ func constraintRows(v *View, add func(fields)) {
 	for _, o := range v.ofKind("table") {
 		for _, c := range constraintsOf(o.Table) {
 			f := fields{
-				"oid": number(c.oid), "conname": text(c.name), "contype": text(c.kind), "conrelid": number(o.OID()),
+				"oid": number(c.oid), "conname": text(c.name), "connamespace": v.namespaceOf(o),
+				"contype": text(c.kind), "conrelid": number(o.OID()),
 				"confupdtype": text(" "), "confdeltype": text(" "), "confmatchtype": text(" "), "connoinherit": flag(c.index != nil),
 				"conkey": orNull(attnums(c.columns), len(c.columns) > 0), "conbin": orNull(text(c.expr), c.index == nil),
 			}
@@ -102,7 +104,10 @@ func constraintRows(v *View, add func(fields)) {
 
 func indexDefinitionRows(v *View, add func(fields)) {
 	for _, o := range v.ofKind("index") {
-		add(fields{"tablename": text(o.Table.Name), "indexname": text(o.Name()), "indexdef": text(v.indexDefinition(o, false))})
+		add(fields{
+			"schemaname": text(schemaOf(o)), "tablename": text(o.Table.Name), "indexname": text(o.Name()),
+			"indexdef": text(v.indexDefinition(o, false)),
+		})
 	}
 }
 

@@ -1,7 +1,9 @@
 package catalog
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/dilidb/dilidb/internal/sql/schema"
@@ -15,8 +17,8 @@ func (v *View) Name(t value.Type, oid uint32) string {
 	switch {
 	case t == value.Regtype && value.Type(oid).Valid():
 		return value.Type(oid).String()
-	case t == value.Regnamespace:
-		return schemaName(oid)
+	case t == value.Regnamespace && v.Find(oid).Namespace != nil:
+		return value.QuoteIdent(v.Find(oid).Name())
 	case t == value.Regproc && oid == arrayIn:
 		return "array_in"
 	case t == value.Regclass && isRelation(v.Find(oid)):
@@ -31,7 +33,8 @@ func (v *View) OID(t value.Type, text string) (uint32, error) {
 	case value.Regtype:
 		return typeNamed(text)
 	case value.Regnamespace:
-		return schemaNamed(strings.Join(sqltext.Names(text, "."), "."))
+		o, err := v.schemaArgument(value.OfText(strings.Join(sqltext.Names(text, "."), ".")))
+		return o.OID(), err
 	case value.Regproc:
 		if strings.TrimPrefix(text, schema.PgCatalog+".") == "array_in" {
 			return arrayIn, nil
@@ -42,28 +45,37 @@ func (v *View) OID(t value.Type, text string) (uint32, error) {
 	return o.OID(), err
 }
 
-// StoredNames returns a Namer for the expressions that definitions hold, which
-// are always read with public as the search path.
-func (v *View) StoredNames() value.Namer {
-	stored := *v
-	stored.SearchPath = []string{schema.Public}
-	return &stored
+// StoredNames returns a Namer for the expressions that definitions hold. It
+// writes a relation as its OID, which no renaming or search path can change.
+func (v *View) StoredNames() value.Namer { return storedNames{v} }
+
+type storedNames struct{ *View }
+
+func (s storedNames) Name(t value.Type, oid uint32) string {
+	if t == value.Regclass {
+		return ""
+	}
+	return s.View.Name(t, oid)
 }
 
+// withNames returns a stored expression as a user would write it.
+func (v *View) withNames(expression string) string {
+	return sqltext.ReplaceRegclass(expression, func(text string) string {
+		oid, err := strconv.ParseUint(text, 10, 32)
+		if err != nil {
+			return text
+		}
+		return cmp.Or(v.Name(value.Regclass, uint32(oid)), text)
+	})
+}
+
+// relationNamed reads the text of a regclass.
 func (v *View) relationNamed(text string) (schema.Object, error) {
 	name, err := schema.NameOf(sqltext.Names(text, "."))
 	if err != nil {
 		return schema.Object{}, err
 	}
-	if o := v.Resolve(name); o.Exists() {
-		return o, nil
-	}
-	if name.Schema != "" {
-		if _, err := schemaNamed(name.Schema); err != nil {
-			return schema.Object{}, err
-		}
-	}
-	return schema.Object{}, name.Undefined()
+	return v.Lookup(name)
 }
 
 // typeNamed has the parser read a type's name, which has many spellings. The
@@ -101,7 +113,12 @@ func (v *View) visible(o schema.Object) bool {
 	return v.Resolve(schema.Name{Name: o.Name()}).OID() == o.OID()
 }
 
-func qualifiedName(o schema.Object) string { return schemaOf(o) + "." + value.QuoteIdent(o.Name()) }
+func qualifiedName(o schema.Object) string {
+	if o.Temporary() {
+		return schema.PgTemp + "." + value.QuoteIdent(o.Name())
+	}
+	return value.QuoteIdent(schemaOf(o)) + "." + value.QuoteIdent(o.Name())
+}
 
 func (v *View) shortName(o schema.Object) string {
 	if v.visible(o) {

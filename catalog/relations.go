@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -9,14 +8,21 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
+// The OIDs of the tables by which other rows say what kind of object they mean.
 const (
-	pgClassOID = 1259
-	pageSize   = 8192 // the unit of relpages
+	pgClassOID      = 1259
+	pgAuthIDOID     = 1260
+	pgDatabaseOID   = 1262
+	pgConstraintOID = 2606
+	pgNamespaceOID  = 2615
 )
+
+// pageSize is the unit of relpages.
+const pageSize = 8192
 
 // relationTables describe relations and their columns.
 var relationTables = []systemTable{
-	{"pg_class", pgClassOID, `oid oid, relname name, relnamespace oid, reltype oid 0, reloftype oid 0, relowner oid 10,
+	{"pg_class", pgClassOID, `oid oid, relname name, relnamespace oid, reltype oid 0, reloftype oid 0, relowner oid,
 		relam oid 0, relfilenode oid 0, reltablespace oid 0, relpages int4 0, reltuples float4 -1, relallvisible int4 0,
 		reltoastrelid oid 0, relhasindex bool f, relisshared bool f, relpersistence char p, relkind char, relnatts int2,
 		relchecks int2 0, relhasrules bool f, relhastriggers bool f, relhassubclass bool f, relrowsecurity bool f,
@@ -28,7 +34,7 @@ var relationTables = []systemTable{
 		attisdropped bool, attislocal bool t, attinhcount int4 0, attcollation oid, attacl _text, attoptions _text,
 		attfdwoptions _text, attmissingval _text`, attributeRows},
 	{"pg_attrdef", 2604, `oid oid 0, adrelid oid, adnum int2, adbin text`, defaultRows},
-	{"pg_tables", 0, `schemaname name, tablename name, tableowner name postgres, tablespace name, hasindexes bool,
+	{"pg_tables", 0, `schemaname name, tablename name, tableowner name, tablespace name, hasindexes bool,
 		hasrules bool f, hastriggers bool f, rowsecurity bool f`, tableRows},
 }
 
@@ -44,12 +50,7 @@ func (v *View) ofKind(kind string) []schema.Object {
 	return slices.DeleteFunc(v.relations(), func(o schema.Object) bool { return o.Kind() != kind })
 }
 
-func schemaOf(o schema.Object) string {
-	if o.Table == nil {
-		return schema.Public
-	}
-	return cmp.Or(o.Table.Schema, schema.Public)
-}
+func schemaOf(o schema.Object) string { return o.Meta().Schema }
 
 // columnsOf returns the columns of a relation of any kind.
 func columnsOf(o schema.Object) (columns []schema.Column) {
@@ -69,8 +70,11 @@ func columnsOf(o schema.Object) (columns []schema.Column) {
 func classRows(v *View, add func(fields)) {
 	for _, o := range v.relations() {
 		f := fields{
-			"oid": number(o.OID()), "relname": text(o.Name()), "relnamespace": number(schemaOIDs[schemaOf(o)]),
-			"relnatts": number(len(columnsOf(o))),
+			"oid": number(o.OID()), "relname": text(o.Name()), "relnamespace": v.namespaceOf(o),
+			"relowner": number(o.Meta().Owner), "relnatts": number(len(columnsOf(o))),
+		}
+		if o.Temporary() {
+			f["relpersistence"] = text("t")
 		}
 		switch t := o.Table; {
 		case o.Sequence != nil:
@@ -129,6 +133,9 @@ func defaultRows(v *View, add func(fields)) {
 
 func tableRows(v *View, add func(fields)) {
 	for _, o := range v.ofKind("table") {
-		add(fields{"schemaname": text(schemaOf(o)), "tablename": text(o.Name()), "hasindexes": flag(len(o.Table.Indexes) > 0)})
+		add(fields{
+			"schemaname": text(schemaOf(o)), "tablename": text(o.Name()), "tableowner": v.roleName(o.Meta().Owner),
+			"hasindexes": flag(len(o.Table.Indexes) > 0),
+		})
 	}
 }

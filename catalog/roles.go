@@ -11,11 +11,15 @@ import (
 
 // The roles that are always there, with PostgreSQL's OIDs.
 var (
-	superuser = &schema.Role{OID: 10, Name: schema.Superuser, Login: true}
+	superuser = &schema.Role{OID: 10, Name: schema.Superuser, Login: true, CreateDB: true}
 	readers   = &schema.Role{OID: 6181, Name: "pg_read_all_data"}
 	writers   = &schema.Role{OID: 6182, Name: "pg_write_all_data"}
 	// watchers has no members. psql asks after it.
 	watchers = &schema.Role{OID: 3375, Name: "pg_read_all_stats"}
+	// databaseOwner has one member, which differs from database to database.
+	databaseOwner = &schema.Role{OID: schema.DatabaseOwnerOID, Name: "pg_database_owner"}
+
+	systemRoles = []*schema.Role{superuser, watchers, databaseOwner, readers, writers}
 )
 
 // roleTables describe roles. No table shows a verifier.
@@ -29,11 +33,9 @@ var roleTables = []systemTable{
 }
 
 func (v *View) roles() []*schema.Role {
-	all := []*schema.Role{superuser, watchers, readers, writers}
-	for _, o := range v.Objects() {
-		if o.Role != nil && o.Name() != schema.Superuser {
-			all = append(all, o.Role)
-		}
+	all := slices.Clone(systemRoles)
+	for _, o := range v.global(roles) {
+		all = append(all, o.Role)
 	}
 	return all
 }
@@ -43,7 +45,7 @@ func roleRows(v *View, add func(fields)) {
 		super := flag(r == superuser)
 		add(fields{
 			"oid": number(r.OID), "rolname": text(r.Name), "rolcanlogin": flag(r.Login),
-			"rolsuper": super, "rolcreaterole": super, "rolcreatedb": super, "rolreplication": super, "rolbypassrls": super,
+			"rolsuper": super, "rolcreaterole": super, "rolcreatedb": flag(r.CreateDB), "rolreplication": super, "rolbypassrls": super,
 		})
 	}
 }
@@ -54,7 +56,7 @@ func userRows(v *View, add func(fields)) {
 		if r.Login {
 			add(fields{
 				"usesysid": number(r.OID), "usename": text(r.Name),
-				"usecreatedb": super, "usesuper": super, "userepl": super, "usebypassrls": super,
+				"usecreatedb": flag(r.CreateDB), "usesuper": super, "userepl": super, "usebypassrls": super,
 			})
 		}
 	}
@@ -75,21 +77,33 @@ func memberRows(v *View, add func(fields)) {
 }
 
 func (v *View) userByID(args []value.Value) (value.Value, error) {
-	if args[0].N == int64(superuser.OID) { // the owner of everything
-		return text(superuser.Name), nil
-	}
-	for _, r := range v.roles() {
-		if int64(r.OID) == args[0].N {
-			return text(r.Name), nil
+	return v.roleName(uint32(args[0].N)), nil
+}
+
+func (v *View) roleName(oid uint32) value.Value {
+	for _, r := range systemRoles {
+		if r.OID == oid {
+			return text(r.Name)
 		}
 	}
-	return text(fmt.Sprintf("unknown (OID=%d)", args[0].N)), nil
+	if r := v.Find(oid).Role; r != nil {
+		return text(r.Name)
+	}
+	return text(fmt.Sprintf("unknown (OID=%d)", oid))
 }
 
 func (v *View) roleNamed(name string) (*schema.Role, error) {
-	all := v.roles()
-	if i := slices.IndexFunc(all, func(r *schema.Role) bool { return r.Name == name }); i >= 0 {
-		return all[i], nil
+	for _, r := range systemRoles {
+		if r.Name == name {
+			return r, nil
+		}
 	}
-	return nil, sqlerr.New(sqlerr.UndefinedObject, `role "%s" does not exist`, name)
+	if r := v.Role(name); r != nil {
+		return r, nil
+	}
+	return nil, undefinedRole(name)
+}
+
+func undefinedRole(name string) error {
+	return sqlerr.New(sqlerr.UndefinedObject, `role "%s" does not exist`, name)
 }

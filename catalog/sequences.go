@@ -1,8 +1,9 @@
 package catalog
 
 import (
+	"slices"
+
 	"github.com/dilidb/dilidb/internal/sql/schema"
-	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )
@@ -11,7 +12,7 @@ import (
 var sequenceTables = []systemTable{
 	{"pg_sequence", 2224, `seqrelid oid, seqtypid oid, seqstart int8, seqincrement int8, seqmax int8, seqmin int8,
 		seqcache int8, seqcycle bool`, sequenceRows},
-	{"pg_sequences", 0, `schemaname name public, sequencename name, sequenceowner name postgres, data_type regtype,
+	{"pg_sequences", 0, `schemaname name, sequencename name, sequenceowner name, data_type regtype,
 		start_value int8, min_value int8, max_value int8, increment_by int8, cycle bool, cache_size int8,
 		last_value int8`, sequenceValueRows},
 	{"pg_depend", 2608, `classid oid, objid oid, objsubid int4 0, refclassid oid, refobjid oid, refobjsubid int4,
@@ -33,9 +34,10 @@ func sequenceValueRows(v *View, add func(fields)) {
 		s := o.Sequence
 		last, called := s.Counter.Get()
 		add(fields{
-			"sequencename": text(s.Name), "data_type": number(s.Type), "start_value": number(s.Start), "min_value": number(s.Min),
+			"schemaname": text(s.Schema), "sequencename": text(s.Name), "sequenceowner": v.roleName(s.Owner),
+			"data_type": number(s.Type), "start_value": number(s.Start), "min_value": number(s.Min),
 			"max_value": number(s.Max), "increment_by": number(s.Increment), "cycle": flag(s.Cycle), "cache_size": number(s.Cache),
-			"last_value": orNull(number(last), called && v.rights(v.User)&mayRead != 0),
+			"last_value": orNull(number(last), called && v.may(mayRead, o)),
 		})
 	}
 }
@@ -60,18 +62,19 @@ func (v *View) servesIdentity(s *schema.Sequence) bool {
 	if t == nil || s.OwnerColumn >= len(t.Columns) || t.Columns[s.OwnerColumn].Identity == "" {
 		return false
 	}
-	// The column may own others too. Its default is nextval('name'::regclass).
-	_, tree, _ := sqltext.Parse("SELECT " + t.Columns[s.OwnerColumn].Default)
-	call := tree.GetSelectStmt().TargetList[0].GetResTarget().Val.GetFuncCall()
-	words := sqltext.Names(sqltext.Text(call.Args[0].GetTypeCast().Arg), ".")
-	return words[len(words)-1] == s.Name
+	// The column may own others too.
+	return slices.Contains(schema.References(t.Columns[s.OwnerColumn].Default), s.OID)
 }
 
-// ownedSequence returns the sequence of an identity column, or the oldest that another column owns, or nil.
-func (v *View) ownedSequence(t *schema.Table, column int) *schema.Sequence {
-	for _, s := range v.lookup().owned[t.OID] {
-		if s.OwnerColumn == column && (t.Columns[column].Identity == "" || v.servesIdentity(s)) {
-			return s
+// OwnedSequence returns the sequence of an identity column, or the oldest that another column owns, or nil.
+func (v *View) OwnedSequence(t *schema.Table, column int) *schema.Sequence {
+	c := t.Columns[column]
+	if drawnFrom := schema.References(c.Default); c.Identity != "" && len(drawnFrom) > 0 {
+		return v.Find(drawnFrom[0]).Sequence
+	}
+	for _, o := range v.Dependents(t.OID) {
+		if o.Sequence != nil && o.Sequence.OwnerColumn == column {
+			return o.Sequence
 		}
 	}
 	return nil
@@ -85,7 +88,7 @@ func (v *View) serialSequence(args []value.Value) (value.Value, error) {
 	if o.Kind() != "table" || o.Table.Column(args[1].S) < 0 {
 		return value.Null, sqlerr.New(sqlerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, args[1].S, o.Name())
 	}
-	if s := v.ownedSequence(o.Table, o.Table.Column(args[1].S)); s != nil {
+	if s := v.OwnedSequence(o.Table, o.Table.Column(args[1].S)); s != nil {
 		return text(qualifiedName(schema.Object{Sequence: s})), nil
 	}
 	return value.Null, nil

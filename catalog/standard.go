@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -13,39 +12,38 @@ import (
 
 // standardTables are information_schema's.
 var standardTables = []systemTable{
-	{"information_schema.schemata", 0, `catalog_name name postgres, schema_name name, schema_owner name postgres,
+	{"information_schema.schemata", 0, `catalog_name name $database, schema_name name, schema_owner name,
 		default_character_set_catalog name, default_character_set_schema name, default_character_set_name name,
 		sql_path varchar`, standardSchemas},
-	{"information_schema.tables", 0, `table_catalog name postgres, table_schema name, table_name name, table_type varchar,
+	{"information_schema.tables", 0, `table_catalog name $database, table_schema name, table_name name, table_type varchar,
 		self_referencing_column_name name, reference_generation varchar, user_defined_type_catalog name,
 		user_defined_type_schema name, user_defined_type_name name, is_insertable_into varchar, is_typed varchar NO,
 		commit_action varchar`, standardTableRows},
-	{"information_schema.columns", 0, `table_catalog name postgres, table_schema name, table_name name, column_name name,
+	{"information_schema.columns", 0, `table_catalog name $database, table_schema name, table_name name, column_name name,
 		ordinal_position int4, column_default varchar, is_nullable varchar, data_type varchar, character_maximum_length int4,
 		character_octet_length int4, numeric_precision int4, numeric_precision_radix int4, numeric_scale int4,
 		datetime_precision int4, interval_type varchar, interval_precision int4, character_set_catalog name,
 		character_set_schema name, character_set_name name, collation_catalog name, collation_schema name,
-		collation_name name, domain_catalog name, domain_schema name, domain_name name, udt_catalog name postgres,
+		collation_name name, domain_catalog name, domain_schema name, domain_name name, udt_catalog name $database,
 		udt_schema name pg_catalog, udt_name name, scope_catalog name, scope_schema name, scope_name name,
 		maximum_cardinality int4, dtd_identifier name, is_self_referencing varchar NO, is_identity varchar,
 		identity_generation varchar, identity_start varchar, identity_increment varchar, identity_maximum varchar,
 		identity_minimum varchar, identity_cycle varchar NO, is_generated varchar NEVER, generation_expression varchar,
 		is_updatable varchar`, standardColumns},
-	{"information_schema.table_constraints", 0, `constraint_catalog name postgres, constraint_schema name public,
-		constraint_name name, table_catalog name postgres, table_schema name public, table_name name, constraint_type varchar,
+	{"information_schema.table_constraints", 0, `constraint_catalog name $database, constraint_schema name,
+		constraint_name name, table_catalog name $database, table_schema name, table_name name, constraint_type varchar,
 		is_deferrable varchar NO, initially_deferred varchar NO, enforced varchar YES, nulls_distinct varchar`, standardConstraints},
-	{"information_schema.key_column_usage", 0, `constraint_catalog name postgres, constraint_schema name public,
-		constraint_name name, table_catalog name postgres, table_schema name public, table_name name, column_name name,
+	{"information_schema.key_column_usage", 0, `constraint_catalog name $database, constraint_schema name,
+		constraint_name name, table_catalog name $database, table_schema name, table_name name, column_name name,
 		ordinal_position int4, position_in_unique_constraint int4`, standardKeyColumns},
-	{"information_schema.sequences", 0, `sequence_catalog name postgres, sequence_schema name public, sequence_name name,
+	{"information_schema.sequences", 0, `sequence_catalog name $database, sequence_schema name, sequence_name name,
 		data_type varchar, numeric_precision int4, numeric_precision_radix int4 2, numeric_scale int4 0, start_value varchar,
 		minimum_value varchar, maximum_value varchar, increment varchar, cycle_option varchar`, standardSequences},
 }
 
 // accessible is ofKind, without the relations that the user has no privilege on.
 func (v *View) accessible(kind string) []schema.Object {
-	barred := v.rights(v.User)&(mayRead|mayWrite) == 0
-	return slices.DeleteFunc(v.ofKind(kind), func(o schema.Object) bool { return barred && schemaOf(o) == schema.Public })
+	return slices.DeleteFunc(v.ofKind(kind), func(o schema.Object) bool { return !v.may(mayRead|mayWrite, o) })
 }
 
 func yesNo(yes bool) value.Value {
@@ -57,17 +55,20 @@ func yesNo(yes bool) value.Value {
 
 func digits(n int64) value.Value { return text(strconv.FormatInt(n, 10)) }
 
-func standardSchemas(_ *View, add func(fields)) {
-	for _, name := range slices.Sorted(maps.Keys(schemaOIDs)) {
-		add(fields{"schema_name": text(name)})
+func standardSchemas(v *View, add func(fields)) {
+	for _, n := range v.namespaces() {
+		add(fields{"schema_name": text(n.Name), "schema_owner": v.roleName(n.Owner)})
 	}
 }
 
 func standardTableRows(v *View, add func(fields)) {
 	for _, o := range v.accessible("table") {
 		kind := "BASE TABLE"
-		if o.Table.Heap == nil {
+		switch {
+		case isVirtual(o):
 			kind = "VIEW"
+		case o.Temporary():
+			kind = "LOCAL TEMPORARY"
 		}
 		add(fields{
 			"table_schema": text(schemaOf(o)), "table_name": text(o.Name()), "table_type": text(kind),
@@ -84,12 +85,12 @@ func standardColumns(v *View, add func(fields)) {
 			c := o.Table.Columns[i]
 			f := fields{
 				"table_schema": text(schemaOf(o)), "table_name": text(o.Name()), "column_name": text(c.Name),
-				"ordinal_position": number(i + 1), "column_default": orNull(text(c.Default), hasDefault(c)),
+				"ordinal_position": number(i + 1), "column_default": orNull(text(v.withNames(c.Default)), hasDefault(c)),
 				"is_nullable": yesNo(!c.NotNull), "data_type": text(c.Type.String()), "udt_name": text(c.Type.TypName()),
 				"dtd_identifier": digits(int64(i + 1)), "is_identity": yesNo(c.Identity != ""), "is_updatable": yesNo(o.Table.Heap != nil),
 			}
 			f.describeType(c.Type, c.Mod)
-			if s := v.ownedSequence(o.Table, i); s != nil && c.Identity != "" {
+			if s := v.OwnedSequence(o.Table, i); s != nil && c.Identity != "" {
 				f["identity_generation"], f["identity_cycle"] = text(identityKinds[c.Identity]), yesNo(s.Cycle)
 				f["identity_start"], f["identity_increment"] = digits(s.Start), digits(s.Increment)
 				f["identity_minimum"], f["identity_maximum"] = digits(s.Min), digits(s.Max)
@@ -139,6 +140,7 @@ func standardConstraints(v *View, add func(fields)) {
 	for _, o := range v.accessible("table") {
 		for _, c := range constraintsOf(o.Table) {
 			add(fields{
+				"constraint_schema": text(schemaOf(o)), "table_schema": text(schemaOf(o)),
 				"constraint_name": text(c.name), "table_name": text(o.Name()), "constraint_type": text(constraintKinds[c.kind]),
 				"nulls_distinct": orNull(yesNo(true), c.kind == schema.UniqueKey),
 			})
@@ -153,6 +155,7 @@ func standardKeyColumns(v *View, add func(fields)) {
 		}
 		for i, c := range columnsOf(o) {
 			add(fields{
+				"constraint_schema": text(schemaOf(o)), "table_schema": text(schemaOf(o)),
 				"constraint_name": text(o.Name()), "table_name": text(o.Table.Name),
 				"column_name": text(c.Name), "ordinal_position": number(i + 1),
 			})
@@ -164,7 +167,8 @@ func standardSequences(v *View, add func(fields)) {
 	for _, o := range v.accessible("sequence") {
 		if s := o.Sequence; !v.servesIdentity(s) {
 			add(fields{
-				"sequence_name": text(s.Name), "data_type": text(s.Type.String()), "numeric_precision": number(8 * s.Type.Width()),
+				"sequence_schema": text(s.Schema), "sequence_name": text(s.Name),
+				"data_type": text(s.Type.String()), "numeric_precision": number(8 * s.Type.Width()),
 				"start_value": digits(s.Start), "minimum_value": digits(s.Min), "maximum_value": digits(s.Max),
 				"increment": digits(s.Increment), "cycle_option": yesNo(s.Cycle),
 			})

@@ -3,46 +3,69 @@ package catalog
 import (
 	"cmp"
 	"encoding/json"
-	"maps"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dilidb/dilidb/internal/sql/schema"
-	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/table"
 )
 
-// View is the catalog as one connection sees it.
+// View is the catalog as one connection sees it: its database, without other
+// connections' temporary schemas.
 type View struct {
-	// SearchPath has the schemas that a bare name is looked for in, after pg_catalog.
+	// SearchPath is the setting search_path, as a list.
 	SearchPath []string
-	// User is the connection's role.
+	// User is the name of the connection's role. Enter sets it.
 	User string
 
-	catalog *Catalog
-	tx      *table.Tx
-	changes map[key]schema.Object // the zero Object where one was dropped
-	byOID   *oidIndex             // nil until it is needed, and after a change
+	catalog    *Catalog
+	tx         *table.Tx
+	database   uint32
+	userOID    uint32
+	tempSchema string // the name that its temporary schema has, or would have
+	usedTemp   bool   // whether it has ever made that schema
+
+	// changes are the transaction's, or nil. The zero Object marks an entry that is gone.
+	changes *entries
+	memo    memo
 	// atSnapshot is what was committed at the last REPEATABLE READ snapshot. A past view goes by that.
-	atSnapshot *map[key]schema.Object
+	atSnapshot *entries
 	past       bool
-	virtual    map[schema.Name]*schema.Table
-	defined    uint32 // counts the calls of Define
+
+	virtual map[schema.Name]*schema.Table
+	defined uint32 // counts the calls of Define
 }
 
-// View returns the one view for the transactions of tx. Without a tx, it only reads.
+// View returns the one view for the transactions of tx. Without a tx, it only
+// reads. It starts as the superuser's, in the first database.
 func (c *Catalog) View(tx *table.Tx) *View {
-	v := &View{SearchPath: []string{schema.Public}, catalog: c, tx: tx, virtual: map[schema.Name]*schema.Table{}}
+	v := &View{
+		SearchPath: []string{schema.Public},
+		catalog:    c,
+		tx:         tx,
+		tempSchema: fmt.Sprint(schema.PgTemp, "_", c.lastViews.Add(1)),
+		virtual:    map[schema.Name]*schema.Table{},
+	}
+	v.Enter(schema.FirstDatabaseOID, superuser)
 	if tx != nil {
-		tx.AtSnapshot = func() { v.atSnapshot = c.objects.Load() }
+		tx.AtSnapshot = func() { v.atSnapshot = c.entries.Load() }
 	}
 	return v
 }
 
-func (v *View) committed() *map[key]schema.Object {
+// Enter makes the view that of a role, in a database. A nil role is the superuser.
+func (v *View) Enter(database uint32, role *schema.Role) {
+	role = cmp.Or(role, superuser)
+	v.database, v.userOID, v.User = database, role.OID, role.Name
+	v.memo = memo{}
+}
+
+func (v *View) committed() *entries {
 	if v.past {
 		return v.atSnapshot
 	}
-	return v.catalog.objects.Load()
+	return v.catalog.entries.Load()
 }
 
 // ofRows returns the view that virtual tables show. As in PostgreSQL, they follow
@@ -56,162 +79,169 @@ func (v *View) ofRows() *View {
 	return &past
 }
 
-func (v *View) get(k key) schema.Object {
-	if o, changed := v.changes[k]; changed {
+func (v *View) changed(key string) (schema.Object, bool) {
+	if v.changes == nil {
+		return schema.Object{}, false
+	}
+	return v.changes.Get(key)
+}
+
+func (v *View) get(key string) schema.Object {
+	if o, changed := v.changed(key); changed {
 		return o
 	}
-	return (*v.committed())[k]
+	o, _ := v.committed().Get(key)
+	return o
 }
 
-// Relation returns what a name means in the public schema.
-func (v *View) Relation(name string) schema.Object { return v.get(key{relations, name}) }
-
-// Role returns a role, or nil.
-func (v *View) Role(name string) *schema.Role { return v.get(key{roles, name}).Role }
-
-// Subscription returns a subscription, or nil.
-func (v *View) Subscription(name string) *schema.Subscription {
-	return v.get(key{subscriptions, name}).Subscription
-}
-
-// Objects returns every object but the virtual tables, oldest first.
-func (v *View) Objects() []schema.Object {
-	objects := *v.committed()
-	if len(v.changes) > 0 {
-		objects = merge(objects, v.changes)
+// scan returns the objects whose keys have one of the prefixes, oldest first.
+func (v *View) scan(prefixes ...string) []schema.Object {
+	var found []schema.Object
+	collect := func(from *entries, prefix string) {
+		from.Ascend(prefix, func(key string, o schema.Object) bool {
+			if !strings.HasPrefix(key, prefix) {
+				return false
+			}
+			_, changed := v.changed(key)
+			if o.Exists() && changed == (from == v.changes) {
+				found = append(found, o)
+			}
+			return true
+		})
 	}
-	return slices.SortedFunc(maps.Values(objects), byOID)
+	committed := v.committed()
+	for _, prefix := range prefixes {
+		collect(committed, prefix)
+		if v.changes != nil {
+			collect(v.changes, prefix)
+		}
+	}
+	slices.SortFunc(found, byOID)
+	return found
 }
 
 func byOID(a, b schema.Object) int { return cmp.Compare(a.OID(), b.OID()) }
 
-// oidIndex finds objects by OID, for one state of the catalog.
-type oidIndex struct {
-	committed *map[key]schema.Object
-	objects   map[uint32]schema.Object      // a check's OID gives its table
-	owned     map[uint32][]*schema.Sequence // by their table, oldest first
+// hides reports whether o is in another database, or is another connection's.
+func (v *View) hides(o schema.Object) bool {
+	n := fullNameOf(o)
+	if n.database != 0 && n.database != v.database {
+		return true
+	}
+	if o.Namespace != nil {
+		return o.Temporary() && n.name != v.tempSchema
+	}
+	return o.Temporary() && n.schema != v.tempSchema
 }
 
-func (v *View) lookup() *oidIndex {
-	committed := v.committed()
-	if v.byOID != nil && v.byOID.committed == committed {
-		return v.byOID
-	}
-	ix := &oidIndex{committed, map[uint32]schema.Object{}, map[uint32][]*schema.Sequence{}}
-	for _, o := range append(v.virtualTables(), v.Objects()...) {
-		ix.objects[o.OID()] = o
-		if s := o.Sequence; s != nil {
-			ix.owned[s.OwnerTable] = append(ix.owned[s.OwnerTable], s)
-		} else if o.Kind() == "table" {
-			for _, check := range o.Table.Checks {
-				ix.objects[check.OID] = o
-			}
-		}
-	}
-	v.byOID = ix
-	return ix
+// Objects returns every object in sight but the virtual tables, oldest first.
+func (v *View) Objects() []schema.Object {
+	return slices.DeleteFunc(v.scan(databasePrefix(0), databasePrefix(v.database)), v.hides)
 }
 
-// Find returns the object with an OID, which may be a virtual table.
-func (v *View) Find(oid uint32) schema.Object {
-	if o := v.lookup().objects[oid]; o.OID() == oid {
-		return o
+// Everything is Objects for all databases and connections.
+func (v *View) Everything() []schema.Object { return v.scan(namePrefix) }
+
+// Contents returns the schemas of a database, or what is in a schema but for indexes.
+func (v *View) Contents(o schema.Object) []schema.Object {
+	if o.Database != nil {
+		return v.scan(schemaPrefix(o.OID(), ""))
 	}
-	return schema.Object{}
+	members := v.scan(schemaPrefix(o.Meta().Database, o.Name()))
+	return slices.DeleteFunc(members, func(member schema.Object) bool { return member.Index != nil })
 }
 
-// Resolve returns the relation that a name means, if any.
-func (v *View) Resolve(name schema.Name) schema.Object {
-	path := []string{name.Schema}
-	if name.Schema == "" {
-		path = append([]string{schema.PgCatalog}, v.SearchPath...)
-	}
-	for _, space := range path {
-		if space == schema.Public {
-			if o := v.Relation(name.Name); o.Exists() {
-				return o
-			}
-		} else if t := v.virtualTable(schema.Name{Schema: space, Name: name.Name}); t != nil {
-			return schema.Object{Table: t}
-		}
-	}
-	return schema.Object{}
+// Dependents returns the objects that need the one with an OID, in sight or not.
+func (v *View) Dependents(oid uint32) []schema.Object { return v.scan(needsPrefix(oid)) }
+
+// Relation returns what a name means in the public schema.
+func (v *View) Relation(name string) schema.Object {
+	return v.Resolve(schema.Name{Schema: schema.Public, Name: name})
 }
 
-// Lock locks a name, waiting if need be, and then resolves it. It neither locks
-// nor waits for a virtual table, or a name that means nothing yet.
-func (v *View) Lock(name schema.Name, mode table.LockMode) (schema.Object, error) {
-	if o := v.Resolve(name); !o.Exists() || schemaOf(o) != schema.Public {
-		return o, nil
-	}
-	if err := v.tx.Lock(name.Name, mode, true); err != nil {
-		return schema.Object{}, err
-	}
-	return v.Resolve(name), nil
+// Role returns a role, or nil.
+func (v *View) Role(name string) *schema.Role {
+	return v.get(fullName{space: roles, name: name}.key()).Role
 }
 
-// Reserve locks the name for a new relation, and returns what has it already.
-func (v *View) Reserve(name schema.Name) (schema.Object, error) {
-	switch {
-	case name.Schema == schema.PgCatalog || name.Schema == schema.InformationSchema:
-		return schema.Object{}, sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied to create "%s"`, name)
-	case name.Schema == "" && !slices.Contains(v.SearchPath, schema.Public):
-		return schema.Object{}, sqlerr.New(sqlerr.InvalidSchemaName, "no schema has been selected to create in")
-	case name.Schema != "" && name.Schema != schema.Public:
-		return schema.Object{}, sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, name.Schema)
-	}
-	if o := v.Relation(name.Name); o.Exists() { // its users need not be waited for
-		return o, nil
-	}
-	err := v.tx.Lock(name.Name, table.AccessExclusive, true)
-	return v.Relation(name.Name), err
+// Subscription returns a subscription of any database, or nil.
+func (v *View) Subscription(name string) *schema.Subscription {
+	return v.get(fullName{space: subscriptions, name: name}.key()).Subscription
 }
+
+// Database returns a database, or nil.
+func (v *View) Database(name string) *schema.Database {
+	return v.get(fullName{space: databases, name: name}.key()).Database
+}
+
+// CurrentDatabase returns the database that the view is of.
+func (v *View) CurrentDatabase() *schema.Database { return v.Find(v.database).Database }
 
 // NewOID returns an OID that no object has.
 func (v *View) NewOID() uint32 { return v.catalog.lastOID.Add(1) }
 
-// Put adds a table, sequence, role or subscription, or replaces the one of its name.
+// Put adds an object, or replaces the one with its OID, whose name may differ.
+// An index is put as part of its table.
 func (v *View) Put(o schema.Object) {
-	if old := v.get(keyOf(o)); old.Exists() {
+	if old := v.get(oidKey(o.OID())); old.Exists() {
 		v.unlist(old)
+		if fullNameOf(old) != fullNameOf(o) {
+			v.save(old, schema.Object{})
+		}
 	}
-	for _, part := range o.Parts() {
-		v.set(keyOf(part), part)
+	for key, part := range keysOf(o) {
+		v.set(key, part)
 	}
-	saved, err := json.Marshal(o)
-	if err != nil {
-		panic(err) // definitions hold only strings, numbers and lists
-	}
-	v.tx.SetNote(keyOf(o).note(), 0, saved)
+	v.save(o, o)
 }
 
 // Remove takes out what Put added. It leaves a table's rows alone.
 func (v *View) Remove(o schema.Object) {
 	v.unlist(o)
-	v.tx.SetNote(keyOf(o).note(), 0, nil)
+	v.save(o, schema.Object{})
+}
+
+// save has the commit write content, which may be no object, as the note for o's name.
+func (v *View) save(o, content schema.Object) {
+	if o.Temporary() {
+		return
+	}
+	name := fullNameOf(o)
+	if !content.Exists() && !isInitial(name) {
+		v.tx.SetNote(name.note(), 0, nil)
+		return
+	}
+	saved, err := json.Marshal(content)
+	if err != nil {
+		panic(err) // definitions hold only strings, numbers and lists
+	}
+	v.tx.SetNote(name.note(), 0, saved)
 }
 
 func (v *View) unlist(o schema.Object) {
-	for _, part := range o.Parts() {
-		v.set(keyOf(part), schema.Object{})
+	for key := range keysOf(o) {
+		v.set(key, schema.Object{})
 	}
 }
 
-func (v *View) set(k key, o schema.Object) {
+// set changes an entry for this transaction, and for everyone when it commits.
+func (v *View) set(key string, o schema.Object) {
 	if v.changes == nil {
-		v.changes = map[key]schema.Object{}
+		v.changes = new(entries)
 		v.tx.OnRollback(func() { v.changes = nil })
 		v.tx.OnCommit(func() {
 			v.catalog.publish(v.changes)
 			v.changes = nil
 		})
 	}
-	old, changed := v.changes[k]
-	v.changes[k], v.byOID = o, nil
+	old, changed := v.changes.Set(key, o)
+	v.memo = memo{}
 	v.tx.OnRollback(func() {
-		v.changes[k], v.byOID = old, nil
-		if !changed {
-			delete(v.changes, k)
+		if changed {
+			v.changes.Set(key, old)
+		} else {
+			v.changes.Delete(key)
 		}
+		v.memo = memo{}
 	})
 }

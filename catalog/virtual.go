@@ -23,11 +23,14 @@ type systemTable struct {
 	name string // in pg_catalog, unless qualified
 	oid  uint32
 	// columns is as Define takes them. A third word is the column's value in
-	// the rows that do not name it; otherwise that is NULL.
+	// the rows that do not name it; otherwise that is NULL. It may be thisDatabase.
 	columns string
 	// rows is nil for a kind of object that dilidb lacks.
 	rows func(v *View, add func(fields))
 }
+
+// thisDatabase stands for the name of the connection's database.
+const thisDatabase = "$database"
 
 // fields is a row of a systemTable, by the names of the columns.
 type fields map[string]value.Value
@@ -46,7 +49,7 @@ func init() {
 	layouts = sync.OnceValue(func() map[schema.Name]*layout {
 		all := map[schema.Name]*layout{}
 		for i, t := range slices.Concat(relationTables, indexTables, sequenceTables, typeTables, roleTables,
-			databaseTables, standardTables, emptyTables) {
+			databaseTables, commentTables, standardTables, emptyTables) {
 			name := schema.Name{Schema: schema.PgCatalog, Name: t.name}
 			if space, rest, qualified := strings.Cut(t.name, "."); qualified {
 				name = schema.Name{Schema: space, Name: rest}
@@ -61,7 +64,8 @@ func init() {
 }
 
 func (t systemTable) parse(name schema.Name) *layout {
-	l := &layout{systemTable: t, table: schema.Table{OID: t.oid, Schema: name.Schema, Name: name.Name}}
+	meta := schema.Meta{Schema: name.Schema, Owner: schema.SuperuserOID}
+	l := &layout{systemTable: t, table: schema.Table{OID: t.oid, Name: name.Name, Meta: meta}}
 	for column := range strings.SplitSeq(t.columns, ",") {
 		words := strings.Fields(column)
 		typ, ok := value.Lookup(words[1])
@@ -82,8 +86,14 @@ func (l *layout) read(v *View) (rows []expr.Row) {
 	if l.rows == nil {
 		return nil
 	}
+	usual := slices.Clone(l.usual)
+	for i := range usual {
+		if usual[i].S == thisDatabase {
+			usual[i] = text(v.CurrentDatabase().Name)
+		}
+	}
 	l.rows(v, func(f fields) {
-		row, used := slices.Clone(l.usual), 0
+		row, used := slices.Clone(usual), 0
 		for i := range row {
 			if field, ok := f[l.table.Columns[i].Name]; ok {
 				row[i] = field
@@ -103,7 +113,8 @@ func (l *layout) read(v *View) (rows []expr.Row) {
 func (v *View) Define(name, columns string, rows func() []expr.Row) {
 	qualified := schema.Name{Schema: schema.PgCatalog, Name: name}
 	t := &systemTable{oid: firstDefinedOID + v.defined, columns: columns}
-	v.defined, v.byOID = v.defined+1, nil
+	v.defined++
+	v.memo = memo{}
 	v.addVirtual(qualified, t.parse(qualified).table, rows)
 }
 
@@ -130,6 +141,25 @@ func (v *View) virtualTables() (all []schema.Object) {
 	}
 	slices.SortFunc(all, byOID)
 	return all
+}
+
+// virtualWithOID returns a virtual table or a system schema, or no object.
+func (v *View) virtualWithOID(oid uint32) schema.Object {
+	all := v.virtualTables()
+	for _, system := range systemSchemas {
+		all = append(all, schema.Object{Namespace: system})
+	}
+	for _, o := range all {
+		if o.OID() == oid {
+			return o
+		}
+	}
+	return schema.Object{}
+}
+
+// isVirtual reports whether o is a virtual table or a system schema, which no DDL can change.
+func isVirtual(o schema.Object) bool {
+	return (o.Table != nil || o.Namespace != nil) && o.Meta().Database == 0
 }
 
 func text(s string) value.Value { return value.OfText(s) }

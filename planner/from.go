@@ -106,8 +106,7 @@ func (s *scope) readMode(n *pg.RangeVar) table.LockMode {
 }
 
 func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
-	name, err := schema.NewName(n.Catalogname, n.Schemaname, n.Relname)
-	b.check(n.Location, err)
+	name := schema.Name{Database: n.Catalogname, Schema: n.Schemaname, Name: n.Relname}
 	o, err := b.Catalog.Lock(name, mode)
 	if err == nil && !o.Exists() {
 		err = name.Undefined()
@@ -116,11 +115,11 @@ func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
 	reads := mode < table.RowExclusive
 	if o.Sequence != nil && reads {
 		o = schema.Object{Table: o.Sequence.Table()} // not the catalog's, so the plan is never found current
-		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: true, Rows: -1})
+		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Name: name, Mode: mode, Reads: true, Rows: -1})
 	}
 	b.check(n.Location, o.Expect("table"))
 	if o.Table.Heap != nil {
-		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Mode: mode, Reads: reads, Rows: -1})
+		b.out.Uses = append(b.out.Uses, plan.Use{Table: o.Table, Name: name, Mode: mode, Reads: reads, Rows: -1})
 	} else if !reads {
 		b.failf(n.Location, sqlerr.InsufficientPrivilege, "permission denied for table %s", o.Name())
 	}

@@ -13,9 +13,10 @@ import (
 func (b *binder) stored(text string) expr.Expr {
 	statement, tree, err := sqltext.Parse("SELECT " + text)
 	b.check(nowhere, err)
-	request, path := b.Request, b.Catalog.SearchPath
-	b.Request, b.Catalog.SearchPath, b.budget = Request{Statement: statement}, []string{schema.Public}, b.budget+len(text)
-	defer func() { b.Request, b.Catalog.SearchPath = request, path }()
+	request := b.Request
+	defer func() { b.Request = request }()
+	b.Request = Request{Statement: statement}
+	b.budget += len(text)
 	return b.exprIn(clause{name: "a stored expression", stored: true}, tree.GetSelectStmt().TargetList[0].GetResTarget().Val)
 }
 

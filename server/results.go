@@ -10,7 +10,6 @@ import (
 
 	"github.com/dilidb/dilidb/internal/engine"
 	"github.com/dilidb/dilidb/internal/sql/expr"
-	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )
@@ -126,10 +125,7 @@ func (c *conn) errorResponse(severity string, e *sqlerr.Error) *pgproto3.ErrorRe
 	m := &pgproto3.ErrorResponse{
 		Severity: severity, SeverityUnlocalized: severity, Code: string(e.Code), Position: int32(e.Position),
 		Message: text(e.Message), Detail: text(e.Detail), Hint: text(e.Hint), Where: text(e.Where),
-		TableName: text(e.Table), ColumnName: text(e.Column), ConstraintName: text(e.Constraint), Routine: e.Routine,
-	}
-	if e.Table != "" {
-		m.SchemaName = schema.Public
+		SchemaName: text(e.Schema), TableName: text(e.Table), ColumnName: text(e.Column), ConstraintName: text(e.Constraint), Routine: e.Routine,
 	}
 	return m
 }

@@ -13,32 +13,14 @@ import (
 
 func (s *Session) superuser() bool { return s.user == schema.Superuser }
 
-// role returns the session's role as it is now. It is nil for the superuser, and
-// once the role is dropped, even if its name has been given to another.
-func (s *Session) role() *schema.Role {
-	if role := s.catalog.Role(s.user); role != nil && role.OID == s.Backend.RoleOID {
-		return role
-	}
-	return nil
-}
-
-// guest reports whether the session's role has no rights at all.
-func (s *Session) guest() bool {
-	if s.superuser() {
-		return false
-	}
-	role := s.role()
-	return role == nil || !role.Reads && !role.Writes
-}
-
 // authorize checks that the session may do to each table what p does.
 func (s *Session) authorize(p *plan.Plan) error {
 	for _, use := range p.Uses {
 		writes := use.Mode > table.AccessShare
-		if err := s.checkAccess("table", use.Table.Name, use.Reads, writes); err != nil {
+		if err := s.catalog.CheckAccess(schema.Object{Table: use.Table}, use.Reads, writes); err != nil {
 			return err
 		}
-		if !writes {
+		if !writes || use.Table.Temporary() { // which a read-only transaction may write
 			continue
 		}
 		if err := s.checkWritable(p.Command); err != nil {
@@ -47,18 +29,6 @@ func (s *Session) authorize(p *plan.Plan) error {
 		if err := s.guardFollowed(use.Table, p.Command); err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-// checkAccess checks that the session may read or write a table or a sequence.
-func (s *Session) checkAccess(kind, name string, reads, writes bool) error {
-	if s.superuser() {
-		return nil
-	}
-	role := s.role()
-	if role == nil || reads && !role.Reads || writes && !role.Writes {
-		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for %s %s", kind, name)
 	}
 	return nil
 }
@@ -89,12 +59,12 @@ func (db *DB) Verifier(user string) (access.Verifier, bool) {
 
 // roleCommand runs a statement on roles. But for a role's own password, those are the superuser's.
 func (s *Session) roleCommand(tree *pg.Node) (tag string, err error) {
-	runner := &roles.Runner{Tx: s.tx, Catalog: s.catalog, User: s.user, Notice: s.notice, Warn: s.warning}
+	runner := &roles.Runner{Catalog: s.catalog, User: s.user, Notice: s.notice, Warn: s.warning}
 	tag, run := runner.Find(tree)
 	if err := s.checkWritable(tag); err != nil {
 		return "", err
 	}
-	if s.role() != nil && runner.SetsOwnPassword(tree) {
+	if s.catalog.CurrentRole() != nil && runner.SetsOwnPassword(tree) {
 		return tag, s.setOwnPassword(runner, run)
 	}
 	if err := s.requireSuperuser(tag); err != nil {
@@ -116,7 +86,7 @@ func (s *Session) setOwnPassword(runner *roles.Runner, run func() error) error {
 		if err := run(); err != nil {
 			return err
 		}
-		if s.role() == nil { // its name has gone to another role
+		if s.catalog.CurrentRole() == nil { // its name has gone to another role
 			return s.requireSuperuser("ALTER ROLE")
 		}
 		return nil

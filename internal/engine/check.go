@@ -29,7 +29,7 @@ func Check(files vfs.FS, dir string) (Report, error) {
 	}
 	tx := store.NewTx()
 	defer tx.Close()
-	report, err := checkAll(tx, definitions.View(tx))
+	report, err := checkAll(definitions.View(tx))
 	report.Files = read
 	return report, err
 }
@@ -39,20 +39,22 @@ func (s *Session) checkTables([]value.Value) (value.Value, error) {
 	if err := s.requireSuperuser("dilidb_check()"); err != nil {
 		return value.Null, err
 	}
-	report, err := checkAll(s.tx, s.catalog)
+	report, err := checkAll(s.catalog)
 	return value.OfInt(int64(report.Tables)), err
 }
 
-// checkAll verifies every table and index, and keeps writers out until tx ends.
-func checkAll(tx *table.Tx, view *catalog.View) (report Report, err error) {
-	for _, o := range view.Objects() {
+// checkAll verifies the tables and indexes of every database, and keeps writers
+// out until the view's transaction ends.
+func checkAll(view *catalog.View) (report Report, err error) {
+	for _, o := range view.Everything() {
 		if o.Kind() != "table" {
 			continue
 		}
-		if err := tx.Lock(o.Name(), table.Exclusive, true); err != nil {
+		o, err := view.Hold(o, table.Exclusive)
+		if err != nil {
 			return report, err
 		}
-		if o = view.Relation(o.Name()); o.Kind() != "table" { // dropped during the wait
+		if !o.Exists() { // dropped during the wait
 			continue
 		}
 		for _, ix := range o.Table.Indexes {

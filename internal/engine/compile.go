@@ -135,10 +135,11 @@ func (s *Session) current(c *compiled) (bool, error) {
 		return c.plan == nil, nil
 	}
 	for _, use := range c.plan.Uses {
-		if err := s.tx.Lock(use.Table.Name, use.Mode, true); err != nil {
+		now, err := s.catalog.Lock(use.Name, use.Mode)
+		if err != nil {
 			return false, err
 		}
-		if s.catalog.Relation(use.Table.Name).Table != use.Table || use.Rows >= 0 && drifted(use.Rows, use.Table.Heap.Rows()) {
+		if now.Table != use.Table || use.Rows >= 0 && drifted(use.Rows, use.Table.Heap.Rows()) {
 			return false, nil
 		}
 	}

@@ -112,7 +112,7 @@ func (db *DB) Close() error {
 func (db *DB) saveCounters() error {
 	tx := db.store.NewTx()
 	defer tx.Close()
-	for _, o := range db.catalog.View(tx).Objects() {
+	for _, o := range db.catalog.View(tx).Everything() {
 		if o.Sequence != nil && o.Sequence.Counter.Unsaved(db.store) {
 			o.Sequence.Counter.Save(tx)
 		}

@@ -10,7 +10,6 @@ import (
 	"github.com/dilidb/dilidb/internal/engine/settings"
 	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/expr"
-	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -48,7 +47,7 @@ func (s *Session) defineFunctions() {
 	s.function("current_schema", stable, value.Name, s.currentSchema)
 	s.function("current_schemas", stable, value.Name.Array(), s.currentSchemas, value.Bool)
 	s.function("current_user", stable, value.Name, constant(value.OfText(s.user)))
-	s.function("current_database", stable, value.Name, constant(value.OfText(schema.Database)))
+	s.function("current_database", stable, value.Name, constant(value.OfText(s.Backend.Database)))
 	s.function("pg_backend_pid", stable, value.Int4, constant(value.OfInt(int64(s.Backend.PID))))
 	s.function("pg_cancel_backend", volatile, value.Bool, s.cancelBackend, value.Int4)
 	s.function("pg_terminate_backend", volatile, value.Bool, s.terminateBackend, value.Int4)
@@ -70,24 +69,18 @@ func (s *Session) sleep(args []value.Value) (value.Value, error) {
 	return value.Value{}, s.tx.Sleep(time.Duration(min(seconds, math.MaxInt32) * float64(time.Second)))
 }
 
-// schemas returns those of the search path that exist.
-func (s *Session) schemas() (names []value.Value) {
-	for _, name := range s.catalog.SearchPath {
-		if name == schema.Public || name == schema.PgCatalog || name == schema.InformationSchema {
-			names = append(names, value.OfText(name))
-		}
-	}
-	return names
-}
-
 func (s *Session) currentSchema([]value.Value) (value.Value, error) {
-	return append(s.schemas(), value.Null)[0], nil
+	names := s.catalog.Schemas(false)
+	if len(names) == 0 {
+		return value.Null, nil
+	}
+	return value.OfText(names[0]), nil
 }
 
 func (s *Session) currentSchemas(args []value.Value) (value.Value, error) {
-	names, implicit := s.schemas(), value.OfText(schema.PgCatalog)
-	if args[0].True() && !slices.Contains(names, implicit) {
-		names = slices.Insert(names, 0, implicit)
+	var names []value.Value
+	for _, name := range s.catalog.Schemas(args[0].True()) {
+		names = append(names, value.OfText(name))
 	}
 	return value.OfArray(value.Name, names), nil
 }

@@ -23,67 +23,68 @@ type sequenceUse struct {
 
 func (q *sequences) forget() { q.used, q.last = nil, nil }
 
-// sequence locks the sequence with an OID, and checks that the session may read or move it.
+// sequence locks the sequence with an OID, if the session may read or move it.
 func (s *Session) sequence(oid value.Value, function string, moves bool) (*sequenceUse, error) {
-	use := s.sequences.used[uint32(oid.N)]
-	if use == nil {
-		use = &sequenceUse{current: value.Null}
+	o := s.catalog.Find(uint32(oid.N))
+	if o.Exists() {
+		if err := s.checkSequence(o, function, moves); err != nil {
+			return nil, err
+		}
 	}
-	if err := s.lockSequence(uint32(oid.N), use); err != nil {
+	o, err := s.catalog.Hold(o, table.RowExclusive)
+	if err != nil {
 		return nil, err
 	}
-	if err := s.checkAccess("sequence", use.Name, false, moves); err != nil || !moves {
-		return use, err
+	if !o.Exists() {
+		return nil, sqlerr.New(sqlerr.UndefinedTable, "relation with OID %d does not exist", oid.N)
 	}
-	if err := s.checkWritable(function); err != nil {
-		return nil, err
-	}
-	if !slices.Contains(s.sequences.moved, use) {
+	use := s.sequences.use(o.Sequence)
+	if moves && !slices.Contains(s.sequences.moved, use) {
 		s.sequences.moved = append(s.sequences.moved, use)
 	}
 	return use, nil
 }
 
-// lockSequence makes use the present definition of an OID, under its lock.
-func (s *Session) lockSequence(oid uint32, use *sequenceUse) error {
-	for {
-		if use.Sequence != nil {
-			if err := s.tx.Lock(use.Name, table.RowExclusive, true); err != nil {
-				return err
-			}
-			if s.catalog.Relation(use.Name).Sequence == use.Sequence {
-				return nil
-			}
-		}
-		if err := s.findSequence(oid, use); err != nil {
-			return err
-		}
-	}
-}
-
-func (s *Session) findSequence(oid uint32, use *sequenceUse) error {
-	o := s.catalog.Find(oid)
-	if !o.Exists() {
-		return sqlerr.New(sqlerr.UndefinedTable, "relation with OID %d does not exist", oid)
-	}
+func (s *Session) checkSequence(o schema.Object, function string, moves bool) error {
 	if err := o.Expect("sequence"); err != nil {
 		return err
 	}
-	if s.sequences.used == nil {
-		s.sequences.used = map[uint32]*sequenceUse{}
+	// Whoever may move a sequence may read it too.
+	if s.catalog.CheckAccess(o, false, true) != nil {
+		if err := s.catalog.CheckAccess(o, true, moves); err != nil {
+			return err
+		}
 	}
-	use.Sequence, s.sequences.used[oid] = o.Sequence, use
-	return nil
+	if !moves || o.Temporary() {
+		return nil
+	}
+	return s.checkWritable(function)
+}
+
+// use returns what the session remembers of a sequence, with its present definition.
+func (q *sequences) use(sequence *schema.Sequence) *sequenceUse {
+	if q.used == nil {
+		q.used = map[uint32]*sequenceUse{}
+	}
+	use := q.used[sequence.OID]
+	if use == nil {
+		use = &sequenceUse{current: value.Null}
+		q.used[sequence.OID] = use
+	}
+	use.Sequence = sequence
+	return use
 }
 
 // saveSequences adds the counters that the transaction has moved to its commit.
 // A rollback to a savepoint may have undone a sequence's lock, or its renaming.
 func (s *Session) saveSequences() error {
 	for _, use := range s.sequences.moved {
-		if err := s.lockSequence(use.OID, use); err == nil {
-			use.Counter.Save(s.tx)
-		} else if !sqlerr.Is(err, sqlerr.UndefinedTable) {
+		now, err := s.catalog.Hold(schema.Object{Sequence: use.Sequence}, table.RowExclusive)
+		if err != nil {
 			return err
+		}
+		if now.Exists() {
+			now.Sequence.Counter.Save(s.tx)
 		}
 	}
 	return nil

@@ -69,11 +69,7 @@ type Session struct {
 
 // Connect opens a session, which must be closed.
 func (db *DB) Connect(login Login, client Client) (*Session, error) {
-	if login.Database != schema.Database {
-		return nil, sqlerr.New(sqlerr.InvalidCatalogName, `database "%s" does not exist`, login.Database).
-			WithHint(`dilidb has one database, named "%s".`, schema.Database)
-	}
-	roleOID, err := db.admit(login.User)
+	role, err := db.admit(login.User)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +79,12 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 		prepared: map[string]*prepared{}, portals: map[string]*portal{},
 	}
 	s.catalog = db.catalog.View(s.tx)
-	s.catalog.User = login.User
+	database, err := holdDatabase(s.catalog, login.Database)
+	if err != nil {
+		s.tx.Close()
+		return nil, err
+	}
+	s.catalog.Enter(database.OID, role)
 	s.Context.Interrupted = s.tx.Err
 	s.Context.Names = s.catalog
 	s.Context.Memory = s.need
@@ -93,10 +94,11 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 	s.defineSubscriptionViews()
 
 	s.Backend = db.backends.Add(activity.Identity{
-		User: login.User, RoleOID: roleOID, Superuser: s.superuser(),
-		Database: login.Database, DatabaseOID: schema.DatabaseOID,
+		User: login.User, RoleOID: role.OID, Superuser: s.superuser(),
+		Database: login.Database, DatabaseOID: database.OID,
 		Address: login.Address, Hangup: login.Hangup,
 	}, s.tx)
+	s.tx.Rollback() // from here on, its place among the backends keeps the database
 	s.settings, err = settings.New(settingsHost{s}, settings.Start{
 		User: login.User, Superuser: s.superuser(), Given: login.Settings,
 		IdleTimeout: db.config.IdleTimeout, MaxMemory: db.config.MaxMemory,
@@ -108,26 +110,30 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 	return s, nil
 }
 
-// admit returns the OID of a role that may log in.
-func (db *DB) admit(user string) (uint32, error) {
+// admit returns a role that may log in.
+func (db *DB) admit(user string) (*schema.Role, error) {
+	view := db.committed()
 	if user == schema.Superuser {
-		return schema.SuperuserOID, nil
+		return view.CurrentRole(), nil
 	}
-	role := db.committed().Role(user)
+	role := view.Role(user)
 	if role == nil {
-		return 0, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" does not exist`, user).
+		return nil, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" does not exist`, user).
 			WithHint(`Connect as "%s".`, schema.Superuser)
 	}
 	if !role.Login {
-		return 0, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" is not permitted to log in`, user)
+		return nil, sqlerr.New(sqlerr.InvalidAuthorizationSpecification, `role "%s" is not permitted to log in`, user)
 	}
-	return role.OID, db.memory.BorrowSmall(sessionSize)
+	return role, db.memory.BorrowSmall(sessionSize)
 }
 
 // Close rolls back and ends the session.
 func (s *Session) Close() {
 	s.Backend.StopTimer()
 	s.tx.Close()
+	if temp := s.catalog.TempSchema(); temp.Exists() {
+		s.db.dropTemporary(temp)
+	}
 	s.db.backends.Remove(s.Backend)
 }
 

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -23,6 +24,9 @@ func (db *DB) startFollowers() {
 func (s *Session) defineSubscriptionViews() { s.db.followers.DefineViews(s.catalog, s.superuser()) }
 
 func (s *Session) guardFollowed(t *schema.Table, command string) error {
+	if strings.HasSuffix(command, "INDEX") { // a followed table may have indexes of its own
+		return nil
+	}
 	return s.db.followers.Guard(s.catalog, t, command)
 }
 

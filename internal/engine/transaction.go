@@ -40,7 +40,7 @@ func (s *Session) begin() {
 	s.begun = true
 	s.Context.TxStart = s.Context.StatementStart
 	s.setModes(s.settings.Defaults)
-	s.memory.SetGuest(s.guest())
+	s.memory.SetGuest(s.catalog.Guest())
 }
 
 func (s *Session) setModes(modes settings.Modes) {
@@ -67,6 +67,9 @@ func (s *Session) commit() error {
 // finishWork does what the transaction has left for its commit.
 func (s *Session) finishWork() error {
 	if err := s.holdCursors(); err != nil {
+		return err
+	}
+	if err := s.applyCommitActions(); err != nil {
 		return err
 	}
 	if s.setPassword != nil {

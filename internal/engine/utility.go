@@ -72,13 +72,8 @@ func (s *Session) define(text *sqltext.Statement, tree *pg.Node) (tag string, er
 	if run == nil {
 		return "", sqlerr.Unsupported(sqltext.Describe(tree))
 	}
-	if err := cmp.Or(s.requireSuperuser(tag), s.checkWritable(tag)); err != nil {
+	if err := s.checkWritable(tag); err != nil {
 		return "", err
-	}
-	if ddl.Concurrently(tree) {
-		if err := s.refuseInBlock(tag + " CONCURRENTLY"); err != nil {
-			return "", err
-		}
 	}
 	return tag, run(s.definer(text))
 }
@@ -86,7 +81,7 @@ func (s *Session) define(text *sqltext.Statement, tree *pg.Node) (tag string, er
 func (s *Session) definer(text *sqltext.Statement) *ddl.Runner {
 	return &ddl.Runner{
 		Conn: s.conn(), Store: s.db.store, Catalog: s.catalog, Planner: &s.planner,
-		Statement: text, Notice: s.notice, Guard: s.guardTable,
+		Statement: text, Notice: s.notice, Guard: s.guardTable, RefuseInBlock: s.refuseInBlock, Vacate: s.vacate,
 	}
 }
 
@@ -188,7 +183,7 @@ func (s *Session) createTableAs(p *portal, tree *pg.Node, n *pg.CreateTableAsStm
 	if n.Objtype != pg.ObjectType_OBJECT_TABLE {
 		return sqlerr.Unsupported("CREATE MATERIALIZED VIEW")
 	}
-	if err := cmp.Or(s.requireSuperuser(p.command), s.checkWritable(p.command)); err != nil {
+	if err := s.checkWritable(p.command); err != nil {
 		return err
 	}
 	query := innerQuery(tree)
@@ -196,10 +191,11 @@ func (s *Session) createTableAs(p *portal, tree *pg.Node, n *pg.CreateTableAsStm
 	if err != nil {
 		return err
 	}
-	if created, err := s.definer(p.statement.text).CreateTableAs(n.Into, planned.Columns, n.IfNotExists); !created || n.Into.SkipData {
+	created, err := s.definer(p.statement.text).CreateTableAs(n.Into, planned.Columns, n.IfNotExists)
+	if created == nil || n.Into.SkipData {
 		return err
 	}
-	heap := s.catalog.Relation(n.Into.Rel.Relname).Table.Heap
+	heap := created.Heap
 	snapshot := s.tx.Snapshot()
 	defer snapshot.Release()
 	p.command, p.written = "SELECT", 0
@@ -216,17 +212,7 @@ func (s *Session) lock(text *sqltext.Statement, n *pg.LockStmt) error {
 		return err
 	}
 	for _, item := range n.Relations {
-		name, mode := item.GetRangeVar().Relname, table.LockMode(n.Mode)
-		if err := s.checkAccess("table", name, mode == table.AccessShare, mode != table.AccessShare); err != nil {
-			return err
-		}
-		if s.catalog.Relation(name).Exists() { // one that is still being created is not waited for
-			if err := s.tx.Lock(name, mode, !n.Nowait); err != nil {
-				return err
-			}
-		}
-		o, err := s.definer(text).Open(item.GetRangeVar(), mode)
-		if err = cmp.Or(err, o.Expect("table")); err != nil {
+		if err := s.definer(text).LockTable(item.GetRangeVar(), table.LockMode(n.Mode), !n.Nowait); err != nil {
 			return err
 		}
 	}
@@ -242,7 +228,7 @@ func (s *Session) discard(running *portal, what pg.DiscardMode) (tag string, err
 		s.sequences.forget()
 		return "DISCARD SEQUENCES", nil
 	case pg.DiscardMode_DISCARD_TEMP:
-		return "DISCARD TEMP", nil
+		return "DISCARD TEMP", s.definer(nil).DropTemporary(s.catalog.TempSchema())
 	}
 	if err := s.refuseInBlock("DISCARD ALL"); err != nil {
 		return "", err
@@ -251,5 +237,5 @@ func (s *Session) discard(running *portal, what pg.DiscardMode) (tag string, err
 	s.deallocateAll()
 	s.settings.ResetAll()
 	s.sequences.forget()
-	return "DISCARD ALL", nil
+	return "DISCARD ALL", s.definer(nil).DropTemporary(s.catalog.TempSchema())
 }

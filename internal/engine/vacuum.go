@@ -106,7 +106,7 @@ func (s *Session) tablesToVacuum(text *sqltext.Statement, named []*pg.Node) ([]*
 
 	var allowed []*schema.Table
 	for _, t := range tables {
-		if err := s.checkAccess("table", t.Name, false, true); err != nil {
+		if err := s.catalog.CheckAccess(schema.Object{Table: t}, false, true); err != nil {
 			s.warn(sqlerr.InsufficientPrivilege, `skipping "`+t.Name+`": permission denied`)
 			continue
 		}
@@ -116,9 +116,7 @@ func (s *Session) tablesToVacuum(text *sqltext.Statement, named []*pg.Node) ([]*
 }
 
 func (s *Session) tableToVacuum(text *sqltext.Statement, n *pg.VacuumRelation) (*schema.Table, error) {
-	unlocked := s.tx.Savepoint()
-	defer s.tx.RollbackTo(unlocked)
-	o, err := s.definer(text).Open(n.Relation, table.AccessShare)
+	o, err := s.definer(text).Lookup(n.Relation)
 	if err != nil {
 		return nil, err
 	}

@@ -41,11 +41,16 @@ func lockTable(r *ddl.Runner, name string, mode table.LockMode) (*schema.Table, 
 
 // lockAll locks tables exclusively. Waiting for one while holding another can make a
 // reader of both fail with a deadlock, so it does that only when all else has failed.
-func lockAll(tx *table.Tx, names []string) error {
+func lockAll(r *ddl.Runner, names []string) error {
+	tx := r.Tx
 	const politeRounds = 100
 	start := tx.Savepoint()
 	for i, round := 0, 0; i < len(names); {
-		err := tx.Lock(names[i], table.AccessExclusive, i == 0 || round > politeRounds)
+		hold := r.Catalog.TryHold
+		if i == 0 || round > politeRounds {
+			hold = r.Catalog.Hold
+		}
+		_, err := hold(r.Catalog.Relation(names[i]), table.AccessExclusive)
 		if err == nil {
 			i++
 			continue

@@ -58,7 +58,7 @@ func (s *stream) endTransaction(end pglogrepl.LSN) error {
 // advance commits, with a position. Only a copy waits for the disk: after a
 // crash, the source sends again whatever else was lost.
 func (s *stream) advance(lsn pglogrepl.LSN) error {
-	if err := lockAll(s.Tx, s.refilled); err != nil {
+	if err := lockAll(s.Runner, s.refilled); err != nil {
 		return err
 	}
 	s.Tx.Async = s.copied == nil

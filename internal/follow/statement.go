@@ -38,10 +38,14 @@ func (s *Statement) lock(name string) (*schema.Subscription, error) {
 	if err := s.Tx.Lock(lockName(name), table.AccessExclusive, true); err != nil {
 		return nil, err
 	}
-	if sub := s.Catalog.Subscription(name); sub != nil {
-		return new(*sub), nil
+	sub := s.Catalog.Subscription(name)
+	if sub == nil {
+		return nil, nil
 	}
-	return nil, nil
+	if sub.Database != s.Catalog.CurrentDatabase().OID {
+		return nil, sqlerr.New(sqlerr.DuplicateObject, `subscription "%s" belongs to another database`, name)
+	}
+	return new(*sub), nil
 }
 
 func undefined(name string) *sqlerr.Error {
@@ -113,6 +117,7 @@ func (s *Statement) create(n *pg.CreateSubscriptionStmt) error {
 		return sqlerr.New(sqlerr.DuplicateObject, `subscription "%s" already exists`, sub.Name)
 	}
 	sub.OID = s.Catalog.NewOID()
+	sub.Meta = schema.Meta{Database: s.Catalog.CurrentDatabase().OID, Owner: schema.SuperuserOID}
 	s.Catalog.Put(schema.Object{Subscription: sub})
 	s.Followers.restart(sub.Name)
 	if !connect {

@@ -12,12 +12,6 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// PostgreSQL's OIDs for its first database and role.
-const (
-	databaseOID  = 5
-	superuserOID = 10
-)
-
 // DefineViews adds the views of subscriptions to a connection's catalog. Only the
 // superuser sees connection strings, and errors, which may quote rows.
 func (f *Followers) DefineViews(view *catalog.View, superuser bool) {
@@ -44,7 +38,7 @@ func (f *Followers) DefineViews(view *catalog.View, superuser bool) {
 		}
 		no := value.OfBool(false)
 		return []expr.Row{{
-			oid(sub.OID), oid(databaseOID), value.OfText("0/0"), value.OfText(sub.Name), oid(superuserOID), value.OfBool(sub.Enabled),
+			oid(sub.OID), oid(sub.Database), value.OfText("0/0"), value.OfText(sub.Name), oid(sub.Owner), value.OfBool(sub.Enabled),
 			no, no, value.OfChar('d'), no, private(withoutPassword(sub.Connection)),
 			textOrNull(sub.Slot), value.OfText("off"), value.OfArray(value.Text, publications),
 		}}

@@ -48,6 +48,7 @@ func (w *worker) run(ctx context.Context) (exists bool) {
 	if w.sub == nil || !w.sub.Enabled {
 		return w.sub != nil
 	}
+	w.Catalog.Enter(w.sub.Database, nil)
 	previous := ""
 	for delay := time.Duration(0); pause(ctx, delay); {
 		before := loadPosition(w.Store, w.name)

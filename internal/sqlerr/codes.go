@@ -78,6 +78,8 @@ const (
 	UndefinedTable                        Code = "42P01"
 	UndefinedParameter                    Code = "42P02"
 	DuplicateCursor                       Code = "42P03"
+	DuplicateDatabase                     Code = "42P04"
+	DuplicateSchema                       Code = "42P06"
 	DuplicatePreparedStatement            Code = "42P05"
 	DuplicateTable                        Code = "42P07"
 	AmbiguousParameter                    Code = "42P08"

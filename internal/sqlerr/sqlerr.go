@@ -18,8 +18,8 @@ type Error struct {
 	Where string
 	// Position counts characters of the query text from 1; 0 is no position.
 	Position int
-	// Table, Column and Constraint name the object that a row violated.
-	Table, Column, Constraint string
+	// Schema, Table, Column and Constraint name the object that a row violated.
+	Schema, Table, Column, Constraint string
 	// Routine names the PostgreSQL function that raises the error, where drivers go by that.
 	Routine string
 }

@@ -15,7 +15,6 @@ import (
 // has the same value, and how SQL asks for another.
 var fixedOptions = map[string]struct{ only, other string }{
 	"superuser":       {"false", "SUPERUSER"},
-	"createdb":        {"false", "CREATEDB"},
 	"createrole":      {"false", "CREATEROLE"},
 	"isreplication":   {"false", "REPLICATION"},
 	"bypassrls":       {"false", "BYPASSRLS"},
@@ -44,6 +43,9 @@ func (r *Runner) setOption(role *schema.Role, option *pg.DefElem) (err error) {
 	switch option.Defname {
 	case "canlogin":
 		role.Login = text == "true"
+		return nil
+	case "createdb":
+		role.CreateDB = text == "true"
 		return nil
 	case "password":
 		if text == "" && option.Arg != nil {

@@ -16,7 +16,6 @@ import (
 
 // Runner runs statements on roles in one transaction.
 type Runner struct {
-	Tx      *table.Tx
 	Catalog *catalog.View
 	// User is the session's role.
 	User         string
@@ -67,15 +66,16 @@ func (r *Runner) lock(name string) (*schema.Role, error) {
 		return nil, sqlerr.Unsupported(`changing the role "` + name + `"`).
 			WithHint("Its password is given when the server starts, by DILIDB_PASSWORD or --password-file.")
 	}
-	// No relation's name has a zero byte.
-	if err := r.Tx.Lock("\x00role "+name, table.AccessExclusive, true); err != nil {
-		return nil, err
+	for {
+		found, err := r.Catalog.Claim(schema.Object{Role: &schema.Role{Name: name}})
+		if err != nil || !found.Exists() {
+			return nil, err
+		}
+		held, err := r.Catalog.Hold(found, table.AccessExclusive)
+		if err != nil || held.Exists() {
+			return held.Clone().Role, err
+		}
 	}
-	role := r.Catalog.Role(name)
-	if role == nil {
-		return nil, nil
-	}
-	return new(*role), nil
 }
 
 func undefined(name string) *sqlerr.Error {
@@ -145,6 +145,10 @@ func (r *Runner) dropOne(name string, missingOK bool) error {
 	if role == nil {
 		r.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, "%s, skipping", undefined(name)))
 		return nil
+	}
+	if owned := r.Catalog.Dependents(role.OID); len(owned) > 0 {
+		return sqlerr.New(sqlerr.DependentObjectsStillExist, `role "%s" cannot be dropped because some objects depend on it`, name).
+			WithDetail("owner of %s %s", owned[0].Kind(), owned[0].Name())
 	}
 	r.Catalog.Remove(schema.Object{Role: role})
 	return nil

@@ -12,7 +12,7 @@ import (
 	"github.com/dilidb/dilidb/table"
 )
 
-func newRunner(t *testing.T) *Runner {
+func newRunner(t *testing.T) (*Runner, *table.Tx) {
 	t.Helper()
 	store := table.NewStore()
 	definitions, err := catalog.Load(store, func(*schema.Table, *schema.Index) {})
@@ -23,7 +23,7 @@ func newRunner(t *testing.T) *Runner {
 	tx := store.NewTx()
 	t.Cleanup(tx.Close)
 	ignore := func(*sqlerr.Error) {}
-	return &Runner{Tx: tx, Catalog: definitions.View(tx), User: schema.Superuser, Notice: ignore, Warn: ignore}
+	return &Runner{Catalog: definitions.View(tx), User: schema.Superuser, Notice: ignore, Warn: ignore}, tx
 }
 
 func parse(t *testing.T, sql string) *pg.Node {
@@ -47,7 +47,7 @@ func run(t *testing.T, r *Runner, script string) error {
 }
 
 func TestChangesReachTheCatalog(t *testing.T) {
-	r := newRunner(t)
+	r, tx := newRunner(t)
 	err := run(t, r, `CREATE USER ann PASSWORD 'secret' IN ROLE pg_read_all_data; GRANT pg_write_all_data TO ann;
 		REVOKE pg_read_all_data FROM ann; CREATE ROLE bob; DROP ROLE IF EXISTS bob, nobody`)
 	if err != nil {
@@ -60,7 +60,7 @@ func TestChangesReachTheCatalog(t *testing.T) {
 	if r.Catalog.Role("bob") != nil {
 		t.Error("bob is not dropped")
 	}
-	r.Tx.Rollback()
+	tx.Rollback()
 	if r.Catalog.Role("ann") != nil {
 		t.Error("ann outlives the rollback")
 	}
@@ -78,7 +78,8 @@ func TestRefusals(t *testing.T) {
 		"CREATE ROLE a; GRANT b TO a":                sqlerr.UndefinedObject,
 		"CREATE ROLE a; CREATE ROLE b; GRANT b TO a": sqlerr.FeatureNotSupported,
 	} {
-		if err := run(t, newRunner(t), script); !sqlerr.Is(err, want) {
+		r, _ := newRunner(t)
+		if err := run(t, r, script); !sqlerr.Is(err, want) {
 			t.Errorf("%s: got %v, want %s", script, err, want)
 		}
 	}

@@ -1,7 +1,6 @@
 package ddl
 
 import (
-	"cmp"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -25,7 +24,7 @@ func (r *Runner) alterTable(n *pg.AlterTableStmt) error {
 		cmd := item.GetAlterTableCmd()
 		switch {
 		case cmd.Subtype == pg.AlterTableType_AT_ChangeOwner:
-			err = checkOwner(cmd.Newowner)
+			err = r.alterRelationOwner(r.Catalog.Find(o.OID()), cmd.Newowner)
 		case n.Objtype != pg.ObjectType_OBJECT_TABLE:
 			err = sqlerr.Unsupported("this form of ALTER " + objectWord(n.Objtype))
 		default:
@@ -49,7 +48,7 @@ func (r *Runner) alterPass(original *schema.Table, pass int, cmds []*pg.AlterTab
 	if len(cmds) == 0 {
 		return nil
 	}
-	e := r.edit(r.Catalog.Relation(original.Name).Table)
+	e := r.edit(r.Catalog.Find(original.OID).Table)
 	if pass == typePass {
 		return e.changeTypes(original, cmds)
 	}
@@ -88,18 +87,12 @@ func passOf(cmd *pg.AlterTableCmd) int {
 	return lastPass
 }
 
+// guardAlter asks Guard, if o is a table.
 func (r *Runner) guardAlter(o schema.Object) error {
 	if o.Kind() != "table" {
 		return nil
 	}
-	return r.Guard(o.Table, "ALTER TABLE")
-}
-
-func checkOwner(role *pg.RoleSpec) error {
-	if role.Roletype == pg.RoleSpecType_ROLESPEC_CSTRING && role.Rolename != schema.Superuser {
-		return sqlerr.Unsupported("an owner other than " + schema.Superuser).WithHint("Make a dump with pg_dump --no-owner.")
-	}
-	return nil
+	return r.guard(o.Table, "ALTER TABLE")
 }
 
 func (e *edit) alter(cmd *pg.AlterTableCmd) error {
@@ -147,6 +140,9 @@ var columnCommands = map[pg.AlterTableType]func(e *edit, column int, cmd *pg.Alt
 	pg.AlterTableType_AT_SetIdentity:   func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.setIdentity(i, cmd.Def.GetList().Items) },
 	pg.AlterTableType_AT_DropIdentity:  func(e *edit, i int, cmd *pg.AlterTableCmd) error { return e.dropIdentity(i, cmd.MissingOk) },
 	pg.AlterTableType_AT_AddIdentity: func(e *edit, i int, cmd *pg.AlterTableCmd) error {
-		return cmp.Or(e.setNotNull(i, true), e.addIdentity(i, cmd.Def.GetConstraint()))
+		if err := e.setNotNull(i, true); err != nil {
+			return err
+		}
+		return e.addIdentity(i, cmd.Def.GetConstraint())
 	},
 }

@@ -1,7 +1,6 @@
 package ddl
 
 import (
-	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -42,8 +41,11 @@ func (e *edit) appendColumn(c schema.Column) error {
 	if len(e.t.Columns) == schema.MaxColumns {
 		return sqlerr.New(sqlerr.TooManyColumns, "tables can have at most %d columns", schema.MaxColumns)
 	}
-	if err := cmp.Or(e.checkColumnName(c.Name), features{"a column of type " + c.Type.String(): !storable(c.Type)}.refuse()); err != nil {
+	if err := e.checkColumnName(c.Name); err != nil {
 		return err
+	}
+	if !storable(c.Type) {
+		return sqlerr.Unsupported("a column of type " + c.Type.String())
 	}
 	e.t.Columns = append(e.t.Columns, c)
 	return nil
@@ -75,36 +77,55 @@ func (e *edit) addColumn(def *pg.ColumnDef) (later []*pg.Constraint, err error) 
 		return nil, err
 	}
 	i := len(e.t.Columns)
-	if err = e.appendColumn(c); err == nil && serial {
-		err = e.attachSequence(i, nil)
+	if err := e.appendColumn(c); err != nil {
+		return nil, err
 	}
-	nullable := false
-	for _, item := range def.Constraints {
-		if err != nil {
+	if serial {
+		if _, err := e.attachSequence(i, nil); err != nil {
 			return nil, err
 		}
+	}
+	later, err = e.constrainColumn(i, def.Constraints)
+	if err != nil {
+		return nil, err
+	}
+	return later, e.fillColumn(i)
+}
+
+// constrainColumn applies the constraints that are part of a new column, and returns the others.
+func (e *edit) constrainColumn(i int, list []*pg.Node) (later []*pg.Constraint, err error) {
+	c := &e.t.Columns[i]
+	nullable := false
+	for _, item := range list {
 		switch con := item.GetConstraint(); con.Contype {
 		case pg.ConstrType_CONSTR_ATTR_NOT_DEFERRABLE, pg.ConstrType_CONSTR_ATTR_IMMEDIATE:
 		case pg.ConstrType_CONSTR_NULL:
 			nullable = true
 		case pg.ConstrType_CONSTR_NOTNULL:
-			e.t.Columns[i].NotNull = true
+			c.NotNull = true
 		case pg.ConstrType_CONSTR_DEFAULT:
-			err = cmp.Or(e.checkNoDefault(i), e.setDefault(i, con.RawExpr))
+			err = e.addDefault(i, con.RawExpr)
 		case pg.ConstrType_CONSTR_IDENTITY:
 			err = e.addIdentity(i, con)
 		default:
 			con.Keys = []*pg.Node{pg.MakeStrNode(c.Name)}
 			later = append(later, con)
 		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	if err != nil {
-		return nil, err
-	}
-	if nullable && e.t.Columns[i].NotNull {
+	if nullable && c.NotNull {
 		return nil, sqlerr.New(sqlerr.SyntaxError, `conflicting NULL/NOT NULL declarations for column "%s" of table "%s"`, c.Name, e.t.Name)
 	}
-	return later, e.fillColumn(i)
+	return later, nil
+}
+
+func (e *edit) addDefault(i int, n *pg.Node) error {
+	if err := e.checkNoDefault(i); err != nil {
+		return err
+	}
+	return e.setDefault(i, n)
 }
 
 func (e *edit) checkNoDefault(i int) error {
@@ -127,9 +148,10 @@ func (e *edit) setDefault(i int, n *pg.Node) error {
 	if sqlerr.Is(err, sqlerr.UndefinedColumn) {
 		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot use column reference in DEFAULT expression")
 	}
-	if err == nil {
-		c.Default = e.print(written)
+	if err != nil {
+		return err
 	}
+	c.Default, err = e.store(written)
 	return err
 }
 
@@ -173,8 +195,8 @@ func (e *edit) checkNotNull(i int) error {
 			return nil
 		}
 		err := sqlerr.New(sqlerr.NotNullViolation, `column "%s" of relation "%s" contains null values`, c.Name, e.t.Name)
-		err.Table, err.Column = e.t.Name, c.Name
-		return err
+		err.Column = c.Name
+		return e.t.Violation(err)
 	})
 }
 
@@ -207,7 +229,7 @@ func (e *edit) dropColumn(i int, cascade bool) error {
 // dropOwned drops a column's sequences, once its default no longer uses them.
 func (e *edit) dropOwned(column int, cascade bool) error {
 	e.save()
-	err := e.dropSequences(e.ownedSequences(e.t, column), cascade)
-	e.t = e.Catalog.Relation(e.t.Name).Table.Clone() // other defaults may have gone
+	err := e.dropAll(e.ownedSequences(e.t, column), cascade)
+	e.t = e.Catalog.Find(e.t.OID).Table.Clone() // other defaults may have gone
 	return err
 }

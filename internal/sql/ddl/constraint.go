@@ -54,6 +54,7 @@ func refuseConstraint(con *pg.Constraint) error {
 	}.refuse()
 }
 
+// constraintIndex returns the index of the key with a name, or nil.
 func (e *edit) constraintIndex(name string) *schema.Index {
 	for _, ix := range e.t.Indexes {
 		if ix.Name == name && ix.Constraint != "" {
@@ -63,10 +64,12 @@ func (e *edit) constraintIndex(name string) *schema.Index {
 	return nil
 }
 
+// check returns the position of the check with a name, or -1.
 func (e *edit) check(name string) int {
 	return slices.IndexFunc(e.t.Checks, func(c schema.Check) bool { return c.Name == name })
 }
 
+// claimConstraint returns an error if one of the table's constraints has a name.
 func (e *edit) claimConstraint(name string) error {
 	if e.check(name) >= 0 || e.constraintIndex(name) != nil {
 		return sqlerr.New(sqlerr.DuplicateObject, `constraint "%s" for relation "%s" already exists`, name, e.t.Name)
@@ -102,7 +105,11 @@ func (e *edit) addCheck(con *pg.Constraint) error {
 	if err != nil {
 		return err
 	}
-	check := schema.Check{OID: e.Catalog.NewOID(), Name: con.Conname, Expr: e.print(cond)}
+	text, err := e.store(cond)
+	if err != nil {
+		return err
+	}
+	check := schema.Check{OID: e.Catalog.NewOID(), Name: con.Conname, Expr: text}
 	expr.Contains(cond, func(x expr.Expr) bool {
 		if c, ok := x.(*expr.Column); ok && !slices.Contains(check.Columns, c.Slot) {
 			check.Columns = append(check.Columns, c.Slot)
@@ -137,12 +144,13 @@ func (e *edit) verify(check schema.Check) error {
 	}
 	env := e.Env()
 	return e.eachRow(e.t.Heap, func(_ table.Snapshot, _ table.RowID, row expr.Row) error {
-		if v, err := cond.Eval(env, row); err != nil || v.Null || v.True() {
+		v, err := cond.Eval(env, row)
+		if err != nil || v.Null || v.True() {
 			return err
 		}
-		err := sqlerr.New(sqlerr.CheckViolation, `check constraint "%s" of relation "%s" is violated by some row`, check.Name, e.t.Name)
-		err.Table, err.Constraint = e.t.Name, check.Name
-		return err
+		violation := sqlerr.New(sqlerr.CheckViolation, `check constraint "%s" of relation "%s" is violated by some row`, check.Name, e.t.Name)
+		violation.Constraint = check.Name
+		return e.t.Violation(violation)
 	})
 }
 
@@ -153,10 +161,11 @@ func (e *edit) noConstraint(name string) error {
 func (e *edit) dropConstraint(name string, missingOK bool) error {
 	if ix := e.constraintIndex(name); ix != nil {
 		e.dropIndex(ix)
-	} else if i := e.check(name); i >= 0 {
-		e.t.Checks = slices.Delete(e.t.Checks, i, i+1)
-	} else {
-		return e.skip(missingOK, e.noConstraint(name))
+		return nil
 	}
-	return nil
+	if i := e.check(name); i >= 0 {
+		e.t.Checks = slices.Delete(e.t.Checks, i, i+1)
+		return nil
+	}
+	return e.skip(missingOK, e.noConstraint(name))
 }

@@ -1,12 +1,12 @@
 // Package ddl runs the statements that change definitions.
 //
-// Each takes its locks, changes copies of the definitions, and puts them in the
-// connection's view of the catalog. All of it, rows and indexes included, commits
-// or rolls back with the transaction.
+// Each checks the user's rights, takes its locks, changes copies of the
+// definitions, and puts them in the connection's view of the catalog. All of it,
+// rows and indexes included, commits or rolls back with the transaction. Rights
+// come before locks, so that a role cannot hold up what is not its own.
 package ddl
 
 import (
-	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -28,38 +28,71 @@ type Runner struct {
 	Planner   *planner.Planner
 	Statement *sqltext.Statement
 	Notice    func(*sqlerr.Error)
-	// Guard may refuse a command on a table: ALTER TABLE, DROP TABLE or TRUNCATE.
+	// Guard, if set, may refuse a command on a table: ALTER TABLE, DROP TABLE,
+	// TRUNCATE, CREATE INDEX, DROP INDEX or REINDEX.
 	Guard func(t *schema.Table, command string) error
+	// RefuseInBlock returns an error if the transaction is more than this statement.
+	RefuseInBlock func(command string) error
+	// Vacate returns nil once no session is connected to a database. With force, it ends them.
+	Vacate func(database *schema.Database, force bool) error
 }
 
 // Find returns the command tag of a statement and what runs it, or nil if it is not DDL.
 func Find(tree *pg.Node) (tag string, run func(*Runner) error) {
 	switch n := tree.Node.(type) {
 	case *pg.Node_CreateStmt:
-		return "CREATE TABLE", func(r *Runner) error { return r.createTable(n.CreateStmt) }
+		return "CREATE TABLE", with((*Runner).createTable, n.CreateStmt)
 	case *pg.Node_IndexStmt:
-		return "CREATE INDEX", func(r *Runner) error { return r.createIndex(n.IndexStmt) }
+		return "CREATE INDEX", with((*Runner).createIndex, n.IndexStmt)
 	case *pg.Node_CreateSeqStmt:
-		return "CREATE SEQUENCE", func(r *Runner) error { return r.createSequence(n.CreateSeqStmt) }
+		return "CREATE SEQUENCE", with((*Runner).createSequence, n.CreateSeqStmt)
+	case *pg.Node_CreateSchemaStmt:
+		return "CREATE SCHEMA", with((*Runner).createSchema, n.CreateSchemaStmt)
+	case *pg.Node_CreatedbStmt:
+		return "CREATE DATABASE", with((*Runner).createDatabase, n.CreatedbStmt)
 	case *pg.Node_AlterSeqStmt:
-		return "ALTER SEQUENCE", func(r *Runner) error { return r.alterSequence(n.AlterSeqStmt) }
+		return "ALTER SEQUENCE", with((*Runner).alterSequence, n.AlterSeqStmt)
 	case *pg.Node_AlterTableStmt:
-		return "ALTER " + objectWord(n.AlterTableStmt.Objtype), func(r *Runner) error { return r.alterTable(n.AlterTableStmt) }
+		return "ALTER " + objectWord(n.AlterTableStmt.Objtype), with((*Runner).alterTable, n.AlterTableStmt)
 	case *pg.Node_RenameStmt:
-		return "ALTER " + objectWord(renamedObject(n.RenameStmt)), func(r *Runner) error { return r.rename(n.RenameStmt) }
+		return "ALTER " + objectWord(renamedObject(n.RenameStmt)), with((*Runner).rename, n.RenameStmt)
+	case *pg.Node_AlterObjectSchemaStmt:
+		return "ALTER " + objectWord(n.AlterObjectSchemaStmt.ObjectType), with((*Runner).setSchema, n.AlterObjectSchemaStmt)
+	case *pg.Node_AlterOwnerStmt:
+		return "ALTER " + objectWord(n.AlterOwnerStmt.ObjectType), with((*Runner).alterOwner, n.AlterOwnerStmt)
 	case *pg.Node_DropStmt:
-		return "DROP " + objectWord(n.DropStmt.RemoveType), func(r *Runner) error { return r.drop(n.DropStmt) }
+		return "DROP " + objectWord(n.DropStmt.RemoveType), with((*Runner).drop, n.DropStmt)
+	case *pg.Node_DropdbStmt:
+		return "DROP DATABASE", with((*Runner).dropDatabase, n.DropdbStmt)
 	case *pg.Node_TruncateStmt:
-		return "TRUNCATE TABLE", func(r *Runner) error { return r.truncate(n.TruncateStmt) }
+		return "TRUNCATE TABLE", with((*Runner).truncate, n.TruncateStmt)
 	case *pg.Node_ReindexStmt:
-		return "REINDEX", func(r *Runner) error { return r.reindex(n.ReindexStmt) }
+		return "REINDEX", with((*Runner).reindex, n.ReindexStmt)
+	case *pg.Node_CommentStmt:
+		return "COMMENT", with((*Runner).comment, n.CommentStmt)
 	}
 	return "", nil
 }
 
+// with binds a method of Runner to its statement.
+func with[T any](run func(*Runner, T) error, statement T) func(*Runner) error {
+	return func(r *Runner) error { return run(r, statement) }
+}
+
+func (r *Runner) guard(t *schema.Table, command string) error {
+	if r.Guard == nil {
+		return nil
+	}
+	return r.Guard(t, command)
+}
+
+// objectWord returns a kind of object as a statement has it, such as TABLE.
 func objectWord(t pg.ObjectType) string {
 	return strings.ReplaceAll(strings.TrimPrefix(t.String(), "OBJECT_"), "_", " ")
 }
+
+// kindOf returns a kind of object as schema.Object.Kind has it.
+func kindOf(t pg.ObjectType) string { return strings.ToLower(objectWord(t)) }
 
 // features maps the names of features to whether a statement uses them.
 type features map[string]bool
@@ -84,104 +117,30 @@ func (r *Runner) skip(tolerated bool, err error) error {
 		return err
 	}
 	notice := sqlerr.From(err)
-	if notice.Message += ", skipping"; strings.Contains(notice.Message, "does not exist") {
+	notice.Message += ", skipping"
+	if strings.Contains(notice.Message, "does not exist") {
 		notice.Code = sqlerr.SuccessfulCompletion
 	}
 	r.Notice(notice)
 	return nil
 }
 
-func nameOf(n *pg.RangeVar) (schema.Name, error) {
-	if n.Relpersistence == "t" {
-		return schema.Name{}, sqlerr.Unsupported("a temporary table or sequence")
-	}
-	return schema.NewName(n.Catalogname, n.Schemaname, n.Relname)
-}
-
-// Open locks a relation that the user made, and for an index its table too.
-func (r *Runner) Open(n *pg.RangeVar, mode table.LockMode) (schema.Object, error) {
-	name, err := nameOf(n)
-	if err != nil {
-		return schema.Object{}, err
-	}
-	return r.open(name, mode)
-}
-
-func (r *Runner) open(name schema.Name, mode table.LockMode) (schema.Object, error) {
-	o, err := r.Catalog.Lock(name, mode)
-	for locked := ""; err == nil && o.Index != nil && o.Table.Name != locked; o = r.Catalog.Resolve(name) {
-		locked = o.Table.Name
-		err = r.Tx.Lock(locked, mode, true)
-	}
-	switch {
-	case err != nil:
-		return o, err
-	case !o.Exists():
-		return o, name.Undefined()
-	case o.Table != nil && o.Table.Heap == nil:
-		return o, sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied: "%s" is a system catalog`, o.Name())
-	}
-	return o, nil
-}
-
-func (r *Runner) openKind(kind string, n *pg.RangeVar, mode table.LockMode) (schema.Object, error) {
-	o, err := r.Open(n, mode)
-	if err != nil {
-		return o, err
-	}
-	return o, o.Expect(kind)
-}
-
-// skipMissing is skip for the error of a relation that is not there.
+// skipMissing is skip for the error of an object that is not there.
 func (r *Runner) skipMissing(tolerated bool, err error) error {
-	return r.skip(tolerated && sqlerr.Is(err, sqlerr.UndefinedTable), err)
+	missing := hasCode(err, sqlerr.UndefinedTable, sqlerr.UndefinedObject, sqlerr.InvalidSchemaName, sqlerr.InvalidCatalogName)
+	return r.skip(tolerated && missing, err)
 }
 
 // skipTaken is skip for the error of a name that is in use.
 func (r *Runner) skipTaken(tolerated bool, err error) error {
-	return r.skip(tolerated && sqlerr.Is(err, sqlerr.DuplicateTable), err)
+	return r.skip(tolerated && hasCode(err, sqlerr.DuplicateTable, sqlerr.DuplicateSchema), err)
 }
 
-// reserve claims the name for a new relation.
-func (r *Runner) reserve(name schema.Name) error {
-	o, err := r.Catalog.Reserve(name)
-	if err == nil && o.Exists() {
-		return sqlerr.New(sqlerr.DuplicateTable, `relation "%s" already exists`, name.Name)
-	}
-	return err
-}
-
-func (r *Runner) reserveVar(n *pg.RangeVar) error {
-	name, err := nameOf(n)
-	if err != nil {
-		return err
-	}
-	return r.reserve(name)
-}
-
-func public(name string) schema.Name { return schema.Name{Schema: schema.Public, Name: name} }
-
-// maxName is the longest name, in bytes.
-const maxName = 63
-
-// inventName returns the first of table_columns_label, table_columns_label1 and
-// so on that claim does not find taken. Like PostgreSQL, it shortens the longer part.
-func inventName(table, columns, label string, claim func(string) error) (string, error) {
-	for n, suffix := 1, label; ; n, suffix = n+1, label+strconv.Itoa(n) {
-		a, b, room := table, columns, maxName-len(suffix)-1-min(1, len(columns))
-		for len(a)+len(b) > room {
-			if len(a) > len(b) {
-				a = a[:len(a)-1]
-			} else {
-				b = b[:len(b)-1]
-			}
-		}
-		if b != "" {
-			a += "_" + b
-		}
-		name := strings.ToValidUTF8(a+"_"+suffix, "")
-		if err := claim(name); !sqlerr.Is(err, sqlerr.DuplicateTable) && !sqlerr.Is(err, sqlerr.DuplicateObject) {
-			return name, err
+func hasCode(err error, codes ...sqlerr.Code) bool {
+	for _, code := range codes {
+		if sqlerr.Is(err, code) {
+			return true
 		}
 	}
+	return false
 }

@@ -1,9 +1,7 @@
 package ddl
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -13,88 +11,152 @@ import (
 	"github.com/dilidb/dilidb/table"
 )
 
-var relationKinds = []string{"table", "index", "sequence"}
+var droppableKinds = []string{"table", "index", "sequence", "schema"}
 
 func (r *Runner) drop(n *pg.DropStmt) error {
-	kind := strings.ToLower(objectWord(n.RemoveType))
-	if !slices.Contains(relationKinds, kind) && (kind != "view" || !n.MissingOk) { // scripts often start by dropping a view
+	kind := kindOf(n.RemoveType)
+	// There are no views, but scripts often start by dropping one if it exists.
+	if !slices.Contains(droppableKinds, kind) && (kind != "view" || !n.MissingOk) {
 		return sqlerr.Unsupported("DROP " + objectWord(n.RemoveType))
 	}
-	// Sequences go last, when the tables whose defaults use them are gone.
-	var sequences []*schema.Sequence
-	var dropped []string
+	if err := r.concurrently(n.Concurrent, "DROP INDEX"); err != nil {
+		return err
+	}
+	var objects []schema.Object
 	for _, item := range n.Objects {
-		name, err := schema.NameOf(sqltext.Strings(item.GetList().Items))
-		if err != nil {
-			return err
-		}
-		if slices.Contains(dropped, name.Name) {
+		o, err := r.openObject(kind, item, table.AccessExclusive, r.mayDrop)
+		if err == nil {
+			objects = append(objects, o)
 			continue
 		}
-		o, err := r.open(name, table.AccessExclusive)
 		if sqlerr.Is(err, sqlerr.UndefinedTable) {
-			err = r.skip(n.MissingOk, missing(kind, name))
-		} else if err = cmp.Or(err, o.Expect(kind)); err == nil {
-			dropped = append(dropped, name.Name)
-			sequences, err = r.dropRelation(o, sequences)
+			err = missingRelation(kind, sqltext.Strings(item.GetList().Items))
 		}
-		if err != nil {
+		if err := r.skipMissing(n.MissingOk, err); err != nil {
 			return err
 		}
 	}
-	return r.dropSequences(sequences, n.Behavior == pg.DropBehavior_DROP_CASCADE)
+	return r.dropAll(objects, n.Behavior == pg.DropBehavior_DROP_CASCADE)
 }
 
-func missing(kind string, name schema.Name) error {
+func missingRelation(kind string, words []string) error {
 	code := sqlerr.UndefinedTable
 	if kind == "index" {
 		code = sqlerr.UndefinedObject
 	}
-	return sqlerr.New(code, `%s "%s" does not exist`, kind, name.Name)
+	return sqlerr.New(code, `%s "%s" does not exist`, kind, words[len(words)-1])
 }
 
-// dropRelation appends the sequences that are to be dropped with o.
-func (r *Runner) dropRelation(o schema.Object, sequences []*schema.Sequence) ([]*schema.Sequence, error) {
-	switch {
-	case o.Sequence != nil:
-		return append(sequences, o.Sequence), nil
-	case o.Index != nil && o.Index.Constraint != "":
-		return nil, sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop index %s because constraint %[1]s on table %s requires it", o.Name(), o.Table.Name).
-			WithHint("You can drop constraint %s on table %s instead.", o.Name(), o.Table.Name)
-	case o.Index != nil:
-		e := r.edit(o.Table)
-		e.dropIndex(o.Index)
-		e.save()
-		return sequences, nil
-	}
-	if err := r.Guard(o.Table, "DROP TABLE"); err != nil {
-		return nil, err
-	}
-	o.Table.Heap.Drop(r.Tx)
-	r.Catalog.Remove(o)
-	return append(sequences, r.ownedSequences(o.Table, everyColumn)...), nil
+// removal is a set of objects being dropped. All of them go first, and then what
+// still needs one is dealt with, so that they may need each other in any order.
+type removal struct {
+	*Runner
+	cascade bool
+	gone    []schema.Object
 }
 
-func (r *Runner) dropSequences(sequences []*schema.Sequence, cascade bool) error {
-	for _, s := range sequences {
-		s, err := r.lockSequence(s)
-		if err != nil {
-			return err
-		}
-		dependents, err := r.dependents(s.OID)
-		if err != nil {
-			return err
-		}
-		for _, d := range dependents {
-			c := r.Catalog.Relation(d.table).Table.Columns[d.column]
-			if !cascade || c.Identity != "" {
-				return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop sequence %s because other objects depend on it", s.Name).
-					WithDetail("default value for column %s of table %s depends on sequence %s", c.Name, d.table, s.Name)
+// dropAll drops objects, and all that they contain or own. What else needs one
+// of them is an error, or with cascade loses the part that does.
+func (r *Runner) dropAll(objects []schema.Object, cascade bool) error {
+	d := &removal{Runner: r, cascade: cascade}
+	if err := d.holdEach(objects, d.remove); err != nil {
+		return err
+	}
+	for _, gone := range d.gone {
+		// While one dependent is waited for, CREATE TABLE LIKE may make another.
+		for left := d.Catalog.Dependents(gone.OID()); len(left) > 0; left = d.Catalog.Dependents(gone.OID()) {
+			err := d.holdEach(left, func(dependent schema.Object) error { return d.detach(dependent, gone) })
+			if err != nil {
+				return err
 			}
-			r.storeDefault(d, "")
 		}
-		s.Counter.Drop(r.Tx)
-		r.Catalog.Remove(schema.Object{Sequence: s})
 	}
 	return nil
+}
+
+// remove takes a locked object out of the catalog, with what it contains or owns.
+func (d *removal) remove(o schema.Object) (err error) {
+	d.gone = append(d.gone, o)
+	switch {
+	case o.Index != nil:
+		return d.removeIndex(o)
+	case o.Table != nil:
+		err = d.removeTable(o.Table)
+	case o.Sequence != nil:
+		o.Sequence.Counter.Drop(d.Tx)
+	case o.Namespace != nil, o.Database != nil:
+		err = d.removeContents(o)
+	}
+	d.Catalog.Remove(o)
+	return err
+}
+
+func (d *removal) removeIndex(o schema.Object) error {
+	if o.Index.Constraint != "" {
+		return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop index %s because constraint %[1]s on table %s requires it", o.Name(), o.Table.Name).
+			WithHint("You can drop constraint %s on table %s instead.", o.Name(), o.Table.Name)
+	}
+	if err := d.guard(o.Table, "DROP INDEX"); err != nil {
+		return err
+	}
+	e := d.edit(o.Table)
+	e.dropIndex(o.Index)
+	e.save()
+	return nil
+}
+
+func (d *removal) removeTable(t *schema.Table) error {
+	if err := d.guard(t, "DROP TABLE"); err != nil {
+		return err
+	}
+	t.Heap.Drop(d.Tx)
+	return d.holdEach(d.ownedSequences(t, everyColumn), d.remove)
+}
+
+func (d *removal) removeContents(container schema.Object) error {
+	contents := d.Catalog.Contents(container)
+	if len(contents) > 0 && !d.cascade {
+		return stillNeeded(container, contents[0].Kind()+" "+contents[0].Name())
+	}
+	return d.holdEach(contents, func(member schema.Object) error {
+		if container.Namespace != nil && member.Meta().Schema != container.Name() {
+			return nil // it was moved out during the wait
+		}
+		return d.remove(member)
+	})
+}
+
+// detach takes from a locked object each part that needs one that is gone.
+func (d *removal) detach(dependent, gone schema.Object) error {
+	if !slices.Contains(dependent.Needs(), gone.OID()) {
+		return nil // it was changed during the wait
+	}
+	if dependent.Table == nil {
+		return stillNeeded(gone, dependent.Kind()+" "+dependent.Name())
+	}
+	e := d.edit(dependent.Table)
+	names := func(expression string) bool { return slices.Contains(schema.References(expression), gone.OID()) }
+	for i, c := range e.t.Columns {
+		if !names(c.Default) {
+			continue
+		}
+		if !d.cascade || c.Identity != "" {
+			return stillNeeded(gone, "default value for column "+c.Name+" of table "+e.t.Name)
+		}
+		e.t.Columns[i].Default = ""
+	}
+	for _, check := range e.t.Checks {
+		if names(check.Expr) && !d.cascade {
+			return stillNeeded(gone, "constraint "+check.Name+" on table "+e.t.Name)
+		}
+	}
+	e.t.Checks = slices.DeleteFunc(e.t.Checks, func(check schema.Check) bool { return names(check.Expr) })
+	e.save()
+	return d.guardAlter(dependent)
+}
+
+func stillNeeded(o schema.Object, dependent string) error {
+	return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop %s %s because other objects depend on it", o.Kind(), o.Name()).
+		WithDetail("%s depends on %s %s", dependent, o.Kind(), o.Name()).
+		WithHint("Use DROP ... CASCADE to drop the dependent objects too.")
 }

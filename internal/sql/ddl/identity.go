@@ -18,7 +18,8 @@ func (e *edit) addIdentity(i int, con *pg.Constraint) error {
 		return err
 	}
 	c.Identity = con.GeneratedWhen
-	return e.attachSequence(i, con.Options)
+	_, err := e.attachSequence(i, con.Options)
+	return err
 }
 
 func (e *edit) noIdentity(i int) error {
@@ -34,12 +35,10 @@ func (e *edit) setIdentity(i int, options []*pg.Node) error {
 	if k := slices.IndexFunc(options, func(o *pg.Node) bool { return o.GetDefElem().Defname == "generated" }); k >= 0 {
 		c.Identity = string(options[k].GetDefElem().Arg.GetInteger().Ival)
 	}
-	s, err := e.lockSequence(e.ownedSequences(e.t, i)[0])
-	if err != nil {
-		return err
-	}
-	changed := *s
-	return e.configure(&changed, options)
+	s := schema.Object{Sequence: e.Catalog.OwnedSequence(e.t, i)}
+	return e.holdEach([]schema.Object{s}, func(held schema.Object) error {
+		return e.configure(held.Clone().Sequence, options)
+	})
 }
 
 func (e *edit) dropIdentity(i int, missingOK bool) error {
@@ -53,10 +52,9 @@ func (e *edit) dropIdentity(i int, missingOK bool) error {
 
 // checkDetachable refuses to take an identity column's sequence from it.
 func (r *Runner) checkDetachable(s *schema.Sequence) error {
-	for _, o := range r.Catalog.Objects() {
-		if o.Kind() == "table" && o.Table.OID == s.OwnerTable && o.Table.Columns[s.OwnerColumn].Identity != "" {
-			return sqlerr.Unsupported("changing the owner of an identity sequence")
-		}
+	t := r.Catalog.Find(s.OwnerTable).Table
+	if t != nil && t.Columns[s.OwnerColumn].Identity != "" {
+		return sqlerr.Unsupported("changing the owner of an identity sequence")
 	}
 	return nil
 }

@@ -17,11 +17,13 @@ import (
 
 const maxIndexColumns = 32
 
-// Concurrently reports whether a statement says CONCURRENTLY. That is a hint: it
-// takes the usual locks, for as short a time as a bulk load needs.
-func Concurrently(tree *pg.Node) bool {
-	return tree.GetIndexStmt().GetConcurrent() || tree.GetDropStmt().GetConcurrent() ||
-		slices.ContainsFunc(options(tree.GetReindexStmt().GetParams()), func(o schema.Option) bool { return o.Name == "concurrently" })
+// concurrently takes the word CONCURRENTLY, which is a hint: the statement takes the
+// usual locks, for as short a time as a bulk load needs.
+func (r *Runner) concurrently(said bool, command string) error {
+	if !said {
+		return nil
+	}
+	return r.RefuseInBlock(command + " CONCURRENTLY")
 }
 
 func (r *Runner) createIndex(n *pg.IndexStmt) error {
@@ -32,8 +34,14 @@ func (r *Runner) createIndex(n *pg.IndexStmt) error {
 	if err != nil {
 		return err
 	}
+	if err := r.concurrently(n.Concurrent, "CREATE INDEX"); err != nil {
+		return err
+	}
 	o, err := r.openKind("table", n.Relation, table.ShareRowExclusive)
 	if err != nil {
+		return err
+	}
+	if err := r.guard(o.Table, "CREATE INDEX"); err != nil {
 		return err
 	}
 	e := r.edit(o.Table)
@@ -44,10 +52,10 @@ func (r *Runner) createIndex(n *pg.IndexStmt) error {
 	}
 	for _, item := range n.IndexParams {
 		c, err := e.indexColumn(item.GetIndexElem())
-		ix.Columns = append(ix.Columns, c)
 		if err != nil {
 			return err
 		}
+		ix.Columns = append(ix.Columns, c)
 	}
 	if err := e.addIndex(ix); err != nil {
 		return r.skipTaken(n.IfNotExists, err)
@@ -65,12 +73,15 @@ func (e *edit) indexColumn(n *pg.IndexElem) (schema.IndexColumn, error) {
 	class := strings.Join(sqltext.Strings(n.Opclass), ".")
 	plain := class == "" || c.Column >= 0 && e.t.Columns[c.Column].Type.Category() == 'S' && slices.Contains(patternClasses, class)
 	err := features{"an index on an expression": n.Expr != nil, "an operator class": !plain}.refuse()
-	if err == nil && c.Column < 0 {
-		err = sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, n.Name)
-	} else if err == nil && len(n.Collation) > 0 {
-		err = planner.Collation(n.Collation)
+	switch {
+	case err != nil:
+		return c, err
+	case c.Column < 0:
+		return c, sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, n.Name)
+	case len(n.Collation) > 0:
+		return c, planner.Collation(n.Collation)
 	}
-	return c, err
+	return c, nil
 }
 
 func (e *edit) columnNames(ix *schema.Index) (names []string) {
@@ -83,13 +94,10 @@ func (e *edit) columnNames(ix *schema.Index) (names []string) {
 // addIndex builds ix, after giving it a name and a method if it has none.
 func (e *edit) addIndex(ix *schema.Index) (err error) {
 	claim := func(name string) error {
-		if slices.ContainsFunc(e.t.Indexes, func(other *schema.Index) bool { return other.Name == name }) {
-			return sqlerr.New(sqlerr.DuplicateTable, `relation "%s" already exists`, name)
-		}
 		if ix.Constraint != "" && e.check(name) >= 0 {
 			return e.claimConstraint(name)
 		}
-		return e.reserve(public(name))
+		return e.claimBeside(name)
 	}
 	switch columns := strings.Join(e.columnNames(ix), "_"); {
 	case len(ix.Columns) > maxIndexColumns:
@@ -134,8 +142,8 @@ func (e *edit) build(ix *schema.Index) error {
 	err := e.t.Build(e.Tx, ix)
 	if conflict, ok := errors.AsType[*table.Conflict](err); ok {
 		violation := sqlerr.New(sqlerr.UniqueViolation, `could not create unique index "%s"`, ix.Name)
-		violation.Table, violation.Constraint = e.t.Name, ix.Name
-		return violation.WithDetail("Key %s is duplicated.", e.t.DescribeKey(ix, conflict.Tuple, e.Context))
+		violation.Constraint = ix.Name
+		return e.t.Violation(violation).WithDetail("Key %s is duplicated.", e.t.DescribeKey(ix, conflict.Tuple, e.Context))
 	}
 	return err
 }
@@ -160,50 +168,4 @@ func (e *edit) rebuildIndexes() error {
 func (e *edit) dropIndex(ix *schema.Index) {
 	ix.Tree.Drop(e.Tx)
 	e.t.Indexes = slices.DeleteFunc(e.t.Indexes, func(other *schema.Index) bool { return other == ix })
-}
-
-// reindex locks readers out too, as PostgreSQL's does: a scan that is under way
-// may be in the old index, which is no longer kept up after the commit.
-func (r *Runner) reindex(n *pg.ReindexStmt) error {
-	for _, o := range options(n.Params) {
-		if o.Name != "verbose" && o.Name != "concurrently" {
-			return sqlerr.Unsupported("REINDEX " + strings.ToUpper(o.Name))
-		}
-	}
-	if n.Relation == nil {
-		return r.reindexAll(n)
-	}
-	o, err := r.openKind(strings.ToLower(strings.TrimPrefix(n.Kind.String(), "REINDEX_OBJECT_")), n.Relation, table.AccessExclusive)
-	if err != nil {
-		return err
-	}
-	e := r.edit(o.Table)
-	for _, ix := range e.t.Indexes {
-		if o.Index == nil || o.Index == ix {
-			ix.Tree.Drop(r.Tx)
-			if err := e.build(e.replace(ix)); err != nil {
-				return err
-			}
-		}
-	}
-	e.save()
-	return nil
-}
-
-func (r *Runner) reindexAll(n *pg.ReindexStmt) error {
-	if n.Kind == pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA && n.Name != schema.Public {
-		return sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, n.Name)
-	}
-	if n.Kind != pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA && n.Name != schema.Database {
-		return sqlerr.New(sqlerr.FeatureNotSupported, "can only reindex the currently open database")
-	}
-	for _, o := range r.Catalog.Objects() {
-		if o.Kind() == "table" && n.Kind != pg.ReindexObjectType_REINDEX_OBJECT_SYSTEM {
-			one := &pg.ReindexStmt{Kind: pg.ReindexObjectType_REINDEX_OBJECT_TABLE, Relation: &pg.RangeVar{Schemaname: schema.Public, Relname: o.Name()}}
-			if err := r.reindex(one); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }

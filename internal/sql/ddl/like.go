@@ -1,7 +1,6 @@
 package ddl
 
 import (
-	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -12,72 +11,121 @@ import (
 
 // The parser's flags for INCLUDING. Its others name things that no table here has.
 const (
+	likeComments    = 1 << 0
 	likeConstraints = 1 << 2
 	likeDefaults    = 1 << 3
 	likeIdentity    = 1 << 5
 	likeIndexes     = 1 << 6
 )
 
+// like is a LIKE clause being copied into a new table.
+type like struct {
+	*edit
+	model     *schema.Table
+	including uint32
+}
+
+func (l like) includes(flag uint32) bool { return l.including&flag != 0 }
+
+// included returns text if the clause has a flag, and otherwise nothing.
+func (l like) included(flag uint32, text string) string {
+	if l.includes(flag) {
+		return text
+	}
+	return ""
+}
+
+// position returns where one of the model's columns is in the new table.
+func (l like) position(column int) int { return l.t.Column(l.model.Columns[column].Name) }
+
 // addLike copies another table's columns, and what else the clause includes.
 func (e *edit) addLike(n *pg.TableLikeClause) error {
-	o, err := e.openKind("table", n.Relation, table.AccessShare)
+	o, err := e.open(nameOf(n.Relation), table.AccessShare, e.mayRead)
 	if err != nil {
 		return err
 	}
-	if o.OID() == e.t.OID {
-		return schema.Name{Name: o.Name()}.Undefined()
+	if err := o.Expect("table"); err != nil {
+		return err
 	}
-	model := o.Table
-	for _, i := range model.Live() {
-		if err := e.copyColumn(model, i, n.Options); err != nil {
+	l := like{e, o.Table, n.Options}
+	for _, i := range l.model.Live() {
+		if err := l.copyColumn(i); err != nil {
 			return err
 		}
 	}
 	e.t.Heap.SetColumns(e.Tx, e.t.Storage())
-	moved := func(i int) int { return e.t.Column(model.Columns[i].Name) }
-	for _, check := range model.Checks {
-		if n.Options&likeConstraints != 0 {
-			check.OID, check.Columns = e.Catalog.NewOID(), slices.Clone(check.Columns)
-			for k, i := range check.Columns {
-				check.Columns[k] = moved(i)
-			}
-			err = cmp.Or(err, e.claimConstraint(check.Name))
-			e.t.Checks = append(e.t.Checks, check)
+	if l.includes(likeConstraints) {
+		if err := l.copyChecks(); err != nil {
+			return err
 		}
 	}
-	e.sortChecks()
-	for _, ix := range model.Indexes {
-		if n.Options&likeIndexes != 0 && err == nil {
-			twin := *ix
-			twin.Name, twin.Columns = "", slices.Clone(ix.Columns)
-			for k, c := range twin.Columns {
-				twin.Columns[k].Column = moved(c.Column)
-			}
-			err = e.addIndex(&twin)
-		}
+	if l.includes(likeIndexes) {
+		return l.copyIndexes()
 	}
-	return err
+	return nil
 }
 
-func (e *edit) copyColumn(model *schema.Table, i int, including uint32) error {
-	from := model.Columns[i]
-	c := schema.Column{Name: from.Name, Type: from.Type, Mod: from.Mod, NotNull: from.NotNull}
-	if including&likeIdentity != 0 {
-		c.Identity = from.Identity
+func (l like) copyColumn(i int) error {
+	from := l.model.Columns[i]
+	c := schema.Column{
+		Name: from.Name, Type: from.Type, Mod: from.Mod, NotNull: from.NotNull,
+		Identity: l.included(likeIdentity, from.Identity), Comment: l.included(likeComments, from.Comment),
 	}
-	if including&likeDefaults != 0 && from.Identity == "" {
-		c.Default = from.Default
+	if from.Identity == "" {
+		c.Default = l.included(likeDefaults, from.Default)
 	}
-	if err := e.appendColumn(c); err != nil || c.Identity == "" {
+	if err := l.needAll(c.Default); err != nil {
 		return err
 	}
-	at := len(e.t.Columns) - 1
-	if err := e.attachSequence(at, nil); err != nil {
+	if err := l.appendColumn(c); err != nil || c.Identity == "" {
 		return err
 	}
-	like := e.ownedSequences(model, i)[0]
-	return e.changeSequence(e.ownedSequences(e.t, at)[0], func(s *schema.Sequence) {
-		s.Start, s.Increment, s.Min, s.Max, s.Cache, s.Cycle = like.Start, like.Increment, like.Min, like.Max, like.Cache, like.Cycle
-		s.Restart(s.Start)
-	})
+	s, err := l.attachSequence(l.position(i), nil)
+	if err != nil {
+		return err
+	}
+	twin := *l.Catalog.OwnedSequence(l.model, i)
+	twin.OID, twin.Name, twin.Meta = s.OID, s.Name, s.Meta
+	twin.OwnerTable, twin.OwnerColumn = s.OwnerTable, s.OwnerColumn
+	twin.Counter = s.Counter
+	twin.Restart(twin.Start)
+	l.putSequence(&twin)
+	return nil
+}
+
+func (l like) copyChecks() error {
+	for _, check := range l.model.Checks {
+		if err := l.claimConstraint(check.Name); err != nil {
+			return err
+		}
+		if err := l.needAll(check.Expr); err != nil {
+			return err
+		}
+		check.OID = l.Catalog.NewOID()
+		check.Comment = l.included(likeComments, check.Comment)
+		check.Columns = slices.Clone(check.Columns)
+		for k, column := range check.Columns {
+			check.Columns[k] = l.position(column)
+		}
+		l.t.Checks = append(l.t.Checks, check)
+	}
+	l.sortChecks()
+	return nil
+}
+
+func (l like) copyIndexes() error {
+	for _, ix := range l.model.Indexes {
+		twin := *ix
+		twin.Name = ""
+		twin.Comment = l.included(likeComments, ix.Comment)
+		twin.ConstraintComment = ""
+		twin.Columns = slices.Clone(ix.Columns)
+		for k, c := range twin.Columns {
+			twin.Columns[k].Column = l.position(c.Column)
+		}
+		if err := l.addIndex(&twin); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -1,9 +1,6 @@
 package ddl
 
 import (
-	"slices"
-	"strings"
-
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
@@ -12,6 +9,7 @@ import (
 	"github.com/dilidb/dilidb/table"
 )
 
+// renamedObject returns the kind of object that follows ALTER in the statement.
 func renamedObject(n *pg.RenameStmt) pg.ObjectType {
 	switch n.RenameType {
 	case pg.ObjectType_OBJECT_COLUMN:
@@ -23,74 +21,95 @@ func renamedObject(n *pg.RenameStmt) pg.ObjectType {
 }
 
 func (r *Runner) rename(n *pg.RenameStmt) error {
-	word := objectWord(renamedObject(n))
-	if !slices.Contains(relationKinds, strings.ToLower(word)) {
-		return sqlerr.Unsupported("ALTER " + word + " ... RENAME")
+	switch kindOf(renamedObject(n)) {
+	case "table", "index", "sequence":
+		return r.renameInRelation(n)
+	case "schema":
+		return r.renameSchema(n.Subname, n.Newname)
+	case "database":
+		return r.renameDatabase(n.Subname, n.Newname)
 	}
+	return sqlerr.Unsupported("ALTER " + objectWord(renamedObject(n)) + " ... RENAME")
+}
+
+// renameInRelation renames a relation, or one of its columns or constraints.
+func (r *Runner) renameInRelation(n *pg.RenameStmt) error {
 	o, err := r.Open(n.Relation, table.AccessExclusive)
 	if err != nil {
 		return r.skipMissing(n.MissingOk, err)
 	}
-	if err := r.guardAlter(o); err != nil {
-		return err
+	if n.Subname == "" && o.Index != nil {
+		return r.edit(o.Table).renameIndex(o.Index, n.Newname)
 	}
 	if n.Subname == "" {
-		return r.renameRelation(o, n.Newname)
+		return r.move(o, o.Meta().Schema, n.Newname)
 	}
 	if err := o.Expect("table"); err != nil {
 		return err
 	}
-	e := r.edit(o.Table)
-	if n.RenameType == pg.ObjectType_OBJECT_COLUMN {
-		return e.renameColumn(n.Subname, n.Newname)
-	}
-	if err := e.claimConstraint(n.Newname); err != nil {
+	if err := r.guardAlter(o); err != nil {
 		return err
 	}
-	if ix := e.constraintIndex(n.Subname); ix != nil {
-		return r.renameRelation(schema.Object{Table: o.Table, Index: ix}, n.Newname)
+	if n.RenameType == pg.ObjectType_OBJECT_COLUMN {
+		return r.edit(o.Table).renameColumn(n.Subname, n.Newname)
 	}
-	i := e.check(n.Subname)
-	if i < 0 {
-		return e.noConstraint(n.Subname)
+	return r.edit(o.Table).renameConstraint(n.Subname, n.Newname)
+}
+
+// move gives a locked object, which is not an index, another schema or another name.
+func (r *Runner) move(o schema.Object, schemaName, name string) error {
+	if err := r.guardAlter(o); err != nil {
+		return err
 	}
-	e.t.Checks[i].Name = n.Newname
-	e.sortChecks()
+	moved := o.Clone()
+	moved.Meta().Schema = schemaName
+	moved.SetName(name)
+	for _, part := range moved.Parts() {
+		if part.Index != nil && schemaName == o.Meta().Schema {
+			continue // it keeps its name
+		}
+		if err := r.claimName(part); err != nil {
+			return err
+		}
+	}
+	r.Catalog.Put(moved)
+
+	var outdated []schema.Object
+	for _, dependent := range r.Catalog.Dependents(o.OID()) {
+		if dependent.Table != nil && dependent.Table.SavedWithNames {
+			outdated = append(outdated, dependent)
+		}
+	}
+	return r.holdEach(outdated, func(dependent schema.Object) error {
+		r.Catalog.Put(dependent.Clone())
+		return nil
+	})
+}
+
+func (e *edit) renameIndex(ix *schema.Index, name string) error {
+	renamed := e.replace(ix)
+	renamed.Name = name
+	if err := e.claimName(schema.Object{Table: e.t, Index: renamed}); err != nil {
+		return err
+	}
 	e.save()
 	return nil
 }
 
-// renameRelation also rewrites the defaults that name the relation.
-func (r *Runner) renameRelation(o schema.Object, name string) error {
-	if err := r.reserve(public(name)); err != nil {
+func (e *edit) renameConstraint(old, name string) error {
+	if err := e.claimConstraint(name); err != nil {
 		return err
 	}
-	dependents, err := r.dependents(o.OID())
-	if err != nil {
-		return err
+	if ix := e.constraintIndex(old); ix != nil {
+		return e.renameIndex(ix, name)
 	}
-	switch {
-	case o.Sequence != nil:
-		renamed := *o.Sequence
-		renamed.Name = name
-		r.Catalog.Remove(o)
-		r.putSequence(&renamed)
-	case o.Index != nil:
-		e := r.edit(o.Table)
-		e.replace(o.Index).Name = name
-		e.save()
-	default:
-		e := r.edit(o.Table)
-		e.t.Name = name
-		r.Catalog.Remove(o)
-		e.save()
+	i := e.check(old)
+	if i < 0 {
+		return e.noConstraint(old)
 	}
-	for _, d := range dependents {
-		if d.table == o.Name() {
-			d.table = name
-		}
-		r.storeDefault(d, r.print(d.value))
-	}
+	e.t.Checks[i].Name = name
+	e.sortChecks()
+	e.save()
 	return nil
 }
 

@@ -3,12 +3,9 @@ package ddl
 import (
 	"cmp"
 	"math"
-	"slices"
-	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -17,10 +14,15 @@ import (
 )
 
 func (r *Runner) createSequence(n *pg.CreateSeqStmt) error {
-	if err := r.reserveVar(n.Sequence); err != nil {
+	meta, err := r.place(n.Sequence)
+	if err != nil {
+		return err
+	}
+	s := &schema.Sequence{Name: n.Sequence.Relname, Meta: meta, Type: value.Int8}
+	if err := r.claim(schema.Object{Sequence: s}); err != nil {
 		return r.skipTaken(n.IfNotExists, err)
 	}
-	return r.newSequence(&schema.Sequence{Name: n.Sequence.Relname, Type: value.Int8}, n.Options)
+	return r.newSequence(s, n.Options)
 }
 
 func (r *Runner) newSequence(s *schema.Sequence, options []*pg.Node) error {
@@ -33,27 +35,15 @@ func (r *Runner) alterSequence(n *pg.AlterSeqStmt) error {
 	if err != nil {
 		return r.skipMissing(n.MissingOk, err)
 	}
-	changed := *o.Sequence
-	return r.configure(&changed, n.Options)
+	return r.configure(o.Clone().Sequence, n.Options)
 }
 
-// attachSequence makes the sequence of a serial or identity column.
-func (e *edit) attachSequence(i int, options []*pg.Node) (err error) {
-	c := &e.t.Columns[i]
-	s := &schema.Sequence{Type: c.Type, OwnerTable: e.t.OID, OwnerColumn: i}
-	claim := func(name string) error { return e.reserve(public(name)) }
-	if k := slices.IndexFunc(options, func(o *pg.Node) bool { return o.GetDefElem().Defname == "sequence_name" }); k >= 0 {
-		words := sqltext.Strings(options[k].GetDefElem().Arg.GetList().Items)
-		s.Name = words[len(words)-1]
-		err = claim(s.Name)
-	} else {
-		s.Name, err = inventName(e.t.Name, c.Name, "seq", claim)
-	}
-	if err != nil {
-		return err
-	}
-	c.NotNull, c.Default = true, "nextval('"+strings.ReplaceAll(value.QuoteIdent(s.Name), "'", "''")+"'::regclass)"
-	return e.newSequence(s, options)
+// restartSequence takes a locked sequence back to its start.
+func (r *Runner) restartSequence(o schema.Object) error {
+	s := o.Clone().Sequence
+	s.Restart(s.Start)
+	r.putSequence(s)
+	return nil
 }
 
 // configure applies options to a new sequence, which has no counter yet, or to a copy of an old one.
@@ -67,7 +57,10 @@ func (r *Runner) configure(s *schema.Sequence, options []*pg.Node) error {
 		given[o.Defname] = o.Arg
 	}
 	fresh := s.Counter == nil
-	if err := cmp.Or(r.setLimits(s, given, fresh), r.setOwner(s, given["owned_by"])); err != nil {
+	if err := r.setLimits(s, given, fresh); err != nil {
+		return err
+	}
+	if err := r.setOwnedBy(s, given["owned_by"]); err != nil {
 		return err
 	}
 	if cycle := given["cycle"]; cycle != nil {
@@ -81,7 +74,10 @@ func (r *Runner) configure(s *schema.Sequence, options []*pg.Node) error {
 	if restarts {
 		next = s.Start
 	}
-	if err := cmp.Or(setNumber(&next, restart), checkSequence(s, next)); err != nil {
+	if err := setNumber(&next, restart); err != nil {
+		return err
+	}
+	if err := checkSequence(s, next); err != nil {
 		return err
 	}
 	delete(given, "owned_by") // the one option that has no bearing on the numbers
@@ -99,6 +95,7 @@ func (r *Runner) putSequence(s *schema.Sequence) {
 	s.Counter.Save(r.Tx)
 }
 
+// setNumber sets a field from an option's value, if there is one.
 func setNumber(field *int64, n *pg.Node) error {
 	if n == nil {
 		return nil
@@ -113,10 +110,12 @@ func typeLimits(t value.Type) (lo, hi int64) {
 	return -hi - 1, hi
 }
 
+// setLimits applies the options that say which numbers a sequence gives.
 func (r *Runner) setLimits(s *schema.Sequence, given map[string]*pg.Node, fresh bool) (err error) {
 	oldLo, oldHi := typeLimits(s.Type)
 	if as := given["as"]; as != nil {
-		if s.Type, _, err = r.Planner.Type(r.Statement, as.GetTypeName()); err != nil {
+		s.Type, _, err = r.Planner.Type(r.Statement, as.GetTypeName())
+		if err != nil {
 			return err
 		}
 		if !s.Type.IsInteger() {
@@ -165,96 +164,4 @@ func checkSequence(s *schema.Sequence, next int64) error {
 		return sqlerr.New(invalid, "START and RESTART values must lie between MINVALUE (%d) and MAXVALUE (%d)", s.Min, s.Max)
 	}
 	return nil
-}
-
-func (r *Runner) setOwner(s *schema.Sequence, n *pg.Node) error {
-	if n == nil {
-		return nil
-	}
-	if err := r.checkDetachable(s); err != nil {
-		return err
-	}
-	words := sqltext.Strings(n.GetList().Items)
-	s.OwnerTable, s.OwnerColumn = 0, 0
-	if slices.Equal(words, []string{"none"}) {
-		return nil
-	}
-	name, err := schema.NameOf(words[:len(words)-1])
-	if err != nil {
-		return err
-	}
-	o, err := r.open(name, table.AccessShare)
-	if err = cmp.Or(err, o.Expect("table")); err != nil {
-		return err
-	}
-	s.OwnerTable = o.Table.OID
-	s.OwnerColumn, err = r.edit(o.Table).column(words[len(words)-1])
-	return err
-}
-
-const everyColumn = -1
-
-func (r *Runner) ownedSequences(t *schema.Table, column int) (owned []*schema.Sequence) {
-	for _, o := range r.Catalog.Objects() {
-		if s := o.Sequence; s != nil && s.OwnerTable == t.OID && (column == everyColumn || column == s.OwnerColumn) {
-			owned = append(owned, s)
-		}
-	}
-	return owned
-}
-
-// lockSequence locks a sequence that was found without a lock, and returns it as it then is.
-func (r *Runner) lockSequence(s *schema.Sequence) (*schema.Sequence, error) {
-	o, err := r.open(public(s.Name), table.AccessExclusive)
-	return o.Sequence, cmp.Or(err, o.Expect("sequence"))
-}
-
-func (r *Runner) changeSequence(s *schema.Sequence, change func(*schema.Sequence)) error {
-	s, err := r.lockSequence(s)
-	if err != nil {
-		return err
-	}
-	changed := *s
-	change(&changed)
-	r.putSequence(&changed)
-	return nil
-}
-
-// dependent is a column whose default names a relation.
-type dependent struct {
-	table  string
-	column int
-	value  expr.Expr
-}
-
-// dependents returns the columns whose defaults name a relation, with their tables locked.
-func (r *Runner) dependents(oid uint32) (found []dependent, err error) {
-	names := func(e expr.Expr) bool {
-		c, ok := e.(*expr.Const)
-		return ok && c.T == value.Regclass && c.Value.N == int64(oid)
-	}
-	for _, o := range r.Catalog.Objects() {
-		if o.Kind() != "table" {
-			continue
-		}
-		for i, c := range o.Table.Columns {
-			if !strings.Contains(c.Default, "::regclass") {
-				continue
-			}
-			if e, err := r.Planner.Stored(nil, c.Default); err == nil && expr.Contains(e, names) {
-				if _, err := r.open(public(o.Name()), table.AccessExclusive); err != nil {
-					return nil, err
-				}
-				found = append(found, dependent{o.Name(), i, e})
-			}
-		}
-	}
-	return found, nil
-}
-
-// storeDefault stores a dependent's default anew.
-func (r *Runner) storeDefault(d dependent, text string) {
-	e := r.edit(r.Catalog.Relation(d.table).Table)
-	e.t.Columns[d.column].Default = text
-	e.save()
 }

@@ -37,8 +37,7 @@ func (m *modify) refuse(row expr.Row, err *sqlerr.Error) *sqlerr.Error {
 	for _, i := range t.Live() {
 		values = append(values, t.Columns[i].Describe(row[i], m.q.Context))
 	}
-	err.Table = t.Name
-	return err.WithDetail("Failing row contains (%s).", strings.Join(values, ", "))
+	return t.Violation(err).WithDetail("Failing row contains (%s).", strings.Join(values, ", "))
 }
 
 // explain turns a conflict into the error that clients know.
@@ -47,8 +46,8 @@ func (m *modify) explain(err error) error {
 	for _, ix := range t.Indexes {
 		if conflict != nil && ix.Tree == conflict.Index {
 			e := sqlerr.New(sqlerr.UniqueViolation, `duplicate key value violates unique constraint "%s"`, ix.Name)
-			e.Table, e.Constraint = t.Name, ix.Name
-			return e.WithDetail("Key %s already exists.", t.DescribeKey(ix, conflict.Tuple, m.q.Context))
+			e.Constraint = ix.Name
+			return t.Violation(e).WithDetail("Key %s already exists.", t.DescribeKey(ix, conflict.Tuple, m.q.Context))
 		}
 	}
 	return err

@@ -55,7 +55,9 @@ type Literal struct {
 // Use is a table that the plan depends on, and must lock.
 type Use struct {
 	Table *schema.Table
-	Mode  table.LockMode
+	// Name is as the statement has it. A later table may come to hide this one.
+	Name schema.Name
+	Mode table.LockMode
 	// Reads is false if the statement only writes it.
 	Reads bool
 	// Rows is the size that joins were ordered by, or -1.

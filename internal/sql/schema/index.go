@@ -34,9 +34,13 @@ type Index struct {
 	Columns []IndexColumn `json:"columns"`
 	Unique  bool          `json:"unique,omitempty"`
 	// Constraint is PrimaryKey, UniqueKey or empty. The constraint shares the index's name and OID.
-	Constraint string       `json:"constraint,omitempty"`
-	Options    []Option     `json:"options,omitempty"`
-	Tree       *table.Index `json:"-"`
+	Constraint string   `json:"constraint,omitempty"`
+	Options    []Option `json:"options,omitempty"`
+	// An index and its constraint each have a comment.
+	Comment           string `json:"comment,omitempty"`
+	ConstraintComment string `json:"constraintComment,omitempty"`
+
+	Tree *table.Index `json:"-"`
 	// Invalid says why the index could not be built as defined when the server
 	// started, or is empty. Tree is then a stand-in: no plan may read it, or rely on Unique.
 	Invalid string `json:"-"`
@@ -59,10 +63,13 @@ func (ix *Index) Positions() []int {
 	return positions
 }
 
-// IntegerKey reports whether ix has one column, of a type that dili can index.
+// IntegerKey reports whether ix has one column whose values are their own keys. Other keys are encoded.
 func (t *Table) IntegerKey(ix *Index) bool {
+	if len(ix.Columns) > 1 {
+		return false
+	}
 	typ := t.Columns[ix.Columns[0].Column].Type
-	return len(ix.Columns) == 1 && (typ.IsInteger() || typ == value.Date || typ == value.Timestamp || typ == value.Timestamptz)
+	return typ.IsInteger() || typ == value.Date || typ == value.Time || typ == value.Timestamp || typ == value.Timestamptz
 }
 
 // Build bulk-loads ix.Tree, as table.CreateIndex says.

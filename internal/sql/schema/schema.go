@@ -1,5 +1,5 @@
-// Package schema holds the definitions of tables, indexes, sequences, roles and
-// subscriptions.
+// Package schema holds the definitions of databases, schemas, tables, indexes,
+// sequences, roles and subscriptions.
 //
 // A definition is immutable once it is in the catalog: DDL puts a changed copy
 // in its place, so a plan is current for as long as its pointers are. The JSON
@@ -10,24 +10,10 @@ import (
 	"slices"
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
-)
-
-// The one database, the role that owns all in it, and its schemas.
-const (
-	Database          = "postgres"
-	Superuser         = "postgres"
-	Public            = "public"
-	PgCatalog         = "pg_catalog"
-	InformationSchema = "information_schema"
-)
-
-// The OIDs that PostgreSQL gives them.
-const (
-	DatabaseOID  = 5
-	SuperuserOID = 10
 )
 
 // MaxColumns is the most columns that a table can have had.
@@ -37,6 +23,7 @@ const MaxColumns = 1600
 type Table struct {
 	OID  uint32 `json:"oid"`
 	Name string `json:"name"`
+	Meta
 	// Columns keeps the place of a dropped column, as tuples do.
 	Columns []Column `json:"columns"`
 	Checks  []Check  `json:"checks,omitempty"`
@@ -48,10 +35,24 @@ type Table struct {
 	HeapID uint64       `json:"heap"`
 	Heap   *table.Table `json:"-"`
 
-	// A virtual table has a Schema and Rows, and no Heap.
-	Schema string            `json:"-"`
-	Rows   func() []expr.Row `json:"-"`
+	// A virtual table has Rows, and no Heap.
+	Rows func() []expr.Row `json:"-"`
+	// OnCommit says what each commit does to a temporary table.
+	OnCommit CommitAction `json:"-"`
+	// SavedWithNames marks a definition whose form on disk names relations, as format 1
+	// did, where this one has their OIDs. It must be saved again when one is renamed.
+	SavedWithNames bool `json:"-"`
 }
+
+// CommitAction is an ON COMMIT clause.
+type CommitAction uint8
+
+// The actions.
+const (
+	PreserveRows CommitAction = iota
+	DeleteRows
+	DropTable
+)
 
 // Column is a column of a table.
 type Column struct {
@@ -59,13 +60,14 @@ type Column struct {
 	Type    value.Type `json:"type"`
 	Mod     int32      `json:"mod"`
 	NotNull bool       `json:"notNull,omitempty"`
-	// Default is an expression as expr.Print writes it.
+	// Default is an expression as expr.Print writes it, with OIDs for relations' names.
 	Default string `json:"default,omitempty"`
 	// Identity is IdentityAlways, IdentityByDefault or empty. Default draws the numbers.
 	Identity string `json:"identity,omitempty"`
 	Dropped  bool   `json:"dropped,omitempty"`
 	// Missing is the value in rows that are older than the column; nil is NULL.
 	Missing *Stored `json:"missing,omitempty"`
+	Comment string  `json:"comment,omitempty"`
 }
 
 // The kinds of identity column, as pg_attribute spells them.
@@ -84,9 +86,10 @@ type Stored struct {
 type Check struct {
 	OID  uint32 `json:"oid"`
 	Name string `json:"name"`
-	// Expr is as expr.Print writes it, and reads Columns.
+	// Expr has the form of a column's Default, and reads Columns.
 	Expr    string `json:"expr"`
 	Columns []int  `json:"columns"`
+	Comment string `json:"comment,omitempty"`
 }
 
 // Option is a name and value from a WITH list.
@@ -99,7 +102,26 @@ type Option struct {
 func (t *Table) Clone() *Table {
 	c := *t
 	c.Columns, c.Checks, c.Indexes = slices.Clone(t.Columns), slices.Clone(t.Checks), slices.Clone(t.Indexes)
+	c.SavedWithNames = false
 	return &c
+}
+
+// Expressions returns the table's defaults and checks.
+func (t *Table) Expressions() []*string {
+	var all []*string
+	for i := range t.Columns {
+		all = append(all, &t.Columns[i].Default)
+	}
+	for i := range t.Checks {
+		all = append(all, &t.Checks[i].Expr)
+	}
+	return all
+}
+
+// Violation adds to an error the table whose rule a row has broken.
+func (t *Table) Violation(err *sqlerr.Error) *sqlerr.Error {
+	err.Schema, err.Table = t.Schema, t.Name
+	return err
 }
 
 // Column returns the position of a column, or -1.
@@ -142,9 +164,12 @@ func (t *Table) Storage() []tuple.Column {
 
 // Role is a login.
 type Role struct {
-	OID   uint32 `json:"oid"`
-	Name  string `json:"name"`
-	Login bool   `json:"login,omitempty"`
+	OID  uint32 `json:"oid"`
+	Name string `json:"name"`
+	Meta
+	Login bool `json:"login,omitempty"`
+	// CreateDB lets the role create databases, which it then owns.
+	CreateDB bool `json:"createdb,omitempty"`
 	// Verifier is a SCRAM verifier as PostgreSQL writes them; never a password.
 	Verifier string `json:"verifier,omitempty"`
 	// Reads and Writes are membership of pg_read_all_data and pg_write_all_data.
@@ -156,6 +181,7 @@ type Role struct {
 type Subscription struct {
 	OID  uint32 `json:"oid"`
 	Name string `json:"name"`
+	Meta
 	// Connection may hold a password.
 	Connection   string   `json:"connection"`
 	Publications []string `json:"publications"`

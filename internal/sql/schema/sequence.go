@@ -13,8 +13,9 @@ import (
 
 // Sequence is a sequence.
 type Sequence struct {
-	OID       uint32     `json:"oid"`
-	Name      string     `json:"name"`
+	OID  uint32 `json:"oid"`
+	Name string `json:"name"`
+	Meta
 	Type      value.Type `json:"type"`
 	Start     int64      `json:"start,string"`
 	Increment int64      `json:"increment,string"`
@@ -30,7 +31,7 @@ type Sequence struct {
 
 // Table shows the sequence's state as a virtual table of one row.
 func (s *Sequence) Table() *Table {
-	t := &Table{OID: s.OID, Name: s.Name, Columns: []Column{
+	t := &Table{OID: s.OID, Name: s.Name, Meta: s.Meta, Columns: []Column{
 		{Name: "last_value", Type: value.Int8, Mod: value.NoMod, NotNull: true},
 		{Name: "log_cnt", Type: value.Int8, Mod: value.NoMod, NotNull: true},
 		{Name: "is_called", Type: value.Bool, Mod: value.NoMod, NotNull: true},
@@ -46,7 +47,7 @@ func (s *Sequence) Table() *Table {
 // moves it saves it at commit, so no committed value is given out again.
 type Counter struct {
 	mu     sync.Mutex
-	key    string
+	key    string // of its note; empty for a temporary sequence, which has none
 	last   int64
 	called bool   // last has been given out
 	serial uint64 // counts the changes
@@ -54,6 +55,10 @@ type Counter struct {
 
 // LoadCounter sets s.Counter as it was last saved, or else to the start.
 func (s *Sequence) LoadCounter(store *table.Store) {
+	if s.Temporary() {
+		s.Counter = &Counter{last: s.Start}
+		return
+	}
 	c := &Counter{key: "counter/" + strconv.Itoa(int(s.OID)), last: s.Start}
 	if saved, serial := store.Note(c.key); len(saved) == 9 {
 		c.last, c.called, c.serial = int64(binary.LittleEndian.Uint64(saved)), saved[8] != 0, serial
@@ -85,6 +90,9 @@ func (c *Counter) Unsaved(store *table.Store) bool {
 
 // Save adds the counter's present state to tx.
 func (c *Counter) Save(tx *table.Tx) {
+	if c.key == "" {
+		return
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var saved [9]byte
@@ -94,7 +102,11 @@ func (c *Counter) Save(tx *table.Tx) {
 }
 
 // Drop deletes the saved state when tx commits.
-func (c *Counter) Drop(tx *table.Tx) { tx.SetNote(c.key, 0, nil) }
+func (c *Counter) Drop(tx *table.Tx) {
+	if c.key != "" {
+		tx.SetNote(c.key, 0, nil)
+	}
+}
 
 // Get returns the last value, and whether it has been given out.
 func (c *Counter) Get() (last int64, called bool) {
