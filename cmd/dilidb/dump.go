@@ -20,10 +20,11 @@ func dumpCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "dump",
 		Short: "Write a consistent backup of a running server as SQL",
-		Long: `Write the tables, indexes and sequences of a running server as plain SQL, which psql
-restores. The rows are those of one moment, and writers go on meanwhile.
+		Long: `Write one database of a running server as plain SQL, which psql restores. The rows are
+those of one moment, and writers go on meanwhile.
 
-Roles and subscriptions are left out, since they hold secrets.`,
+Roles and subscriptions are left out, since they hold secrets. What is restored belongs
+to the role that restores it.`,
 		Example: `  dilidb dump --output backup.sql
   dilidb dump --no-dili | psql -h pg.example.com shop`,
 		Args: cobra.NoArgs,
@@ -58,6 +59,9 @@ Roles and subscriptions are left out, since they hold secrets.`,
 		if err == nil && summary.Roles+summary.Subscriptions > 0 {
 			fmt.Fprintf(cmd.ErrOrStderr(), "dilidb: the dump leaves out roles (%d) and subscriptions (%d); create them again after a restore\n",
 				summary.Roles, summary.Subscriptions)
+		}
+		if err == nil && summary.Databases > 0 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "dilidb: the dump is of one database; the server has %d more, and each needs its own\n", summary.Databases)
 		}
 		return err
 	}

@@ -28,7 +28,7 @@ func serveCommand() *cobra.Command {
 		Short: "Run the server until it is interrupted",
 		Long: `Run the server until SIGINT or SIGTERM, which roll back open transactions.
 
-There is one database, postgres, and at first one role, postgres. Its password is
+At first there is one database, postgres, and one role, postgres. Its password is
 the variable DILIDB_PASSWORD, or comes from --password-file. With a password, every
 connection must log in by SCRAM-SHA-256. Without one, only loopback is listened on.`,
 		Example: `  dilidb serve --memory

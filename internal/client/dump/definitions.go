@@ -23,7 +23,7 @@ type table struct {
 	Options []string
 }
 
-const listTables = `SELECT oid, reloptions FROM pg_class WHERE relkind = 'r' AND oid = ANY ($1) ORDER BY relname`
+const listTables = `SELECT oid, reloptions FROM pg_class WHERE relkind = 'r' AND oid = ANY ($1) ORDER BY relname, oid::regclass::text`
 
 type column struct {
 	Table                         uint32
@@ -84,8 +84,8 @@ type state struct {
 
 const listSequences = `SELECT seqrelid, format_type(seqtypid, NULL), seqstart, seqincrement, seqmin, seqmax, seqcache, seqcycle,
 		coalesce(deptype = 'i', false), coalesce(refobjid, 0), coalesce(refobjsubid, 0)
-	FROM pg_sequence JOIN pg_class ON oid = seqrelid LEFT JOIN pg_depend ON objid = seqrelid
-	WHERE seqrelid = ANY ($1) ORDER BY relname`
+	FROM pg_sequence JOIN pg_class ON oid = seqrelid LEFT JOIN pg_depend ON objid = seqrelid AND deptype <> 'n'
+	WHERE seqrelid = ANY ($1) ORDER BY relname, oid::regclass::text`
 
 // readDefinitions reads all that the catalog says of some relations, in one round trip.
 func readDefinitions(ctx context.Context, conn *pgx.Conn, relations []relation) (*definitions, error) {

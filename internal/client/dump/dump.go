@@ -1,4 +1,4 @@
-// Package dump writes a dilidb server's tables and sequences as plain SQL.
+// Package dump writes the schemas, tables and sequences of one database as plain SQL.
 //
 // It is a client like any other, and needs only the right to read. The rows are
 // those of one snapshot. Writers go on meanwhile; DDL on a dumped table waits.
@@ -23,15 +23,16 @@ type Options struct {
 
 // Summary counts what a dump holds, and what it leaves out.
 type Summary struct {
-	Tables, Sequences    int
-	Rows                 int64
-	Roles, Subscriptions int // left out
+	Tables, Sequences int
+	Rows              int64
+	// Databases are those other than the dumped one.
+	Roles, Subscriptions, Databases int // left out
 }
 
 // settings fix how values and names are written, and so how they must be read.
 const settings = `SET client_encoding = 'UTF8';
 SET standard_conforming_strings = on;
-SET search_path = public;
+SET search_path = '';
 SET TimeZone = 'UTC';
 SET IntervalStyle = postgres;
 SET extra_float_digits = 3;
@@ -54,7 +55,7 @@ const (
 )
 
 const countOmitted = `SELECT (SELECT count(*) FROM pg_roles WHERE NOT rolsuper AND rolname !~ '^pg_'),
-	(SELECT count(*) FROM pg_subscription)`
+	(SELECT count(*) FROM pg_subscription), (SELECT count(*) - 1 FROM pg_database)`
 
 // Run writes a dump to w, changing conn's settings. What it has written before
 // an error lacks the footer, so restoring it fails and changes nothing.
@@ -66,7 +67,7 @@ func Run(ctx context.Context, conn *pgx.Conn, w io.Writer, o Options) (Summary, 
 	if err != nil {
 		return Summary{}, err
 	}
-	err = conn.QueryRow(ctx, countOmitted).Scan(&s.Roles, &s.Subscriptions)
+	err = conn.QueryRow(ctx, countOmitted).Scan(&s.Roles, &s.Subscriptions, &s.Databases)
 	if err == nil {
 		err = s.write(ctx, conn, bufio.NewWriterSize(w, 1<<16))
 	}

@@ -209,3 +209,27 @@ func TestFailedWrite(t *testing.T) {
 		}
 	}
 }
+
+func TestSchemasAndComments(t *testing.T) {
+	source, target := start(t), start(t)
+	execute(t, source, "CREATE DATABASE other")
+	execute(t, source, `CREATE SCHEMA "S s"; CREATE SCHEMA empty; CREATE SEQUENCE "S s".s;
+		CREATE TABLE t (id int DEFAULT nextval('"S s".s'));
+		CREATE TABLE "S s".t (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, n serial CHECK (n > 0));
+		INSERT INTO t DEFAULT VALUES; INSERT INTO "S s".t DEFAULT VALUES; CREATE TEMP TABLE mine ();
+		COMMENT ON SCHEMA "S s" IS E'a\n\\echo ''b'' c'; COMMENT ON TABLE "S s".t IS 'table';
+		COMMENT ON COLUMN "S s".t.n IS 'column'; COMMENT ON INDEX "S s".t_pkey IS 'index';
+		COMMENT ON CONSTRAINT t_n_check ON "S s".t IS 'check'; COMMENT ON SEQUENCE "S s".s IS 'sequence'`)
+	script, summary := dump(t, source, Options{})
+	if want := (Summary{Tables: 2, Sequences: 3, Rows: 2, Databases: 1}); summary != want {
+		t.Errorf("got %+v, want %+v", summary, want)
+	}
+	if strings.Count(script, "COMMENT ON") != 6 || strings.Count(script, "CREATE SCHEMA") != 2 {
+		t.Errorf("the script is:\n%s", script)
+	}
+	if err := psql(t, target, script); err != nil {
+		t.Fatal(err)
+	}
+	again, _ := dump(t, target, Options{})
+	sameLines(t, again, script)
+}

@@ -45,7 +45,7 @@ func readScript(ctx context.Context, conn *pgx.Conn, relations []relation, o Opt
 	for _, c := range d.checks {
 		s.after = append(s.after, addConstraint(d.names[c.Table], c.Name, c.Definition))
 	}
-	return s, nil
+	return s, s.addSchemas(ctx, conn)
 }
 
 var generated = map[string]string{schema.IdentityAlways: "ALWAYS", schema.IdentityByDefault: "BY DEFAULT"}

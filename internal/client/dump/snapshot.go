@@ -26,8 +26,8 @@ const (
 	sequenceKind = "S"
 )
 
-const listRelations = `SELECT oid, 'public.' || quote_ident(relname), relkind::text
-	FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relkind <> 'i' ORDER BY oid`
+const listRelations = `SELECT c.oid, quote_ident(nspname) || '.' || quote_ident(relname), relkind::text
+	FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE relkind <> 'i' AND ` + isUserSchema + ` ORDER BY c.oid`
 
 // patience is how long a dump goes on trying to start between two changes of the schema.
 const patience = time.Minute
@@ -59,7 +59,7 @@ func begin(ctx context.Context, conn *pgx.Conn, o Options) (*script, error) {
 // raced reports whether an attempt to begin failed only because of DDL beside it.
 func raced(err error) bool {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return slices.Contains([]sqlerr.Code{sqlerr.UndefinedTable, sqlerr.WrongObjectType, sqlerr.DeadlockDetected}, sqlerr.Code(e.Code))
+		return slices.Contains([]sqlerr.Code{sqlerr.UndefinedTable, sqlerr.InvalidSchemaName, sqlerr.WrongObjectType, sqlerr.DeadlockDetected}, sqlerr.Code(e.Code))
 	}
 	return errors.Is(err, errChanged)
 }
