@@ -2,72 +2,13 @@ package value
 
 import (
 	"math"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
-
-// unit is a unit of time in an interval literal.
-type unit int
-
-const (
-	noUnit unit = iota
-	microsecond
-	millisecond
-	second
-	minute
-	hour
-	day
-	week
-	month
-	year
-	decade
-	century
-	millennium
-)
-
-var unitSpans = [...]Span{
-	microsecond: {Micros: 1}, millisecond: {Micros: 1000}, second: {Micros: Second},
-	minute: {Micros: Minute}, hour: {Micros: Hour}, day: {Days: 1}, week: {Days: 7}, month: {Months: 1},
-	year: {Months: 12}, decade: {Months: 120}, century: {Months: 1200}, millennium: {Months: 12000},
-}
-
-// unitSpellings has each unit's name, and then its other spellings.
-var unitSpellings = [...][]string{
-	microsecond: {"microseconds", "microsecond", "us", "usec", "usecs", "usecond", "useconds"},
-	millisecond: {"milliseconds", "millisecond", "ms", "msec", "msecs", "msecond", "mseconds"},
-	second:      {"second", "seconds", "s", "sec", "secs"},
-	minute:      {"minute", "minutes", "m", "min", "mins"},
-	hour:        {"hour", "hours", "h", "hr", "hrs"},
-	day:         {"day", "days", "d"},
-	week:        {"week", "weeks", "w"},
-	month:       {"month", "months", "mon", "mons"},
-	year:        {"year", "years", "y", "yr", "yrs"},
-	decade:      {"decade", "decades", "dec", "decs"},
-	century:     {"century", "centuries", "c", "cent"},
-	millennium:  {"millennium", "millennia", "millenniums", "mil", "mils"},
-}
-
-var unitsByWord = func() map[string]unit {
-	units := map[string]unit{}
-	for u, words := range unitSpellings {
-		for _, word := range words {
-			units[word] = unit(u)
-		}
-	}
-	return units
-}()
-
-// UnitName returns the name of the unit of time that word spells: "minute" for
-// "MINS". Any other word comes back in lower case.
-func UnitName(word string) string {
-	word = strings.ToLower(word[:min(len(word), maxLiteral)])
-	if u, ok := unitsByWord[word]; ok {
-		return unitSpellings[u][0]
-	}
-	return word
-}
 
 // spanParser adds up the fields of an interval literal.
 type spanParser struct {
@@ -77,68 +18,52 @@ type spanParser struct {
 }
 
 func parseInterval(s string, mod int32) (Value, error) {
-	if len(s) > maxLiteral {
-		return Value{}, badSyntax(Interval, s)
-	}
 	var p spanParser
-	if rest, ok := strings.CutPrefix(s, "P"); ok {
-		p.readISO(rest)
-	} else {
-		p.readFields(strings.ToLower(s), mod)
+	tokens, ok := splitTime(make([]timeToken, 0, 8), s)
+	switch {
+	case len(s) <= maxLiteral && strings.HasPrefix(s, "P"):
+		p.readISO(s[1:])
+	case ok:
+		p.readTokens(tokens, mod)
 	}
 	switch {
 	case p.overflow || !Int4.Fits(p.Days):
 		return Value{}, sqlerr.New(sqlerr.IntervalFieldOverflow, `interval field value out of range: "%s"`, s)
+	case p.malformed && isoAlternative.MatchString(s):
+		return Value{}, sqlerr.Unsupported("ISO 8601's alternative form of an interval")
 	case p.malformed || p.seen == 0:
 		return Value{}, badSyntax(Interval, s)
 	}
 	return OfSpan(p.Span)
 }
 
-// cutNumber reads a signed number with an optional fraction.
-func cutNumber(s string) (number, rest string) {
-	rest, _ = cutSign(s)
-	_, rest = cutWhile(rest, func(b byte) bool { return isDigit(b) || b == '.' })
-	return s[:len(s)-len(rest)], rest
-}
+var isoAlternative = regexp.MustCompile(`^PT?\d+($|[-:T])`)
 
-// readFields reads the form "1 year 2 mons 3 days 04:05:06 ago", and SQL's
-// "1-2 3 4:05:06".
-func (p *spanParser) readFields(s string, mod int32) {
-	last := second
+// readTokens reads the form "1 year 2 mons 3 days 04:05:06 ago", and SQL's
+// "1-2 3 4:05:06". It goes backwards, so that it knows each number's unit.
+func (p *spanParser) readTokens(tokens []timeToken, mod int32) {
+	next, ago := second, false // next is the unit of the number that is read next
 	if mod >= 0 {
-		last = intervalRanges[mod>>16].last
+		next = intervalRanges[mod>>16].last
 	}
-	skipGap := func(s string) string { return strings.TrimLeft(s, " \t\n\r\v\f,@") }
-	s, ago := strings.CutSuffix(trimSpace(s), "ago")
-	for s = skipGap(s); s != "" && !p.malformed; s = skipGap(s) {
-		if len(s) > 1 && (s[0] == '-' || s[0] == '+') && isSpace(s[1]) {
-			s = s[:1] + trimSpace(s[1:])
-		}
-		number, rest := cutNumber(s)
-		word, afterWord := cutWhile(skipGap(rest), isLetter)
-		next, afterNext := cutNumber(skipGap(rest))
+	for _, token := range slices.Backward(tokens) {
+		unsigned, _ := cutSign(token.text)
 		switch {
-		case first(rest) == ':':
-			s = p.cutClock(s, mod>>16 == fieldMinute|fieldSecond)
-		case first(rest) == '-': // years-months
-			var months string
-			months, s = cutWhile(rest[1:], isDigit)
-			p.overflow = p.overflow || atoi(months) > 11
-			if first(number) == '-' {
-				months = "-" + months
-			}
-			p.add(number, year)
-			p.add(months, month)
-		case word != "":
-			p.add(number, unitsByWord[word])
-			s = afterWord
-		case next != "" && (first(afterNext) == ':' || last == hour || strings.HasPrefix(skipGap(afterNext), "h")):
-			p.add(number, day)
-			s = rest
+		case token.kind == wordToken:
+			next = unitsByWord[token.text]
+			ago = ago || token.text == "ago"
+			p.malformed = p.malformed || next == noUnit && token.text != "ago"
+		case strings.Contains(unsigned, ":"):
+			p.readClock(token.text, mod>>16 == fieldMinute|fieldSecond)
+			next = day
+		case strings.Contains(unsigned, "-"):
+			p.readYearsAndMonths(token.text)
+			next = month
 		default:
-			p.add(number, last)
-			p.malformed, s = p.malformed || skipGap(rest) != "", ""
+			p.add(token.text, next)
+			if next == hour {
+				next = day
+			}
 		}
 	}
 	if ago {
@@ -147,39 +72,62 @@ func (p *spanParser) readFields(s string, mod int32) {
 	}
 }
 
-func (p *spanParser) cutClock(s string, minutesFirst bool) (rest string) {
-	s, negative := cutSign(s)
-	c, rest, ok := cutClock(s)
-	if minutesFirst && c.fields == 2 && !c.hasFraction {
+func (p *spanParser) readYearsAndMonths(text string) {
+	unsigned, negative := cutSign(text)
+	years, months, _ := strings.Cut(unsigned, "-")
+	if !allDigits(years) || !allDigits(months) {
+		p.malformed = true
+		return
+	}
+	sign := int64(1)
+	if negative {
+		sign = -1
+	}
+	p.overflow = p.overflow || atoi(months) > 11
+	p.see(1 << month)
+	p.addProduct(&p.Months, sign*atoi(years), 12)
+	p.addProduct(&p.Months, sign*atoi(months), 1)
+}
+
+// readClock drops the fraction of any later field, as PostgreSQL does.
+func (p *spanParser) readClock(text string, minutesFirst bool) {
+	unsigned, negative := cutSign(text)
+	c, ok := parseClock(unsigned)
+	if !ok {
+		p.malformed = true
+		return
+	}
+	if minutesFirst && c.short {
 		c.hours, c.minutes, c.seconds = 0, c.hours, c.minutes
 	}
-	p.malformed = p.malformed || !ok || c.fields < 2
 	p.overflow = p.overflow || c.minutes > 59 || c.seconds > 60
 	p.see(1<<hour | 1<<minute | 1<<second | 1<<millisecond | 1<<microsecond)
 	sign, hours := int64(1), c.hours
 	if negative {
 		sign = -1
 	}
-	c.hours = 0
+	c.hours, p.Micros = 0, 0
 	p.addProduct(&p.Micros, sign*hours, Hour)
 	p.addProduct(&p.Micros, sign*c.total(), 1)
-	return rest
 }
 
-// readISO reads what follows the P of "P1Y2M3DT4H5M6S".
+// readISO reads what follows the P of "P1Y2M3DT4H5M6S". A unit may come again.
 func (p *spanParser) readISO(s string) {
 	units := map[byte]unit{'Y': year, 'M': month, 'W': week, 'D': day}
 	for s != "" && !p.malformed {
 		if s[0] == 'T' {
-			units, s = map[byte]unit{'H': hour, 'M': minute, 'S': second}, s[1:]
+			units = map[byte]unit{'H': hour, 'M': minute, 'S': second}
+			s = s[1:]
 			continue
 		}
-		number, rest := cutNumber(s)
-		p.add(number, units[first(rest)])
+		_, rest := cutWhile(strings.TrimPrefix(s, "-"), func(b byte) bool { return isDigit(b) || b == '.' })
+		p.seen = 0
+		p.add(s[:len(s)-len(rest)], units[first(rest)])
 		s = rest[min(1, len(rest)):]
 	}
 }
 
+// see notes that the literal has some units, which it must not have had before.
 func (p *spanParser) see(units uint) {
 	p.malformed = p.malformed || p.seen&units != 0
 	p.seen |= units
@@ -192,7 +140,10 @@ func (p *spanParser) add(number string, u unit) {
 	digits, rest := cutWhile(unsigned, isDigit)
 	fraction, err := strconv.ParseFloat("0"+rest, 64)
 	p.see(1 << u)
-	if err != nil || unsigned == "" || u == noUnit {
+	if u == second && fraction != 0 {
+		p.see(1<<millisecond | 1<<microsecond)
+	}
+	if err != nil || unsigned == "" || u == noUnit || rest != "" && (rest[0] != '.' || !allDigits(rest[1:])) {
 		p.malformed = true
 		return
 	}
@@ -206,9 +157,10 @@ func (p *spanParser) add(number string, u unit) {
 	p.addProduct(&p.Days, whole, size.Days)
 	p.addProduct(&p.Micros, whole, size.Micros)
 	micros := fraction * float64(size.Micros)
-	if u >= year {
+	switch {
+	case u >= year:
 		p.Months += int64(math.RoundToEven(fraction * float64(size.Months)))
-	} else if u >= day {
+	case u >= day:
 		days, rest := math.Modf(fraction * float64(size.Days+30*size.Months))
 		p.Days, micros = p.Days+int64(days), rest*Day
 	}

@@ -12,13 +12,12 @@ import (
 type oidCodec struct{ integerWire }
 
 func (oidCodec) parseText(t Type, s string, c *Context) (Value, error) {
-	_, afterDigits := cutWhile(s, isDigit)
 	switch {
 	case t == OID:
 		return parseOID(s)
 	case s == "-":
 		return Value{}, nil
-	case s != "" && afterDigits == "", c.Names == nil:
+	case s != "" && allDigits(s), c.Names == nil:
 		return parseOID(s)
 	}
 	oid, err := c.Names.OID(t, s)

@@ -24,6 +24,12 @@ func cutWhile(s string, f func(byte) bool) (head, rest string) {
 	return s[:i], s[i:]
 }
 
+// allDigits reports whether s has nothing but digits. It may be empty.
+func allDigits(s string) bool {
+	_, rest := cutWhile(s, isDigit)
+	return rest == ""
+}
+
 // trimSpace drops the ASCII white space at both ends.
 func trimSpace(s string) string {
 	_, s = cutWhile(s, isSpace)

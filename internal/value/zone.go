@@ -1,6 +1,7 @@
 package value
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"strconv"
@@ -22,6 +23,12 @@ func Offset(at int64, zone *time.Location) int64 {
 	return int64(seconds) * Second
 }
 
+// isFixed reports whether zone, which may be nil, has always had one offset.
+func isFixed(zone *time.Location) bool {
+	start, end := time.Unix(0, 0).In(cmp.Or(zone, time.UTC)).ZoneBounds()
+	return start.IsZero() && end.IsZero()
+}
+
 // fromLocal returns the moment at which zone's clocks show local. A time that
 // they show twice is the later one, and one that they skip is read with the
 // offset from before the change.
@@ -33,7 +40,10 @@ func fromLocal(local int64, zone *time.Location) int64 {
 	return local - Offset(local-Day, zone)
 }
 
-const maxZoneHours = 167
+const (
+	maxZoneHours = 167
+	maxZoneName  = 255
+)
 
 // LoadZone finds the zone that a TimeZone setting names, and the setting's
 // canonical spelling. A bare number is hours east of UTC.
@@ -52,38 +62,25 @@ func LoadZone(name string) (*time.Location, string, error) {
 // ZoneByName finds a zone named in a literal or by AT TIME ZONE, where an
 // abbreviation is a fixed offset and a bare number counts west, as in POSIX.
 func ZoneByName(name string) (*time.Location, error) {
-	if zone, ok := abbreviations[strings.ToUpper(name)]; ok {
+	upper := strings.ToUpper(name[:min(len(name), maxZoneName+1)])
+	if zone, ok := abbreviations[upper]; ok {
 		return zone, nil
 	}
-	if zone, _ := findZone(name); zone != nil {
+	if zone, _ := findZone(cmp.Or(zoneAbbreviations[upper], name)); zone != nil {
 		return zone, nil
 	}
-	return nil, unknownZone(name)
-}
-
-func unknownZone(name string) error {
-	return sqlerr.New(sqlerr.InvalidParameterValue, `time zone "%s" not recognized`, name)
-}
-
-var abbreviations = func() map[string]*time.Location {
-	zones := map[string]*time.Location{}
-	for hours, names := range map[float64]string{
-		-10: "HST", -9: "AKST", -8: "PST AKDT", -7: "MST PDT", -6: "CST MDT", -5: "EST CDT",
-		-4: "AST EDT", -3.5: "NST", -3: "ADT BRT", -2.5: "NDT", 0: "UTC UT UCT GMT Z ZULU WET",
-		1: "CET MET BST WAT", 2: "EET CEST MEST IST SAST", 3: "EEST EAT IDT", 5: "PKT",
-		8: "HKT AWST", 9: "JST KST", 9.5: "ACST", 10: "AEST", 10.5: "ACDT", 11: "AEDT", 12: "NZST", 13: "NZDT",
-	} {
-		for name := range strings.FieldsSeq(names) {
-			zones[name] = time.FixedZone(name, int(hours*3600))
-		}
+	// MSK has been two offsets, and was not Moscow's in summer.
+	if upper == "MSK" || posixRules.MatchString(upper) {
+		return nil, sqlerr.Unsupported(`the time zone "` + upper + `"`).WithHint("Use a full name, such as Europe/Moscow.")
 	}
-	return zones
-}()
+	return nil, sqlerr.New(sqlerr.InvalidParameterValue, `time zone "%s" not recognized`, name)
+}
 
 var (
-	posixZone = regexp.MustCompile(`^(?:<([^<>]*)>|([A-Z]*))([+-]?)(\d{1,3}(?::[0-5]?\d){0,2})$`)
-	zoneName  = regexp.MustCompile(`^[A-Za-z][\w+-]*(/[\w+-]+){0,2}$`)
-	zoneWord  = regexp.MustCompile(`[A-Za-z]+`)
+	posixZone  = regexp.MustCompile(`^(?:<([^<>]*)>|([A-Z]*))([+-]?)(\d{1,3}(?::[0-5]?\d){0,2})$`)
+	posixRules = regexp.MustCompile(`^[A-Z]{3,}[+-]?\d[\d:]*[A-Z]{3}`) // as in CET-1CEST
+	zoneName   = regexp.MustCompile(`^[A-Za-z][\w+-]*(/[\w+-]+){0,2}$`)
+	zoneWord   = regexp.MustCompile(`[A-Za-z]+`)
 
 	// oddZoneWords are the words of zone names that are not in title case.
 	oddZoneWords = strings.Fields(`ACT au BajaNorte BajaSur CDT CET CHAT ComodRivadavia CST DeNoronha
@@ -96,7 +93,7 @@ var (
 
 // findZone tries the zone database, and then a POSIX name with a fixed offset.
 func findZone(name string) (zone *time.Location, canonical string) {
-	if len(name) > 255 {
+	if len(name) > maxZoneName {
 		return nil, ""
 	}
 	canonical = zoneWord.ReplaceAllStringFunc(name, spellZoneWord)
@@ -114,7 +111,10 @@ func findZone(name string) (zone *time.Location, canonical string) {
 	if parts == nil {
 		return nil, ""
 	}
-	west, _, _ := cutClock(parts[4])
+	west, hasMinutes := parseClock(parts[4])
+	if !hasMinutes {
+		west = clock{hours: atoi(parts[4])}
+	}
 	if west.hours > maxZoneHours {
 		return nil, ""
 	}

@@ -26,7 +26,10 @@ func init() {
 }
 
 // templateItem is a pattern of a template, in upper case, or else literal text.
-type templateItem struct{ pattern, text string }
+type templateItem struct {
+	pattern, text string
+	quoted        bool
+}
 
 const maxTemplate = 1 << 16
 
@@ -50,7 +53,7 @@ func splitTemplate(template string, match func(rest string) (length int)) (items
 			template = template[1:]
 		}
 		text := firstRune(template)
-		items, template = append(items, templateItem{text: text}), template[len(text):]
+		items, template = append(items, templateItem{text: text, quoted: quoted}), template[len(text):]
 	}
 	return items, nil
 }

@@ -44,4 +44,24 @@ func TestTemplatesAgreeWithPostgres(t *testing.T) {
 		date, clock := dates[r.IntN(len(dates))], clocks[r.IntN(len(clocks))]
 		compare(choose("to_date|to_timestamp") + "('" + choose(date[1], clock[1]) + "', '" + date[0] + clock[0] + "')")
 	}
+	// Fields in any order and with any separators, or none. What is read must be PostgreSQL's answer.
+	fields := strings.Fields(`YYYY:2024|1999|24 YYYY:2021 YY:24|7 YYY:519|024 Y:5 IYYY:2021|2026 MM:03|1|12 Mon:Mar|dec DD:10|1|31 DDth:3rd DDD:060|366
+		IDDD:010 WW:32|01 IW:32|53 D:3 ID:7|1 Dy:Sun|Wed Q:1|4 HH24:02|23 HH:12|07 MI:30|5 SS:59 MS:25|250 US:5|000123 FF3:250|5 FF1:25
+		PM:pm|AM A.M.:p.m. BC:bc|AD TZH:+05|-03|08 TZM:30 FMMM:3|11 FX: "T":T|  CC:21 W:2 J:2460000 SSSS:3600`)
+	for range 60 * *rounds {
+		var text, template string
+		for _, i := range r.Perm(len(fields))[:1+r.IntN(5)] {
+			pattern, texts, _ := strings.Cut(fields[i], ":")
+			separator := choose(`||| | |-|:|  |"-"`)
+			template += pattern + separator
+			text += choose(texts) + strings.Trim(separator, `"`) + choose("||||||| |-")
+		}
+		question := "to_timestamp('" + text + "', '" + template + "')"
+		got, err := ask(c, question)
+		want := recorded.Answer(askPostgres(conn, question))
+		// PostgreSQL finds some fields in conflict that are given twice and agree.
+		if err == nil && got != want && !strings.Contains(want, "conflicting") {
+			t.Errorf("%s\n got %s\nwant %s", question, got, want)
+		}
+	}
 }

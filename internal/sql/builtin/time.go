@@ -256,11 +256,7 @@ func defineConstructors() {
 	define("make_timestamp("+fields+") timestamp", func(_ env, a []datum) (datum, error) { return makeTimestamp(a, nil) })
 	define("make_timestamptz("+fields+") timestamptz stable", func(c env, a []datum) (datum, error) { return makeTimestamp(a, c.Zone) })
 	define("make_timestamptz("+fields+", text) timestamptz", func(_ env, a []datum) (datum, error) {
-		name := a[6].S
-		if strings.HasPrefix(name, "+") || strings.HasPrefix(name, "-") { // here a number counts east, as in a literal
-			name = strings.NewReplacer("+", "-", "-", "+").Replace(name)
-		}
-		zone, err := value.ZoneByName(name)
+		zone, err := zoneOrOffset(a[6].S)
 		if err != nil {
 			return datum{}, err
 		}
@@ -280,6 +276,20 @@ func defineConstructors() {
 			return v, nil
 		}
 	})
+}
+
+// zoneOrOffset reads a zone's name, or an offset that counts east, as in a literal.
+func zoneOrOffset(name string) (*time.Location, error) {
+	if name != "" && name[0]-'0' < 10 {
+		return nil, invalidParameter(`invalid input syntax for numeric time zone: "%s"`, name)
+	}
+	if offset, ok := value.ParseOffset(name); ok {
+		return time.FixedZone("", int(offset/value.Second)), nil
+	}
+	if strings.HasPrefix(name, "+") || strings.HasPrefix(name, "-") {
+		return nil, invalidParameter(`numeric time zone "%s" out of range`, name)
+	}
+	return value.ZoneByName(name)
 }
 
 // makeDay reads a year, which is negative for BC, a month and a day.
