@@ -281,7 +281,7 @@ func defineConstructors() {
 // zoneOrOffset reads a zone's name, or an offset that counts east, as in a literal.
 func zoneOrOffset(name string) (*time.Location, error) {
 	if name != "" && name[0]-'0' < 10 {
-		return nil, invalidParameter(`invalid input syntax for numeric time zone: "%s"`, name)
+		return nil, invalidParameter(`invalid input syntax for type numeric time zone: "%s"`, name)
 	}
 	if offset, ok := value.ParseOffset(name); ok {
 		return time.FixedZone("", int(offset/value.Second)), nil

@@ -223,6 +223,9 @@ func (s *timeScanner) number(pattern string, p scanPattern, fixedWidth bool) (in
 	if p.field == zoneHourField {
 		s.sign = s.zoneSign()
 	}
+	if p.field == zoneMinuteField && s.sign == 0 {
+		s.sign = 1
+	}
 	before := len(s.rest)
 	s.rest = strings.TrimLeft(s.rest, blanks)
 	if strings.HasPrefix(s.rest, "-") || strings.HasPrefix(s.rest, "+") {

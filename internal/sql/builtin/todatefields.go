@@ -103,7 +103,7 @@ type timeFields struct {
 	calendar    calendar
 	twelveHours bool
 	precision   int32 // the digits that FF1 to FF6 keep of a second, or 0
-	sign        int64 // of the zone's offset, or 0 if there is no TZH
+	sign        int64 // of the zone's offset, or 0 if none was read
 }
 
 // scannedTime is a day, the time on its clocks, and perhaps their offset from UTC.
