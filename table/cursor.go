@@ -76,6 +76,9 @@ func (c *Cursor) Next(limit int) ([]Row, error) {
 		if err := c.snapshot.tx.Err(); err != nil {
 			return nil, err
 		}
+		if err := c.table.finishOwnLoad(c.snapshot.tx); err != nil {
+			return nil, err
+		}
 		switch {
 		case c.index == nil:
 			c.readHeap(limit)

@@ -35,6 +35,9 @@ func (c *Cursor) OpenOverlaps(s Snapshot, t *Table, ix *Index, span Span, probes
 	if len(probes) == 0 {
 		return nil
 	}
+	if err := t.finishOwnLoad(s.tx); err != nil {
+		return err
+	}
 	x := ix.spanIndex(span)
 	sets, err := x.sets(s.tx)
 	if err != nil {

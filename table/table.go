@@ -26,6 +26,9 @@ type Table struct {
 
 	garbage garbageQueue
 
+	// load is set while some rows' keys are not in the indexes.
+	load atomic.Pointer[load]
+
 	// keyMu guards keyHolders and their sets. It is held from finding that nobody
 	// has locked a row's key until the version that takes the key away is in the chain.
 	keyMu      sync.Mutex

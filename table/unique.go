@@ -24,12 +24,13 @@ func (c *Conflict) After(s Snapshot) bool { return c.stamp > s.time && c.stamp <
 func (*Conflict) Error() string { return "duplicate key in a unique index" }
 
 // obstacle is what stands in a writer's way: a conflict, a version whose fate
-// must be awaited, or another transaction's lock on a row's key.
+// must be awaited, another transaction's lock on a row's key, or a load to finish.
 type obstacle struct {
 	conflict *Conflict
 	version  version
 	stamp    uint64
 	keyLock  keyLock
+	load     *load
 }
 
 func (o obstacle) none() bool { return o == obstacle{} }
@@ -38,6 +39,9 @@ func (o obstacle) none() bool { return o == obstacle{} }
 func (o obstacle) await(tx *Tx) error {
 	if o.conflict != nil {
 		return o.conflict
+	}
+	if o.load != nil {
+		return o.load.finish(tx)
 	}
 	if o.keyLock.holder != nil {
 		return tx.awaitKeyLock(o.keyLock)
@@ -83,6 +87,9 @@ func unlockStripes(changes []keyChange) {
 // Nothing is written before all keys are known to be free, so two writers that
 // wait for a third never find each other in the way.
 func (t *Table) checkKeys(tx *Tx, layout *tuple.Layout, changes []keyChange, self RowID) obstacle {
+	if l := t.load.Load(); l != nil {
+		return obstacle{load: l}
+	}
 	for _, c := range changes {
 		if c.unique {
 			if o := t.findRival(tx, layout, c, self); !o.none() {

@@ -35,6 +35,11 @@ func (t *Table) Insert(s Snapshot, row []value.Value) (RowID, error) {
 	if err != nil {
 		return 0, err
 	}
+	if l := t.load.Load(); l != nil && l.owner == tx {
+		if id := l.insert(s, body); id != 0 {
+			return id, nil
+		}
+	}
 	for {
 		id, obstacle := t.tryInsert(s, shape, body)
 		if obstacle.none() {
@@ -59,16 +64,22 @@ func (t *Table) tryInsert(s Snapshot, shape *shape, body tuple.Tuple) (RowID, ob
 	if obstacle := t.checkKeys(tx, shape.layout, changes, 0); !obstacle.none() {
 		return 0, obstacle
 	}
-	stamp := tx.own + s.command + ownRow
 	if id != 0 {
-		t.push(tx, id, stamp, body)
+		t.push(tx, id, s.insertStamp(), body)
 	} else {
-		var at address
-		id, at = t.heap.insert(stamp, body)
-		tx.addWrite(write{t, id, at}, body)
+		id = t.insertVersion(s, body)
 	}
 	addKeys(changes, id)
 	return id, obstacle{}
+}
+
+func (s Snapshot) insertStamp() uint64 { return s.tx.own + s.command + ownRow }
+
+// insertVersion stores the first version of a new row.
+func (t *Table) insertVersion(s Snapshot, body tuple.Tuple) RowID {
+	id, at := t.heap.insert(s.insertStamp(), body)
+	s.tx.addWrite(write{t, id, at}, body)
+	return id
 }
 
 // push puts a version at the head of a row, whose latch the caller holds.
