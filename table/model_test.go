@@ -126,18 +126,26 @@ func (m *model) statement() {
 	m.random.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
 	action := m.random.IntN(8)
 	for i := range 1 << m.random.IntN(9) {
-		if action < 3 {
+		switch {
+		case action < 3:
 			m.write(s, 0, owners)
-		} else if i == len(ids) {
+		case i == len(ids):
 			return
-		} else if id := ids[i]; action < 6 {
-			m.write(s, id, owners)
-		} else if action == 6 {
-			m.done(m.Delete(s, id))
-			delete(m.rows, id)
-		} else if newest, outcome, err := m.Lock(s, id, true); outcome != Done || m.decode(newest) != m.rows[id] {
-			m.Fatalf("Lock(%d): outcome %d, %v", id, outcome, err)
+		case action < 6:
+			m.write(s, ids[i], owners)
+		case action == 6:
+			m.done(m.Delete(s, ids[i]))
+			delete(m.rows, ids[i])
+		default:
+			m.lock(s, ids[i])
 		}
+	}
+}
+
+func (m *model) lock(s Snapshot, id RowID) {
+	newest, outcome, err := m.Lock(s, id, true)
+	if outcome != Done || m.decode(newest) != m.rows[id] {
+		m.Fatalf("Lock(%d): outcome %d, %v", id, outcome, err)
 	}
 }
 
@@ -156,12 +164,16 @@ func (m *model) write(s Snapshot, id RowID, owners map[value.Value]RowID) {
 	var err error
 	if exists {
 		_, err = m.Update(s, id, r.row())
-	} else if id, err = m.Insert(s, r.row()); m.rows[id] != (record{}) {
+	} else {
+		id, err = m.Insert(s, r.row())
+	}
+	if !exists && m.rows[id] != (record{}) {
 		m.Fatalf("id %d is given out twice", id)
 	}
 	if conflict, _ := errors.AsType[*Conflict](err); taken != (conflict != nil) || taken && conflict.Row != owner {
 		m.Fatalf("key %v of row %d: got %v", r.key, owner, err)
-	} else if taken {
+	}
+	if taken {
 		return
 	}
 	m.must(err)

@@ -8,6 +8,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/internal/sql/copyfmt"
+	"github.com/dilidb/dilidb/internal/sql/exec"
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sql/schema"
@@ -37,7 +38,7 @@ func (c *Copier) copyFrom(n *pg.CopyStmt) (int64, error) {
 	count, err := c.Session.Run(planned, nil)
 	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
 		located := *e
-		located.Where = fmt.Sprintf("COPY %s, line %d%s", n.Relation.Relname, in.Line(), in.where)
+		located.Where = fmt.Sprintf("COPY %s, %s", n.Relation.Relname, in.locate(err))
 		return 0, &located
 	}
 	return count, err
@@ -64,6 +65,15 @@ type rowReader struct {
 	context *value.Context
 	// where describes the field that could not be read, if that is what failed.
 	where string
+	lines lineMap
+}
+
+// locate says which line, and field, an error is about.
+func (r *rowReader) locate(err error) string {
+	if earlier, ok := errors.AsType[*exec.EarlierRow](err); ok {
+		return fmt.Sprint("line ", r.lines.lineOf(earlier.Row))
+	}
+	return fmt.Sprint("line ", r.Line(), r.where)
 }
 
 // read fills row with the next one, and reports whether there was one.
@@ -75,6 +85,7 @@ func (r *rowReader) read(row expr.Row) (bool, error) {
 		}
 		return true, err
 	}
+	r.lines.add(r.Line())
 	for i, field := range fields {
 		row[i], err = r.convert(field, &r.columns[i])
 		if err != nil {

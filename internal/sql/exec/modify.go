@@ -50,8 +50,8 @@ func (m *modify) open() error {
 func (m *modify) next(limit int) ([]expr.Row, error) {
 	if !m.done {
 		m.done = true
-		if err := m.q.drain(m.input, m.apply); err != nil {
-			return nil, m.explain(err)
+		if err := m.writeAll(); err != nil {
+			return nil, err
 		}
 	}
 	return m.list.next(limit)
