@@ -1,5 +1,7 @@
 package table
 
+import "github.com/dilidb/dilidb/internal/storage/prefetch"
+
 // fetch appends the rows of entries that the snapshot sees with the entry's key.
 func (c *Cursor) fetch(dst []Row, entries []entry) []Row {
 	h := &c.table.heap
@@ -13,19 +15,27 @@ func (c *Cursor) fetch(dst []Row, entries []entry) []Row {
 	return dst
 }
 
-// loadHeads returns the newest version of each entry's row, and brings it into
-// the cache. The loads of each loop do not depend on each other, so the
-// processor waits for them together.
+// loadHeads returns the newest version of each entry's row, and brings it into the cache.
 func (c *Cursor) loadHeads(entries []entry) []address {
 	h := &c.table.heap
+	for i := range entries {
+		prefetch.At(h.heads.at(uint64(entries[i].row)))
+	}
 	c.heads = resize(c.heads, len(entries))
 	for i := range entries {
-		c.heads[i] = h.head(entries[i].row)
-	}
-	for _, a := range c.heads {
+		a := h.head(entries[i].row)
+		c.heads[i] = a
 		if a != 0 {
-			h.version(a).stamp().Load()
+			h.version(a).prefetch()
 		}
 	}
 	return c.heads
+}
+
+// prefetch asks for a version's first two cache lines, which is all of most rows.
+func (v version) prefetch() {
+	const lineSize = 64
+	bytes := v.page.bytes
+	prefetch.At(&bytes[v.offset])
+	prefetch.At(&bytes[min(v.offset+lineSize, len(bytes)-1)])
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/prefetch"
 	"github.com/dilidb/dilidb/internal/storage/wide"
 )
 
@@ -18,7 +19,6 @@ type Search struct {
 	found        []bool
 	encoded      []string
 	batch        wide.Batch
-	warmed       uint64
 }
 
 // Start does the part of the search that waits for memory, for all probes together.
@@ -58,7 +58,7 @@ func (s *Search) startInts() {
 			s.last[i] = 0
 		}
 	}
-	s.warmed = s.set.ints.warm(s.last)
+	s.set.ints.prefetch(s.last)
 }
 
 func (s *Search) startEncoded() {
@@ -70,21 +70,18 @@ func (s *Search) startEncoded() {
 	s.set.encodedStarts.SeekBatch(&s.batch, s.encoded, true, func(i int, _ []byte, at uint64) {
 		s.last[i] = at
 	})
-	s.warmed = s.set.encoded.warm(s.last)
+	s.set.encoded.prefetch(s.last)
 	for _, at := range s.last {
-		if end := s.set.encoded[at].end; end != "" {
-			s.warmed += uint64(end[0])
-		}
+		prefetch.String(s.set.encoded[at].end)
 	}
 }
 
-// warm brings the nodes at and before each position into the cache. Its result
-// means nothing; it only keeps the compiler from leaving the loads out.
-func (l list[K]) warm(positions []uint64) (sum uint64) {
+// prefetch asks for the nodes at and before each position.
+func (l list[K]) prefetch(positions []uint64) {
 	for _, at := range positions {
-		sum += l[at].id + l[max(at, 1)-1].id
+		prefetch.At(&l[at].jump)
+		prefetch.At(&l[max(at, 1)-1])
 	}
-	return sum
 }
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

@@ -3,6 +3,8 @@ package wide
 import (
 	"encoding/binary"
 	"math"
+
+	"github.com/dilidb/dilidb/internal/storage/prefetch"
 )
 
 const (
@@ -37,6 +39,15 @@ type chunk struct {
 func (a *arena) at(c cell) bucket {
 	b, _ := a.read(c)
 	return b
+}
+
+// prefetch asks for the start of a bucket, which is all of one with a key or two.
+func (a *arena) prefetch(c cell) {
+	const usualSize = 40
+	n, offset := c.address()
+	bytes := a.chunks[n].bytes
+	prefetch.At(&bytes[offset])
+	prefetch.At(&bytes[min(offset+usualSize, len(bytes)-1)])
 }
 
 // read returns a bucket, and the bytes that it takes with its length.

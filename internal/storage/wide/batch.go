@@ -3,12 +3,14 @@ package wide
 import (
 	"slices"
 	"strings"
+
+	"github.com/dilidb/dilidb/internal/storage/prefetch"
 )
 
 // Batch is the working memory of the lookups that take many keys. The zero Batch is ready.
 //
-// They take all keys down one level at a time. No step's loads depend on each
-// other, so the processor waits for their cache misses together.
+// They take all keys down one level at a time. Each step asks for the memory
+// that the next one needs, so the cache misses of all keys overlap.
 type Batch struct {
 	probes []probe // those that are still on their way down
 	leaves []probe // those that have reached a bucket
@@ -18,8 +20,7 @@ type Batch struct {
 	cells          []uint64
 	found          []bool
 
-	buckets []bucket // one for each of leaves
-	paths   [][]byte // one for each key
+	paths [][]byte // one for each key
 }
 
 // probe is one key of a batch.
@@ -38,14 +39,6 @@ func (b *Batch) start(t *Tree, keys []string) {
 	b.leaves = b.leaves[:0]
 	for i, key := range keys {
 		b.probes[i] = probe{i, linkTo(t.root), tail{bytes: key}}
-	}
-}
-
-// loadBuckets finds the bucket of each of leaves.
-func (b *Batch) loadBuckets(t *Tree) {
-	b.buckets = resize(b.buckets, len(b.leaves))
-	for i := range b.leaves {
-		b.buckets[i] = t.buckets.at(b.leaves[i].at)
 	}
 }
 
@@ -68,16 +61,17 @@ func (t *Tree) GetBatch(b *Batch, keys []string, values []uint64, found []bool) 
 			case p.at.isInline():
 				values[p.index], found[p.index] = p.at.match(p.tail)
 			case p.at.isBucket():
+				t.buckets.prefetch(p.at)
 				b.leaves = append(b.leaves, *p)
 			case !p.tail.padded():
+				prefetch.At(&t.layers[p.at.layer()])
 				b.probes = append(b.probes, *p)
 			}
 		}
 	}
-	b.loadBuckets(t)
 	for i := range b.leaves {
 		p := &b.leaves[i]
-		values[p.index], found[p.index] = b.buckets[i].match(p.tail)
+		values[p.index], found[p.index] = t.buckets.at(p.at).match(p.tail)
 	}
 }
 

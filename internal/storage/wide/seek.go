@@ -23,9 +23,8 @@ func (t *Tree) SeekBatch(b *Batch, bounds []string, backward bool, yield func(in
 		}
 		s.descend()
 	}
-	b.loadBuckets(t)
-	for i := range b.leaves {
-		s.searchLeaf(b.leaves[i].index, b.buckets[i])
+	for _, p := range b.leaves {
+		s.searchLeaf(p.index, t.buckets.at(p.at))
 	}
 }
 
@@ -68,6 +67,7 @@ func (s *seek) descend() {
 			var buf [maxInlineRecord]byte
 			s.searchLeaf(p.index, p.at.appendRecord(buf[:0]))
 		case p.at.isBucket():
+			s.tree.buckets.prefetch(p.at)
 			s.leaves = append(s.leaves, p)
 		default:
 			s.probes = append(s.probes, p)

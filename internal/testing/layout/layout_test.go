@@ -36,7 +36,7 @@ var layers = [][]string{
 	{"internal/storage/wide", "internal/storage/wal", "internal/testing/crashfs", "internal/storage/tuple", "internal/sql/sqltext", "internal/sql/copyfmt"},
 	{"internal/storage/vfs", "internal/sql/builtin", "internal/storage/key", "internal/sql/charset", "internal/memory", "internal/engine/access"},
 	{"internal/value"},
-	{"internal/sqlerr", "dili"},
+	{"internal/sqlerr", "internal/storage/prefetch", "dili"},
 }
 
 func layer(t *testing.T, pkg string) int {
