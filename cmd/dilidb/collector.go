@@ -18,6 +18,8 @@ const (
 	leastGrowth = 16 << 20
 	// calm is how long no collection must have run for a burst to count as over.
 	calm = 2 * time.Second
+	// hugePagePeriod is how often new memory is put on huge pages while there is no calm.
+	hugePagePeriod = 30 * time.Second
 )
 
 // tuneCollector keeps the process close to its live heap and under maxMemory,
@@ -32,6 +34,7 @@ func tuneCollector(ctx context.Context, maxMemory int64) {
 	collected := make(chan struct{}, 1)
 	notify := func() { runtime.AddCleanup(new(*int), func(struct{}) { collected <- struct{}{} }, struct{}{}) }
 	var calmed <-chan time.Time
+	hugePagesDue := time.Now().Add(hugePagePeriod)
 	percent := growthPercent(0, 0)
 	debug.SetGCPercent(percent)
 	for notify(); ; notify() {
@@ -44,6 +47,11 @@ func tuneCollector(ctx context.Context, maxMemory int64) {
 			// Lookups allocate nothing, so what a load left behind would stay for minutes.
 			debug.FreeOSMemory()
 			<-collected
+			hugePagesDue = time.Time{}
+		}
+		if time.Now().After(hugePagesDue) {
+			memory.UseHugePages()
+			hugePagesDue = time.Now().Add(hugePagePeriod)
 		}
 		if next := growthPercent(memory.Live(), memory.Scanned()); next != percent {
 			percent = next
