@@ -1,6 +1,9 @@
 package dili
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // A dense leaf keeps its pairs side by side, and is searched exponentially from the
 // model's prediction (Algorithm 1). Every leaf of DILI-LO is dense. Otherwise a dense
@@ -48,10 +51,11 @@ func wrap(i, n int) int {
 // position returns where the pair of the given rank is. It wraps without a branch, since a
 // search near the gap goes to either side.
 func (r ring) position(rank int) int {
+	const sign = bits.UintSize - 1
 	i := rank - r.turn
-	i += r.count & (i >> 63)
+	i += r.count & (i >> sign)
 	i += r.head - r.size
-	return i + r.size&(i>>63)
+	return i + r.size&(i>>sign)
 }
 
 // steps returns how far the gap is from the given rank by the shorter way round,
