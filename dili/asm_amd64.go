@@ -11,7 +11,7 @@ import "golang.org/x/sys/cpu"
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 
 // Only the assembly calls these, which the linters cannot see.
-var _ = []any{getGo, floorGo, ceilGo, findHomesGo, sidestepGo, followLinksGo, answerGetsGo, answerNearestGo, copyRunGo}
+var _ = []any{getGo, floorGo, ceilGo, findHomesGo, answerGetsGo, answerNearestGo, advanceGo, copyRunGo}
 
 // get is getGo in a third of the instructions that wait for memory, which lets the processor
 // overlap more lookups. It leaves dense leaves, noKey and retries to getGo.
@@ -31,19 +31,16 @@ func ceil(t *tree, key int64) (k int64, value uint64, ok bool)
 // The stages of a batch are those of stages.go with prefetches, so that they compute while they wait.
 
 //go:noescape
-func findHomes(b *batch, keys []int64, root *node)
+func findHomes(b *batch, root *node, count int)
 
 //go:noescape
-func sidestep(b *batch, keys []int64, dir direction)
+func answerGets(b *batch, values []uint64, found []bool)
 
 //go:noescape
-func followLinks(b *batch, keys []int64)
+func answerNearest(b *batch, results []int64, values []uint64, found []bool, dir direction)
 
 //go:noescape
-func answerGets(b *batch, keys []int64, values []uint64, found []bool) (left int)
-
-//go:noescape
-func answerNearest(b *batch, keys, results []int64, values []uint64, found []bool, dir direction) (left int)
+func advance(b *batch, dir direction)
 
 // quickInsert adds a pair to a locally optimized leaf if the key is absent and its slot has
 // room, and returns the slot's depth. Otherwise it changes nothing and returns 0.

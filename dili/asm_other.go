@@ -8,19 +8,15 @@ func floor(t *tree, key int64) (k int64, value uint64, ok bool) { return floorGo
 
 func ceil(t *tree, key int64) (k int64, value uint64, ok bool) { return ceilGo(t, key) }
 
-func findHomes(b *batch, keys []int64, root *node) { findHomesGo(b, keys, root) }
+func findHomes(b *batch, root *node, count int) { findHomesGo(b, root, count) }
 
-func sidestep(b *batch, keys []int64, dir direction) { sidestepGo(b, keys, dir) }
+func answerGets(b *batch, values []uint64, found []bool) { answerGetsGo(b, values, found) }
 
-func followLinks(b *batch, keys []int64) { followLinksGo(b, keys) }
-
-func answerGets(b *batch, keys []int64, values []uint64, found []bool) (left int) {
-	return answerGetsGo(b, keys, values, found)
+func answerNearest(b *batch, results []int64, values []uint64, found []bool, dir direction) {
+	answerNearestGo(b, results, values, found, dir)
 }
 
-func answerNearest(b *batch, keys, results []int64, values []uint64, found []bool, dir direction) (left int) {
-	return answerNearestGo(b, keys, results, values, found, dir)
-}
+func advance(b *batch, dir direction) { advanceGo(b, dir) }
 
 func quickInsert(*node, int64, uint64) (depth int) { return 0 }
 

@@ -20,12 +20,13 @@ func (t *tree) GetBatch(keys []int64, values []uint64, found []bool) {
 	}
 	var b batch
 	for len(keys) > 0 {
-		n := min(len(keys), batchSize)
-		findHomes(&b, keys[:n], t.top())
-		followLinks(&b, keys[:n])
-		left := answerGets(&b, keys[:n], values, found)
-		for _, i := range b.todo[:left] {
-			values[i], found[i] = t.Get(keys[i])
+		n := b.start(t.top(), keys)
+		for b.todo.count > 0 {
+			answerGets(&b, values, found)
+			advance(&b, up)
+		}
+		for _, i := range b.alone.all() {
+			values[i], found[i] = t.Get(b.keys[i])
 		}
 		keys, values, found = keys[n:], values[n:], found[n:]
 	}
@@ -53,13 +54,13 @@ func (t *tree) nearestBatch(keys, results []int64, values []uint64, found []bool
 	}
 	var b batch
 	for len(keys) > 0 {
-		n := min(len(keys), batchSize)
-		findHomes(&b, keys[:n], t.top())
-		sidestep(&b, keys[:n], dir)
-		followLinks(&b, keys[:n])
-		left := answerNearest(&b, keys[:n], results, values, found, dir)
-		for _, i := range b.todo[:left] {
-			results[i], values[i], found[i] = t.nearest(keys[i], dir)
+		n := b.start(t.top(), keys)
+		for b.todo.count > 0 {
+			answerNearest(&b, results, values, found, dir)
+			advance(&b, dir)
+		}
+		for _, i := range b.alone.all() {
+			results[i], values[i], found[i] = t.nearest(b.keys[i], dir)
 		}
 		keys, results, values, found = keys[n:], results[n:], values[n:], found[n:]
 	}

@@ -1,23 +1,53 @@
 package dili
 
-// A batch takes from 1 to batchSize lookups down the tree, one stage at a time. No branch
-// depends on what may still be on its way from memory, so one miss does not hold up the next.
+// A batch takes from 1 to batchSize lookups down the tree, one stage at a time. Each stage starts
+// loading what the next will read, and has no branch that depends on what may still be on its way
+// from memory. So one miss does not hold up the next.
 //
-// The last stage lists in todo the lookups that must be done singly: those that met a writer,
-// a dense leaf or noKey, and those whose nearest pair is further away than the next slot.
+// findHomes takes each lookup to its first slot. Then an answering stage settles those that it
+// can, and advance moves the others on by one slot, in turn until none is left.
 type batch struct {
-	slots    [batchSize]*slot
+	keys     [batchSize]int64
 	nodes    [batchSize]*node
 	versions [batchSize]int64
-	homes    [batchSize]int32 // the numbers of the slots that the leaves picked
-	todo     [batchSize]uint8 // the lookups that have further to go
+	slots    [batchSize]*slot  // where each lookup is
+	places   [batchSize]int32  // the number of that slot in its block
+	spans    [batchSize]header // the leaf or child leaf that it is in
+	codes    [batchSize]int32  // the key's code, if its leaf has a guide
 
-	guided [batchSize]uint8 // the lookups whose leaves have guides
-	codes  [batchSize]int32 // their keys' codes
+	todo   list // the lookups that have further to go
+	guided list // those whose leaves have guides
+	alone  list // those left to Get, Floor or Ceil: they met a writer, a dense leaf, noKey or a span's end
 }
 
-// giveUp leaves lookup i to be done singly: no version is negative.
-func (b *batch) giveUp(i uint8) { b.slots[i], b.versions[i], b.homes[i] = &emptySlot, -1, -2 }
+// A list holds the numbers of some of a batch's lookups.
+type list struct {
+	count int
+	items [batchSize]uint8
+}
+
+// addIf adds i if the flag is 1 and not if it is 0, without a branch.
+func (l *list) addIf(flag int, i uint8) {
+	l.items[uint8(l.count)] = i
+	l.count += flag
+}
+
+func (l *list) all() []uint8 { return l.items[:l.count] }
+
+// take empties the list and returns what it had. Each item may be added again once it is read.
+func (l *list) take() []uint8 {
+	items := l.all()
+	l.count = 0
+	return items
+}
+
+// start takes as many of the keys as fit to their first slots, and returns their number.
+func (b *batch) start(root *node, keys []int64) int {
+	count := copy(b.keys[:], keys)
+	b.guided.count, b.alone.count = 0, 0
+	findHomes(b, root, count)
+	return count
+}
 
 // step returns the node below n for key, or n if it is a leaf.
 func (n *node) step(key int64) *node {
@@ -27,142 +57,115 @@ func (n *node) step(key int64) *node {
 	return n.cells[n.cell(key)].Load()
 }
 
-func (b *batch) findLeaves(root *node, keys []int64) {
-	count := 0
-	for i, key := range keys {
+func (b *batch) findLeaves(root *node, count int) {
+	for i, key := range b.keys[:count] {
 		n := root.step(key)
-		b.nodes[uint8(i)], b.todo[uint8(count)] = n, uint8(i)
-		count += btoi(!n.isLeaf())
+		b.nodes[uint8(i)] = n
+		b.todo.addIf(btoi(!n.isLeaf()), uint8(i))
 	}
-	for count > 0 {
-		todo := b.todo[:count]
-		count = 0
-		for _, i := range todo {
-			n := b.nodes[i].step(keys[i])
-			b.nodes[i], b.todo[uint8(count)] = n, i
-			count += btoi(!n.isLeaf())
+	for b.todo.count > 0 {
+		for _, i := range b.todo.take() {
+			n := b.nodes[i].step(b.keys[i])
+			b.nodes[i] = n
+			b.todo.addIf(btoi(!n.isLeaf()), i)
 		}
 	}
 }
 
-// findHomesGo takes each lookup to the slot that its leaf picks.
-func findHomesGo(b *batch, keys []int64, root *node) {
-	b.findLeaves(root, keys)
-	guided := b.guided[:0]
-	for j, key := range keys {
+// findHomesGo takes each lookup to the slot that its leaf picks, and lists them all in todo.
+func findHomesGo(b *batch, root *node, count int) {
+	b.findLeaves(root, count)
+	for j, key := range b.keys[:count] {
 		i := uint8(j)
 		n := b.nodes[i]
-		b.todo[i], b.versions[i] = i, n.observe()
+		b.todo.items[i], b.versions[i], b.spans[i] = i, n.observe(), newHeader(0, len(n.slots))
 		switch {
 		case n.isDense() || key == noKey:
-			b.giveUp(i)
+			b.slots[i], b.versions[i] = &emptySlot, -1 // no leaf has that version, so it will be left alone
 		case n.isGuided():
-			b.homes[i], b.codes[i] = 0, int32(n.guideCode(key))
-			b.slots[i] = (*slot)(n.guideRow(0))
-			guided = append(guided, i)
+			b.slots[i], b.codes[i] = (*slot)(n.guideRow(0)), int32(n.guideCode(key))
+			b.guided.addIf(1, i)
 		default:
 			home := n.at(key, len(n.slots))
-			b.slots[i], b.homes[i] = &n.slots[home], int32(home)
+			b.slots[i], b.places[i] = &n.slots[home], int32(home)
 		}
 	}
-	b.followGuides(guided)
-	b.fetch(b.todo[:len(keys)])
+	b.todo.count = count
+	b.followGuides()
+	b.fetch(b.todo.all())
 }
 
-// followGuides takes the given lookups from the top rows of their guides to their slots.
-func (b *batch) followGuides(guided []uint8) {
+// followGuides takes the guided lookups from their top rows to their slots.
+func (b *batch) followGuides() {
+	guided := b.guided.all()
 	pick := func(i uint8) int32 { return int32((*row)(b.slots[i]).below(int64(b.codes[i]))) }
 	b.fetch(guided)
 	for _, i := range guided {
-		b.homes[i] = pick(i) * middleSlots
-		b.slots[i] = (*slot)(b.nodes[i].guideRow(int(middleRow(uint(b.homes[i])))))
+		b.places[i] = pick(i) * middleSlots
+		b.slots[i] = (*slot)(b.nodes[i].guideRow(int(middleRow(uint(b.places[i])))))
 	}
 	b.fetch(guided)
 	for _, i := range guided {
-		b.homes[i] += pick(i) * rowCodes
-		b.slots[i] = (*slot)(b.nodes[i].guideRow(int(bottomRow(uint(b.homes[i])))))
+		b.places[i] += pick(i) * rowCodes
+		b.slots[i] = (*slot)(b.nodes[i].guideRow(int(bottomRow(uint(b.places[i])))))
 	}
 	b.fetch(guided)
 	for _, i := range guided {
-		b.homes[i] += pick(i)
-		b.slots[i] = &b.nodes[i].slots[b.homes[i]]
+		b.places[i] += pick(i)
+		b.slots[i] = &b.nodes[i].slots[b.places[i]]
 	}
 }
 
 // fetch loads the slots of the given lookups. The shortest loop has the most misses under way at once.
-func (b *batch) fetch(todo []uint8) {
-	for _, i := range todo {
+func (b *batch) fetch(lookups []uint8) {
+	for _, i := range lookups {
 		load(&b.slots[i][0])
 	}
 }
 
-// sidestepGo moves a lookup on to the next slot if its own has no pair from its key onwards.
-func sidestepGo(b *batch, keys []int64, dir direction) {
-	for j, key := range keys {
-		i := uint8(j)
-		s, slots := b.slots[i], b.nodes[i].slots
-		stay := s.reaches(s.nearest(key, dir), key, dir) | btoi(s.isLink())
-		if next := int(b.homes[i]) + int(dir|1)&(stay-1); uint(next) < uint(len(slots)) {
-			b.slots[i] = &slots[next]
-		}
-	}
-	b.fetch(b.todo[:len(keys)])
+// unsettled returns 1 if lookup i is at a link or has met a writer, and otherwise 0.
+func (b *batch) unsettled(i uint8) int {
+	return btoi(b.slots[i].isLink()) | btoi(!b.nodes[i].unchanged(b.versions[i]))
 }
 
-// followLinksGo takes each lookup down to a slot of pairs.
-func followLinksGo(b *batch, keys []int64) {
-	for todo := b.atLinks(b.todo[:len(keys)]); len(todo) > 0; todo = b.atLinks(todo) {
-		for _, i := range todo {
-			n, next := b.nodes[i], b.slots[i].child(keys[i])
-			if n.unchanged(b.versions[i]) {
-				b.slots[i] = &n.block()[next]
-			} else {
-				b.giveUp(i)
-			}
-		}
-		b.fetch(todo)
+// answerGetsGo gives each lookup in todo the answer of its slot, and keeps those for which that
+// is not the last word.
+func answerGetsGo(b *batch, values []uint64, found []bool) {
+	for _, i := range b.todo.take() {
+		s, key := b.slots[i], b.keys[i]
+		j := s.place(key)
+		ok := s.key(j) == key
+		values[i], found[i] = s.value(j)&-uint64(btoi(ok)), ok
+		b.todo.addIf(b.unsettled(i), i)
 	}
 }
 
-// atLinks keeps those of the given lookups that are at a link.
-func (b *batch) atLinks(todo []uint8) []uint8 {
-	count := 0
-	for _, i := range todo {
-		b.todo[uint8(count)] = i
-		count += btoi(b.slots[i].isLink())
+// answerNearestGo is answerGetsGo for Floor and Ceil. It also keeps the lookups whose slots have
+// no pair from their keys onwards.
+func answerNearestGo(b *batch, results []int64, values []uint64, found []bool, dir direction) {
+	for _, i := range b.todo.take() {
+		s, key := b.slots[i], b.keys[i]
+		j := s.nearest(key, dir)
+		results[i], values[i], found[i] = s.key(j), s.value(j), true
+		missed := 1 - s.reaches(j, key, dir)
+		b.todo.addIf(missed|b.unsettled(i), i)
 	}
-	return b.todo[:count]
 }
 
-// answerGetsGo is the last stage of GetBatch. It returns the length of todo.
-func answerGetsGo(b *batch, keys []int64, values []uint64, found []bool) (left int) {
-	values, found = values[:len(keys)], found[:len(keys)]
-	for j, key := range keys {
-		s := b.slots[uint8(j)]
-		i := s.place(key)
-		ok := s.key(i) == key
-		values[j], found[j] = s.value(i)&-uint64(btoi(ok)), ok
-		if !b.nodes[uint8(j)].unchanged(b.versions[uint8(j)]) {
-			b.todo[uint8(left)] = uint8(j)
-			left++
+// advanceGo moves each lookup in todo through its link, or else to the next slot.
+func advanceGo(b *batch, dir direction) {
+	for _, i := range b.todo.take() {
+		n, s := b.nodes[i], b.slots[i]
+		span, place := b.spans[i], int(b.places[i])+int(dir|1)
+		if s.isLink() {
+			span, place = s.header(), s.child(b.keys[i])
 		}
-	}
-	return left
-}
-
-// answerNearestGo is the last stage of FloorBatch and CeilBatch. It returns the length of todo.
-func answerNearestGo(b *batch, keys, results []int64, values []uint64, found []bool, dir direction) (left int) {
-	results, values, found = results[:len(keys)], values[:len(keys)], found[:len(keys)]
-	for j, key := range keys {
-		s := b.slots[uint8(j)]
-		i := s.nearest(key, dir)
-		k, value := s.key(i), s.value(i)
-		if s.reaches(i, key, dir) == 1 && b.nodes[uint8(j)].unchanged(b.versions[uint8(j)]) {
-			results[j], values[j], found[j] = k, value, true
-		} else {
-			b.todo[uint8(left)] = uint8(j)
-			left++
+		if !n.unchanged(b.versions[i]) || uint(place-span.first()) >= uint(span.size()) {
+			b.alone.addIf(1, i)
+			continue
 		}
+		b.spans[i], b.places[i], b.slots[i] = span, int32(place), &n.block()[place]
+		b.todo.addIf(1, i)
 	}
-	return left
+	b.fetch(b.todo.all())
 }
