@@ -16,6 +16,7 @@ const (
 	AccessShare       LockMode = 1 // reading
 	RowShare          LockMode = 2 // SELECT FOR UPDATE
 	RowExclusive      LockMode = 3 // writing rows
+	Share             LockMode = 5 // a shared advisory lock
 	ShareRowExclusive LockMode = 6 // building an index
 	Exclusive         LockMode = 7 // checking a table
 	AccessExclusive   LockMode = 8 // all other DDL
@@ -49,6 +50,7 @@ type request struct {
 	tx      *Tx
 	mode    LockMode
 	granted bool
+	lasting bool // see LockLasting
 }
 
 type heldLock struct {
@@ -67,19 +69,32 @@ func (tx *Tx) Lock(name string, mode LockMode, wait bool) error {
 		}
 	}
 
-	s := tx.store
-	s.waitMu.Lock()
-	defer s.waitMu.Unlock()
+	tx.store.waitMu.Lock()
+	defer tx.store.waitMu.Unlock()
+	l := tx.store.lockNamed(name)
+	if slices.Contains(l.requests, request{tx: tx, mode: mode, granted: true}) {
+		return nil
+	}
+	if err := tx.acquire(l, request{tx: tx, mode: mode}, wait); err != nil {
+		return err
+	}
+	tx.held = append(tx.held, heldLock{l, mode})
+	return nil
+}
+
+// lockNamed is called under waitMu.
+func (s *Store) lockNamed(name string) *lock {
 	l := s.locks[name]
 	if l == nil {
 		l = &lock{name: name}
 		s.locks[name] = l
 	}
-	if slices.Contains(l.requests, request{tx, mode, true}) {
-		return nil
-	}
+	return l
+}
+
+// acquire adds a request to a lock, and returns when it is granted. It holds waitMu.
+func (tx *Tx) acquire(l *lock, me request, wait bool) error {
 	holds := slices.ContainsFunc(l.requests, func(r request) bool { return r.tx == tx })
-	me := request{tx: tx, mode: mode}
 	l.requests = append(l.requests, me)
 	if err := tx.queue(l, me, wait, wait && !holds); err != nil {
 		l.remove(me)
@@ -87,7 +102,6 @@ func (tx *Tx) Lock(name string, mode LockMode, wait bool) error {
 		return err
 	}
 	l.requests[slices.Index(l.requests, me)].granted = true
-	tx.held = append(tx.held, heldLock{l, mode})
 	return nil
 }
 
@@ -145,7 +159,7 @@ func (tx *Tx) release(keep int) {
 	tx.store.waitMu.Lock()
 	defer tx.store.waitMu.Unlock()
 	for _, h := range tx.held[keep:] {
-		h.remove(request{tx, h.mode, true})
+		h.remove(request{tx: tx, mode: h.mode, granted: true})
 	}
 	tx.held = truncate(tx.held, keep)
 	tx.wakeWaiters()

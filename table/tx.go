@@ -28,12 +28,13 @@ type Tx struct {
 	pin       atomic.Uint64
 	snapshots int
 
-	writes written
-	ops    []byte // changes other than to rows, as the log has them
-	hooks  []hook
-	held   []heldLock
-	debt   debt
-	drops  bool // it has dropped a table
+	writes  written
+	ops     []byte // changes other than to rows, as the log has them
+	hooks   []hook
+	held    []heldLock
+	lasting map[lastingLock]int // how many times each is held
+	debt    debt
+	drops   bool // it has dropped a table
 	// spareRows may name, for each table, rows that the transaction has both inserted and deleted.
 	spareRows map[*Table][]RowID
 	keyLocks  keyLocks
@@ -75,6 +76,7 @@ func (s *Store) NewTx() *Tx {
 // Close rolls back and gives up the Tx.
 func (tx *Tx) Close() {
 	tx.Rollback()
+	tx.UnlockAll()
 	tx.store.waitMu.Lock()
 	defer tx.store.waitMu.Unlock()
 	tx.store.txs[writerOf(tx.own)-1] = nil

@@ -56,6 +56,16 @@ func (o *serveOptions) serve(cmd *cobra.Command) error {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	defer listener.Close()
+	listeners := []net.Listener{listener}
+	if o.socket != "" {
+		l, err := listenUnix(o.socket, listener.Addr().(*net.TCPAddr).Port)
+		if err != nil {
+			return fmt.Errorf("--socket: %w", err)
+		}
+		defer l.Close()
+		cfg.Logger.Info().Stringer("path", l.Addr()).Msg("listening on a Unix socket")
+		listeners = append(listeners, l)
+	}
 	watch := func(*server.Server) {}
 	if o.metrics != "" {
 		l, err := net.Listen("tcp", o.metrics)
@@ -73,19 +83,22 @@ func (o *serveOptions) serve(cmd *cobra.Command) error {
 		return err
 	}
 	watch(srv)
-	return run(cmd, srv, cfg, listener)
+	return run(cmd, srv, cfg, listeners)
 }
 
-// run serves until a signal.
-func run(cmd *cobra.Command, srv *server.Server, cfg server.Config, listener net.Listener) (err error) {
+// run serves until a signal. The first of the listeners is the one for TCP.
+func run(cmd *cobra.Command, srv *server.Server, cfg server.Config, listeners []net.Listener) (err error) {
 	log := cfg.Logger
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	served := make(chan error, 1)
-	go func() { served <- srv.Serve(listener) }()
-	log.Info().Stringer("address", listener.Addr()).Str("version", version()).Bool("durable", cfg.DataDir != "").
+	served := make(chan error, len(listeners))
+	for _, l := range listeners {
+		go func() { served <- srv.Serve(l) }()
+	}
+	address := listeners[0].Addr().(*net.TCPAddr)
+	log.Info().Stringer("address", address).Str("version", version()).Bool("durable", cfg.DataDir != "").
 		Bool("password", cfg.Password != "").Bool("tls", cfg.TLS != nil).Int64("max_memory_mb", cfg.MaxMemory>>20).Msg("ready")
-	printConnectLine(cmd.OutOrStdout(), listener.Addr().(*net.TCPAddr))
+	printConnectLine(cmd.OutOrStdout(), address)
 	select {
 	case err = <-served:
 	case <-ctx.Done():

@@ -23,16 +23,17 @@ import (
 // serveOptions is the flags of serve. Those that need no reading go straight into the Config.
 type serveOptions struct {
 	server.Config
-	listen, metrics, logLevel     string
-	passwordFile, tlsCert, tlsKey string
-	maxMemory                     string
-	memory                        bool
+	listen, socket, metrics, logLevel string
+	passwordFile, tlsCert, tlsKey     string
+	maxMemory                         string
+	memory                            bool
 }
 
 func (o *serveOptions) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&o.listen, "listen", "127.0.0.1:5433", "the `ADDRESS` to listen on; port 0 picks a free one")
+	flags.StringVar(&o.socket, "socket", "", "also listen on a Unix socket in this `DIR`, for psql -h DIR")
 	flags.StringVar(&o.DataDir, "data", "dilidb-data", "the `DIR` that keeps commits; it is made if need be")
 	flags.BoolVar(&o.memory, "memory", false, "keep nothing on disk: all is lost when the server stops")
 	flags.StringVar(&o.passwordFile, "password-file", "", "the `FILE` whose first line is the password of postgres, in place of DILIDB_PASSWORD")
@@ -64,14 +65,24 @@ func (o *serveOptions) config() (server.Config, error) {
 	}
 	// Here 0 turns these off, but in a Config it asks for the default.
 	const off = time.Duration(-1)
-	cfg.IdleInTransactionTimeout, cfg.SlowQuery = cmp.Or(cfg.IdleInTransactionTimeout, off), cmp.Or(cfg.SlowQuery, off)
-	log, logErr := newLogger(o.logLevel)
+	cfg.IdleInTransactionTimeout = cmp.Or(cfg.IdleInTransactionTimeout, off)
+	cfg.SlowQuery = cmp.Or(cfg.SlowQuery, off)
+
+	log, err := newLogger(o.logLevel)
+	if err != nil {
+		return cfg, err
+	}
 	cfg.Logger = &log
-	var passwordErr, tlsErr, memoryErr error
-	cfg.Password, passwordErr = o.password()
-	cfg.TLS, tlsErr = o.tls()
-	cfg.MaxMemory, memoryErr = parseMaxMemory(o.maxMemory)
-	return cfg, cmp.Or(logErr, passwordErr, tlsErr, memoryErr)
+	cfg.Password, err = o.password()
+	if err != nil {
+		return cfg, err
+	}
+	cfg.TLS, err = o.tls()
+	if err != nil {
+		return cfg, err
+	}
+	cfg.MaxMemory, err = parseMaxMemory(o.maxMemory)
+	return cfg, err
 }
 
 func (o *serveOptions) password() (string, error) {
@@ -121,15 +132,18 @@ const leastMaxMemory = 64 << 20
 
 var sizeForm = regexp.MustCompile(`^(\d{1,15}(?:\.\d+)?) ?(?:([KMGT])I?)?B?$`)
 
+var sizeUnits = map[string]float64{"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
+
 // parseMaxMemory takes units as PostgreSQL does, in powers of 1024.
 func parseMaxMemory(text string) (int64, error) {
 	if text == "" {
 		return memory.Default(), nil
 	}
 	if parts := sizeForm.FindStringSubmatch(strings.ToUpper(text)); parts != nil {
-		n, _ := strconv.ParseFloat(parts[1], 64)
-		if n *= map[string]float64{"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}[parts[2]]; n >= leastMaxMemory && n < 1<<62 {
-			return int64(n), nil
+		n, _ := strconv.ParseFloat(parts[1], 64) // sizeForm has checked it
+		size := n * sizeUnits[parts[2]]
+		if size >= leastMaxMemory && size < 1<<62 {
+			return int64(size), nil
 		}
 	}
 	return 0, fmt.Errorf("--max-memory %q: want a size of at least %dMB, such as 512MB or 8GB", text, leastMaxMemory>>20)

@@ -55,8 +55,7 @@ func (s *Session) defineFunctions() {
 	s.function("pg_is_in_recovery", stable, value.Bool, constant(value.OfBool(false)))
 	s.function("version", stable, value.Text, constant(value.OfText("PostgreSQL "+settings.ServerVersion+" on "+runtime.GOARCH+"-"+runtime.GOOS)))
 	s.function("dilidb_check", volatile, value.Int8, s.checkTables)
-	// Pools call this to reset a connection. There are no advisory locks to release.
-	s.function("pg_advisory_unlock_all", volatile, value.Void, constant(value.Value{}))
+	s.defineAdvisoryLocks()
 }
 
 func (s *Session) sleep(args []value.Value) (value.Value, error) {

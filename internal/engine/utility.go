@@ -235,6 +235,7 @@ func (s *Session) discard(running *portal, what pg.DiscardMode) (tag string, err
 	}
 	s.closeCursors(running)
 	s.deallocateAll()
+	s.tx.UnlockAll()
 	s.settings.ResetAll()
 	s.sequences.forget()
 	return "DISCARD ALL", s.definer(nil).DropTemporary(s.catalog.TempSchema())

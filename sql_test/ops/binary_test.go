@@ -21,6 +21,7 @@ func TestBinary(t *testing.T) {
 	}
 	binary := testserver.Build(t)
 	t.Run("flags", func(t *testing.T) { testFlags(t, binary) })
+	t.Run("socket", func(t *testing.T) { testSocket(t, binary) })
 	t.Run("memory", func(t *testing.T) { testMemory(t, binary) })
 }
 
@@ -51,6 +52,15 @@ func testFlags(t *testing.T, binary string) {
 	c.expect("SELECT 1", "57P01")
 }
 
+func testSocket(t *testing.T, binary string) {
+	dir := t.TempDir()
+	t.Setenv("DILIDB_PASSWORD", "secret")
+	p := testserver.Run(t, binary, "--memory", "--socket", dir)
+	equal(t, "a wrong password", login(p.Address, "host="+dir, "password=other"), "28P01")
+	c := connect(t, p.Address, "host="+dir, "password=secret")
+	c.expect(c.activity("client_addr IS NULL, client_port"), "t -1")
+}
+
 func testMemory(t *testing.T, binary string) {
 	const limitMB = 64
 	p := testserver.Run(t, binary, "--memory", "--max-memory", fmt.Sprint(limitMB, "MB"))
@@ -71,6 +81,9 @@ func testMemory(t *testing.T, binary string) {
 		"SELECT repeat('x', 10000000 + g)" + endless,
 		"SELECT length(format(repeat('%1$s', 20000), repeat('x', 10000)))",
 		"SELECT " + strings.Repeat("s, ", 200) + "s FROM repeat('x', 4000000) s",
+		"COPY (SELECT " + strings.Repeat("s, ", 200) + "s FROM repeat('x', 4000000) s) TO STDOUT",
+		"COPY (SELECT " + strings.Repeat("NULL, ", 1000) + "1) TO STDOUT (NULL '" + strings.Repeat("x", 100_000) + "')",
+		"DECLARE c CURSOR WITH HOLD FOR SELECT " + wide + endless,
 		"SELECT 1 IN (" + strings.Repeat("1,", 300_000) + "1)",
 		"SELECT '" + strings.Repeat("x", 50<<20) + "'",
 		"INSERT INTO t (v) SELECT " + wide + endless,

@@ -104,6 +104,55 @@ func TestAClientThatStopsReadingStallsNobody(t *testing.T) {
 	admin.expect("DROP TABLE t", "ok")
 }
 
+func TestAStatementStopsWhileItWaitsForItsClient(t *testing.T) {
+	s := testserver.Start(t, server.Config{})
+	admin := connect(t, s.Address)
+	admin.expect("CREATE TABLE t (k int); INSERT INTO t VALUES (1)", "ok")
+	for sql, event := range map[string]string{
+		"COPY t FROM STDIN": "ClientRead",
+		"SELECT repeat('x', 100000), generate_series(1, 1000000) FROM t": "ClientWrite",
+	} {
+		stalled := connect(t, s.Address)
+		stalled.send(sql)
+		admin.await(stalled.activity("state, wait_event"), "active "+event)
+		must(t, stalled.CancelRequest(t.Context()))
+		admin.expect("LOCK t; SELECT 1", "1")
+		equal(t, sql, stalled.outcome(), "57014")
+		stalled.expect("SELECT 2", "2")
+	}
+}
+
+// outcome reads the answers to what was sent, and returns their SQLSTATE, if any.
+func (c client) outcome() (code string) {
+	for {
+		m, err := c.Frontend().Receive()
+		must(c.t, err)
+		switch m := m.(type) {
+		case *pgproto3.ErrorResponse:
+			code = m.Code
+		case *pgproto3.ReadyForQuery:
+			return code
+		}
+	}
+}
+
+func TestARoleWithNoRightsBlocksNobody(t *testing.T) {
+	s := testserver.Start(t, server.Config{})
+	admin := connect(t, s.Address, "lock_timeout=1")
+	admin.expect("CREATE TABLE t (k serial); CREATE USER guest", "ok")
+	for _, sql := range []string{
+		"TABLE t", "PREPARE p AS TABLE t", "PREPARE p AS DELETE FROM t", "ANALYZE", "LOCK t", "SELECT nextval('t_k_seq')",
+		"SELECT pg_relation_size('t')", "SELECT pg_advisory_lock(1)", "ALTER ROLE guest PASSWORD 'x'",
+	} {
+		guest := connect(t, s.Address, "user=guest")
+		guest.answer("BEGIN; " + sql)
+		if got := admin.answer("BEGIN; SELECT pg_advisory_xact_lock(1); DROP TABLE t; DROP ROLE guest"); got != "ok" {
+			t.Errorf("after %s, the superuser gets %s", sql, got)
+		}
+		admin.expect("ROLLBACK", "ok")
+	}
+}
+
 func TestNestingIsBoundedAndListsAreNot(t *testing.T) {
 	c := connect(t, testserver.Start(t, server.Config{}).Address)
 	const n = 100_000

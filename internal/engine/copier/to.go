@@ -1,6 +1,8 @@
 package copier
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/internal/sql/copyfmt"
@@ -65,8 +67,10 @@ type rowWriter struct {
 	binary  bool
 	columns []plan.Column
 	fields  []copyfmt.Field
-	unsent  []byte
-	count   int64
+	// data holds the fields of a row, and unsent the row as it is sent.
+	data, unsent []byte
+	ends         []int // of the fields in data
+	count        int64
 }
 
 func (w *rowWriter) start() (err error) {
@@ -79,19 +83,11 @@ func (w *rowWriter) start() (err error) {
 }
 
 func (w *rowWriter) write(row expr.Row) (err error) {
-	for i, v := range row {
-		data := w.fields[i].Data[:0]
-		switch {
-		case v.Null:
-		case w.binary:
-			data, err = value.AppendBinary(data, w.columns[i].Type, v, w.Context)
-		default:
-			data, err = value.AppendText(data, w.columns[i].Type, v, w.Context)
-		}
-		if err != nil {
-			return err
-		}
-		w.fields[i] = copyfmt.Field{Data: data, Null: v.Null}
+	if err := w.setFields(row); err != nil {
+		return err
+	}
+	if err := w.makeRoom(); err != nil {
+		return err
 	}
 	w.unsent, err = w.format.AppendRow(w.unsent, w.fields)
 	if err != nil {
@@ -99,6 +95,49 @@ func (w *rowWriter) write(row expr.Row) (err error) {
 	}
 	w.count++
 	return w.send()
+}
+
+// setFields writes the values of a row, one behind the other, into data.
+func (w *rowWriter) setFields(row expr.Row) (err error) {
+	appendForm := value.AppendText
+	if w.binary {
+		appendForm = value.AppendBinary
+	}
+	w.data, w.ends = w.data[:0], w.ends[:0]
+	for i, v := range row {
+		if !v.Null {
+			w.data, err = appendForm(w.data, w.columns[i].Type, v, w.Context)
+		}
+		if err != nil {
+			return err
+		}
+		if len(w.data) > copyfmt.MaxRow {
+			return sqlerr.New(sqlerr.ProgramLimitExceeded, "COPY row is longer than %d MiB", copyfmt.MaxRow>>20)
+		}
+		w.ends = append(w.ends, len(w.data))
+	}
+	start := 0 // only now has data stopped moving
+	for i, end := range w.ends {
+		w.fields[i] = copyfmt.Field{Data: w.data[start:end], Null: row[i].Null}
+		start = end
+	}
+	return nil
+}
+
+// makeRoom asks for the memory that the format needs for the fields.
+func (w *rowWriter) makeRoom() error {
+	size := w.format.Size(w.fields)
+	if size <= cap(w.unsent)-len(w.unsent) {
+		return nil
+	}
+	if w.Context.Memory != nil {
+		// The row may be formed twice, in UTF-8 and in another encoding.
+		if err := w.Context.Memory(2 * size); err != nil {
+			return err
+		}
+	}
+	w.unsent = slices.Grow(w.unsent, size)
+	return nil
 }
 
 func (w *rowWriter) finish() error {

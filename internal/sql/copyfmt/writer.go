@@ -2,6 +2,7 @@ package copyfmt
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 )
 
@@ -53,6 +54,35 @@ func (w *Writer) AppendRow(dst []byte, fields []Field) ([]byte, error) {
 	return w.appendEncoded(dst, fields, w.ForceQuote)
 }
 
+// Size returns no less than the bytes that AppendRow appends.
+func (w *Writer) Size(fields []Field) int {
+	const framing = 4 // a length, or two quotes and a delimiter
+	size := framing
+	for _, f := range fields {
+		size += framing + len(f.Data)
+		if f.Null {
+			size += len(w.null)
+		}
+		if w.Format != Binary {
+			size += w.escapes(f.Data)
+		}
+	}
+	return size
+}
+
+// escapes returns no less than how many bytes of data get an escape. It counts only where that is worth the time.
+func (w *Writer) escapes(data []byte) (n int) {
+	if len(data) < bufferSize {
+		return len(data)
+	}
+	for _, c := range data {
+		if w.special[c] || c == w.escape {
+			n++
+		}
+	}
+	return n
+}
+
 // AppendTrailer appends what comes after the rows, which may be nothing.
 func (w *Writer) AppendTrailer(dst []byte) []byte {
 	if w.Format == Binary {
@@ -65,7 +95,8 @@ func (w *Writer) appendEncoded(dst []byte, fields []Field, forceQuote []bool) ([
 	if w.Charset.IsUTF8() {
 		return w.appendLine(dst, fields, forceQuote), nil
 	}
-	w.scratch = w.appendLine(w.scratch[:0], fields, forceQuote)
+	w.scratch = slices.Grow(w.scratch[:0], w.Size(fields))
+	w.scratch = w.appendLine(w.scratch, fields, forceQuote)
 	return w.Charset.AppendEncoded(dst, w.scratch)
 }
 
