@@ -115,6 +115,7 @@ func (b *builder) collect() error {
 				return err
 			}
 			b.keyBytes += len(k)
+			b.noteKeyLength(len(k))
 			b.encoded = append(b.encoded, pool.Add(k))
 			b.ids = append(b.ids, uint64(id))
 		}

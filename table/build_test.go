@@ -50,10 +50,12 @@ func TestWideKeysAskForMemory(t *testing.T) {
 	}
 	f.store.Memory = memory.NewLimit(1)
 	f.wantOutOfMemory(search())
+	_, err = f.Insert(tx.Snapshot(), record{value.Null, value.Null, "a key of twice this length"}.row())
+	f.wantOutOfMemory(err)
 	f.store.Memory = nil
 	f.must(search())
-	if rows, _ := c.Next(2000); len(rows) != 1000 {
-		t.Errorf("after a refusal, a search finds %d of 1000 rows", len(rows))
+	if rows, _ := c.Next(256); len(rows) == 0 || len(rows) > 20 {
+		t.Errorf("a batch has %d rows with keys of 20 kB", len(rows))
 	}
 }
 

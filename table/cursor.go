@@ -72,6 +72,9 @@ func (c *Cursor) Close() {
 // until the next call.
 func (c *Cursor) Next(limit int) ([]Row, error) {
 	c.rows = c.rows[:0]
+	if c.index != nil && c.index.spec.Encoded {
+		limit = min(limit, c.index.batchLimit())
+	}
 	for len(c.rows) == 0 && (c.next < len(c.ranges) || c.taken < len(c.found)) {
 		if err := c.snapshot.tx.Err(); err != nil {
 			return nil, err

@@ -8,8 +8,6 @@ import (
 
 	"github.com/dilidb/dilidb/dili"
 	"github.com/dilidb/dilidb/internal/storage/key"
-	"github.com/dilidb/dilidb/internal/storage/tuple"
-	"github.com/dilidb/dilidb/internal/value"
 )
 
 // IndexSpec describes an index.
@@ -36,6 +34,8 @@ type Index struct {
 	// enforced is false for an index that is not unique, or is being dropped.
 	enforced atomic.Bool
 	sample   atomic.Pointer[sample]
+	// longestKey is the length of the longest encoded key that has been entered.
+	longestKey atomic.Int64
 }
 
 func (ix *Index) tree() tree { return *ix.current.Load() }
@@ -112,41 +112,9 @@ func (ix *Index) Bytes() int64 {
 	return bytes
 }
 
-// key returns a tuple's key, which shares no memory with the tuple or scratch.
-func (ix *Index) key(layout *tuple.Layout, t tuple.Tuple, scratch *[]byte) key.Key {
-	if ix.spec.Encoded {
-		return value.OfText(string(ix.encode(layout, t, scratch)))
-	}
-	return layout.Get(t, ix.spec.Columns[0])
-}
-
-func (ix *Index) hasKey(layout *tuple.Layout, t tuple.Tuple, k key.Key, scratch *[]byte) bool {
-	if ix.spec.Encoded {
-		return string(ix.encode(layout, t, scratch)) == k.S
-	}
-	v := layout.Get(t, ix.spec.Columns[0])
-	return v.N == k.N && v.Null == k.Null
-}
-
-func (ix *Index) encode(layout *tuple.Layout, t tuple.Tuple, scratch *[]byte) []byte {
-	b := (*scratch)[:0]
-	for _, c := range ix.spec.Columns {
-		b = key.Append(b, layout.Type(c), layout.Get(t, c))
-	}
-	*scratch = append(b, key.End...)
-	return *scratch
-}
-
-func (ix *Index) sameValues(layout *tuple.Layout, a, b tuple.Tuple) bool {
-	return !slices.ContainsFunc(ix.spec.Columns, func(c int) bool { return layout.Get(a, c) != layout.Get(b, c) })
-}
-
-func (ix *Index) hasNull(layout *tuple.Layout, t tuple.Tuple) bool {
-	return slices.ContainsFunc(ix.spec.Columns, func(c int) bool { return layout.Get(t, c).Null })
-}
-
 // add enters a row under a key, unless it is there. The caller has locked s.
 func (ix *Index) add(s *stripe, k key.Key, id RowID) {
+	ix.noteKeyLength(len(k.S))
 	for x := ix.spans.Load(); x != nil; x = x.next {
 		x.note(id)
 	}

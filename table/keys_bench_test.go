@@ -117,7 +117,7 @@ func grow(tb testing.TB, learned bool, keys []string, loaded int) (t tree, inser
 }
 
 // keyFigures are one index method's costs for a key.
-type keyFigures struct{ lookup, insert, bytes float64 }
+type keyFigures struct{ single, batched, insert, bytes float64 }
 
 func measureKeys(tb testing.TB, learned bool, keys []string, probes []key.Range) keyFigures {
 	runtime.GC()
@@ -134,18 +134,25 @@ func measureKeys(tb testing.TB, learned bool, keys []string, probes []key.Range)
 			tb.Fatalf("found %d of %d keys", len(found), len(ranges))
 		}
 	}
+	batched := time.Since(start)
+
+	start = time.Now()
+	for one := range slices.Chunk(probes, 1) {
+		found = t.points(&b, one, found[:0])
+	}
 	return keyFigures{
-		lookup: float64(time.Since(start)) / float64(len(probes)),
-		insert: float64(inserting) / float64(len(keys)/2),
-		bytes:  float64(bytes) / float64(t.len()),
+		single:  float64(time.Since(start)) / float64(len(probes)),
+		batched: float64(batched) / float64(len(probes)),
+		insert:  float64(inserting) / float64(len(keys)/2),
+		bytes:   float64(bytes) / float64(t.len()),
 	}
 }
 
 // BenchmarkWideKeys compares the two index methods on encoded keys. Half of the
-// keys are bulk-loaded and half inserted, and then some are looked up in batches.
+// keys are bulk-loaded and half inserted, and then some are looked up, in batches and singly.
 // Speeds are dili's over the B-tree's.
 func BenchmarkWideKeys(b *testing.B) {
-	const size, lookups = 2_000_000, 300_000
+	const size, lookups = 2_000_000, 200_000
 	for _, kind := range keyKinds {
 		b.Run("keys="+kind.name, func(b *testing.B) {
 			keys := kind.keys(size)
@@ -158,9 +165,10 @@ func BenchmarkWideKeys(b *testing.B) {
 			}
 			for b.Loop() {
 				peer, learned := measureKeys(b, false, keys, probes), measureKeys(b, true, keys, probes)
-				b.ReportMetric(learned.lookup, "ns/lookup")
+				b.ReportMetric(learned.batched, "ns/batched")
 				b.ReportMetric(learned.insert, "ns/insert")
-				b.ReportMetric(peer.lookup/learned.lookup, "lookup-ratio")
+				b.ReportMetric(peer.batched/learned.batched, "batched-ratio")
+				b.ReportMetric(peer.single/learned.single, "single-ratio")
 				b.ReportMetric(peer.insert/learned.insert, "insert-ratio")
 				b.ReportMetric(learned.bytes, "B/key")
 				b.ReportMetric(peer.bytes, "btree-B/key")

@@ -180,6 +180,7 @@ func (ix *Index) takeEntries(from *Index) {
 		s.lists = from.stripes[i].lists
 		s.Unlock()
 	}
+	ix.noteKeyLength(int(from.longestKey.Load()))
 	ix.current.Store(from.current.Load())
 	for x := ix.spans.Load(); x != nil; x = x.next {
 		x.forget()

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/storage/key"
 	"github.com/dilidb/dilidb/internal/value"
 )
 
@@ -25,18 +26,23 @@ const (
 func TestStress(t *testing.T) {
 	forEachKind(t, func(t *testing.T, kind IndexSpec) {
 		f := newFixture(t, kind)
+		var points *Index // each row is the interval from its key to its key
 		f.commit(func(s Snapshot) {
+			var err error
+			points, err = f.CreateIndex(s.tx, IndexSpec{Columns: []int{keyColumn, keyColumn}, Encoded: true, Dili: kind.Dili})
+			f.must(err)
 			for i := range stressRows {
 				f.insert(s, numbered(i, 0))
 			}
 		})
+		audit := func() { f.audit(points) }
 		var writers, others sync.WaitGroup
 		var stop atomic.Bool
 		var commits atomic.Int64
 		for seed := range uint64(4) {
 			writers.Go(func() { commits.Add(f.transfers(seed, scaled(4000))) })
 		}
-		for _, work := range []func(){func() { f.store.Vacuum(false) }, func() { f.store.Vacuum(true) }, f.audit} {
+		for _, work := range []func(){func() { f.store.Vacuum(false) }, func() { f.store.Vacuum(true) }, audit, audit} {
 			others.Go(func() {
 				for !stop.Load() && !t.Failed() {
 					work()
@@ -47,7 +53,7 @@ func TestStress(t *testing.T) {
 		writers.Wait()
 		stop.Store(true)
 		others.Wait()
-		f.audit()
+		audit()
 		f.store.Vacuum(true)
 		f.must(f.Check())
 		if f.Rows() != stressRows || commits.Load() < int64(scaled(4000)) {
@@ -126,14 +132,42 @@ func (f *fixture) add(tx *Tx, random *rand.Rand, amount int64) error {
 	return err
 }
 
-func (f *fixture) audit() {
+// overlapping returns the rows that an index on (key, key) has for each key, asked one by one.
+func (f *fixture) overlapping(s Snapshot, points *Index) (rows []Row) {
+	var probes []key.Range
+	for k := range int64(stressKeys) {
+		probes = append(probes, key.IntRange(k, k))
+	}
+	var c Cursor
+	defer c.Close()
+	err := c.OpenOverlaps(s, f.Table, points, Span{}, probes)
+	for err == nil {
+		var more []Row
+		more, err = c.Next(50)
+		if len(more) == 0 {
+			break
+		}
+		for _, row := range more {
+			if f.decode(row.Tuple).key.N == int64(row.Range) {
+				rows = append(rows, row)
+			}
+		}
+	}
+	if err != nil {
+		f.Error(err)
+	}
+	return rows
+}
+
+func (f *fixture) audit(points *Index) {
 	tx := f.store.NewTx()
 	defer tx.Close()
 	s, all := tx.Snapshot(), f.between(value.OfInt(-1<<40), value.OfInt(1<<40))
 	for path, rows := range map[string][]Row{
-		"heap":  f.all(s),
-		"key":   f.scan(s, f.indexes[keyColumn], all, true, 50, runtime.Gosched),
-		"group": f.scan(s, f.indexes[groupColumn], all, false, 50, runtime.Gosched),
+		"heap":     f.all(s),
+		"overlaps": f.overlapping(s, points),
+		"key":      f.scan(s, f.indexes[keyColumn], all, true, 50, runtime.Gosched),
+		"group":    f.scan(s, f.indexes[groupColumn], all, false, 50, runtime.Gosched),
 	} {
 		keys, sum := map[int64]bool{}, int64(0)
 		for _, row := range rows {

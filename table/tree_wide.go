@@ -108,9 +108,12 @@ func (t *wideTree) len() int {
 }
 
 func (t *wideTree) stats() dili.Stats {
+	stats := t.m.CellStats()
 	t.mu.RLock()
 	defer t.mu.RUnlock()
-	return t.m.Stats()
+	stats.Keys = t.m.Len()
+	stats.Bytes += t.m.Bytes()
+	return stats
 }
 
 func (t *wideTree) check() error {

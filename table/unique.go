@@ -110,7 +110,7 @@ func addKeys(changes []keyChange, id RowID) {
 // returns nil, a *Conflict, or the error that ended a wait.
 func (t *Table) FindConflict(s Snapshot, ix *Index, row []value.Value) error {
 	tx, layout := s.tx, t.Layout()
-	body, err := tx.encode(layout, row)
+	body, err := tx.encode(t.shape.Load(), row)
 	check := func() obstacle {
 		changes := tx.keyChanges(&shape{layout, []*Index{ix}}, nil, body)
 		lockStripes(changes)

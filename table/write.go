@@ -31,7 +31,7 @@ const maxRowSize = 1 << 30
 // Insert adds a row. If a unique index has its key, the error is a *Conflict.
 func (t *Table) Insert(s Snapshot, row []value.Value) (RowID, error) {
 	tx, shape := s.tx, t.shape.Load()
-	body, err := tx.encode(shape.layout, row)
+	body, err := tx.encode(shape, row)
 	if err != nil {
 		return 0, err
 	}
@@ -99,7 +99,7 @@ func (tx *Tx) addWrite(w write, body tuple.Tuple) {
 
 // Update gives a row that s has seen new values. Errors are as for Insert.
 func (t *Table) Update(s Snapshot, id RowID, row []value.Value) (Outcome, error) {
-	body, err := s.tx.encode(t.Layout(), row)
+	body, err := s.tx.encode(t.shape.Load(), row)
 	if err != nil {
 		return 0, err
 	}
@@ -131,7 +131,7 @@ type intent struct {
 }
 
 // encode returns a row as a tuple, which is good until the next call.
-func (tx *Tx) encode(layout *tuple.Layout, row []value.Value) (tuple.Tuple, error) {
+func (tx *Tx) encode(s *shape, row []value.Value) (tuple.Tuple, error) {
 	size := 0
 	for i := range row {
 		size += len(row[i].S)
@@ -139,7 +139,12 @@ func (tx *Tx) encode(layout *tuple.Layout, row []value.Value) (tuple.Tuple, erro
 	if size > maxRowSize {
 		return nil, sqlerr.New(sqlerr.ProgramLimitExceeded, "row is too big: size %d, maximum size %d", size, maxRowSize)
 	}
-	tx.tuple = layout.Encode(tx.tuple, row)
+	if bytes := s.keyBytes(row); bytes > size { // the caller has asked for the row's own
+		if err := tx.store.Memory.Borrow(2 * bytes); err != nil {
+			return nil, err
+		}
+	}
+	tx.tuple = s.layout.Encode(tx.tuple, row)
 	return tx.tuple, nil
 }
 

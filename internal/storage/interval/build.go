@@ -69,7 +69,7 @@ func (b *Builder) buildEncoded(order []uint64) *Set {
 	}
 	s := &Set{encoded: newList(b.encodedEnds, b.ids, order)}
 	s.encodedStarts, _ = wide.Build(lastOfEach(b.encodedStarts, order)) // only an option can be wrong
-	s.bytes = s.encodedStarts.Stats().Bytes
+	s.bytes = s.encodedStarts.Bytes() + s.encodedStarts.CellStats().Bytes
 
 	// A search compares neighbours' ends, so they should be neighbours in memory.
 	var pool key.Pool

@@ -20,7 +20,7 @@ func Build(keys []string, values []uint64, options ...dili.Option) (*Tree, error
 		cells = append(cells, uint64(c))
 	})
 	var err error
-	t.cells, err = dili.Build(words, cells, options...)
+	t.cells, err = dili.BuildConcurrent(words, cells, options...)
 	return t, err
 }
 

@@ -11,8 +11,8 @@ const MaxValue = 1<<valueBits - 1
 
 // Tree is an ordered map. Make one with Build.
 type Tree struct {
-	cells   *dili.Index // from a word to its cell
-	layers  []layer     // by number
+	cells   *dili.Concurrent // from a word to its cell
+	layers  []layer          // by number
 	root    layerID
 	unused  []layerID // the numbers of layers that were emptied
 	buckets arena
@@ -25,14 +25,14 @@ type Tree struct {
 // Len returns the number of keys.
 func (t *Tree) Len() int { return t.keys }
 
-// Stats describes the dili index, in which a cell counts as a key. Only Keys and
-// Bytes are those of the whole tree.
-func (t *Tree) Stats() dili.Stats {
-	stats := t.cells.Stats()
-	stats.Keys = t.keys
-	stats.Bytes += int64(cap(t.layers)*layerSize + t.prefixBytes + t.buckets.size)
-	return stats
+// Bytes returns the memory that the tree takes beside its dili index.
+func (t *Tree) Bytes() int64 {
+	return int64(cap(t.layers)*layerSize + t.prefixBytes + t.buckets.size)
 }
+
+// CellStats describes the dili index, whose keys are the tree's cells. That takes
+// a walk over them all, so it alone may run beside a writer.
+func (t *Tree) CellStats() dili.Stats { return t.cells.Stats() }
 
 // Get returns a key's value.
 func (t *Tree) Get(key string) (value uint64, ok bool) {

@@ -42,7 +42,9 @@ func (t *Tree) setInLeaf(word int64, c cell, tail tail, value uint64) (old uint6
 	changed = changed.add(tail, value)
 	t.scratch = append(changed, after...)
 	t.buckets.release(c)
-	t.setCell(word, t.cellFor(t.scratch))
+	if stored := t.cellFor(t.scratch); stored != c { // the newest bucket grows in place
+		t.setCell(word, stored)
+	}
 	if !replaced {
 		t.keys++
 	}
