@@ -109,6 +109,7 @@ func Run(ctx context.Context, o Options) (results []Result, err error) {
 		b.servers = append(b.servers, &p.server)
 	}
 	suites := []suite{b.pgbenchSuite(), b.sysbenchSuite()}
+	suites = append(suites, b.rangeSuites()...)
 	for _, set := range o.Keys {
 		data := newData(set)
 		suites = append(suites, b.lookupSuite(data), b.loadSuite(data))
