@@ -53,19 +53,21 @@ func (t *Tree) setInLeaf(word int64, c cell, tail tail, value uint64) (old uint6
 
 // cellFor stores the keys of one word in the form that suits them.
 func (t *Tree) cellFor(b bucket) cell {
-	var buf [maxBucketKeys + 1]record
-	records := b.appendRecords(buf[:0])
-	if r := &records[0]; len(records) == 1 && r.length <= maxInlineTail {
-		return inline(r.length, r.bytes, r.value)
+	first, rest := b.next()
+	if len(rest) == 0 && first.length <= maxInlineTail {
+		return inline(first.length, first.bytes, first.value)
 	}
-	tailBytes := 0
-	for i := range records {
-		tailBytes += len(records[i].bytes)
+	keys, tailBytes := 1, len(first.bytes)
+	for len(rest) > 0 {
+		var r record
+		r, rest = rest.next()
+		keys++
+		tailBytes += len(r.bytes)
 	}
-	if fitsBucket(len(records), tailBytes) {
+	if fitsBucket(keys, tailBytes) {
 		return t.buckets.store(b)
 	}
-	return t.burst(records)
+	return t.burst(b.appendRecords(nil))
 }
 
 // burst makes a layer of too many records, and returns the link to it.
