@@ -74,6 +74,7 @@ func (v *View) ofRows() *View {
 	if !v.tx.Repeatable || !v.tx.Started() {
 		return v
 	}
+	v.virtualTables() // one that the copy made would show its snapshot for ever
 	past := *v
 	past.past = true
 	return &past
