@@ -10,13 +10,17 @@ import (
 // as it then is. It neither locks nor waits for a virtual table, for a name that
 // means nothing yet, or for a relation on which the user has no right at all.
 func (v *View) Lock(name schema.Name, mode table.LockMode) (schema.Object, error) {
-	return v.lockStable(mode, true, func() (located, error) {
+	o, err := v.lockStable(mode, true, func() (located, error) {
 		found, err := v.lookupRelation(name)
 		if found.lock != "" && !v.Superuser() && !v.may(mayRead|mayWrite, found.Object) {
 			return located{}, denied(found.Object)
 		}
 		return found, err
 	})
+	if err == nil && mode == table.AccessShare {
+		o = v.followedAtSnapshot(name, o)
+	}
+	return o, err
 }
 
 // Hold locks an object that was found without a lock, and returns it as it then

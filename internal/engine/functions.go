@@ -54,6 +54,7 @@ func (s *Session) defineFunctions() {
 	s.function("pg_terminate_backend", volatile, value.Bool, s.terminateBackend, value.Int4, value.Int8)
 	s.function("pg_is_in_recovery", stable, value.Bool, constant(value.OfBool(false)))
 	s.function("version", stable, value.Text, constant(value.OfText("PostgreSQL "+settings.ServerVersion+" on "+runtime.GOARCH+"-"+runtime.GOOS)))
+	s.function("dilidb_wait", volatile, value.Bool, s.waitForSource, value.Text, value.Text, value.Float8)
 	s.function("dilidb_check", volatile, value.Int8, s.checkTables)
 	s.defineAdvisoryLocks()
 }

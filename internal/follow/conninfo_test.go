@@ -21,7 +21,8 @@ func TestConnectionStrings(t *testing.T) {
 		c, err := parseConfig(text)
 		if err != nil {
 			t.Fatal(text, err)
-		} else if got := fmt.Sprint(c.Host, " ", c.Port, " ", c.User, " ", c.Database, " ", c.Password); got != want {
+		}
+		if got := fmt.Sprint(c.Host, " ", c.Port, " ", c.User, " ", c.Database, " ", c.Password); got != want {
 			t.Errorf("%s: got %q, want %q", text, got, want)
 		}
 		shown, err := parseConfig(withoutPassword(text))
@@ -37,9 +38,11 @@ func TestBadConnectionStrings(t *testing.T) {
 			"", "secret", "user=u password=secret", "host=h password=secret", "host=h user=u password='secret", "host=h user=u port=65536",
 			"host=h user=u password=a secret=b", "postgres://u:1/secret@h/d", "postgres://u:a@b/secret@h/d", "postgres://u:1#secret@h",
 			"postgres://u:1?secret@h", "postgres://u:secret%zz@h", "postgres://u%00options%00secret@h",
+			"host=h user=u sslmode=verify-ca", "host=h user=u sslmode=require sslrootcert=system", "host=h user=u channel_binding=secret",
 		},
+		sqlerr.ConnectionFailure: {"host=h user=u sslrootcert=testdata/secret", "host=h user=u sslrootcert=.", "host=h user=u sslcert=secret"},
 		sqlerr.FeatureNotSupported: {
-			"host=/secret user=u", "host=a,b user=u", "service=secret", "postgres://u@h?sslrootcert=secret", "host=h user=u sslmode=verify-ca",
+			"host=/secret user=u", "host=a,b user=u", "service=secret", "postgres://u@h?sslcrl=secret", "host=h user=u sslmode=secret",
 		},
 	} {
 		for _, text := range texts {

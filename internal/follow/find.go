@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -18,10 +19,16 @@ type finder struct {
 	table   *schema.Table
 	columns []int
 	paths   []path
+	// mustBeAlone makes it an error that several rows have the values.
+	mustBeAlone bool
 	// last is where the heap is read from: a statement changes rows in the order that they were copied in.
 	last int64
 }
 
+// errAmbiguous is returned for values that were to be those of one row alone.
+var errAmbiguous = errors.New("several rows fit")
+
+// path is one way to the row.
 type path struct {
 	index  *schema.Index // nil for the heap
 	key    []int
@@ -47,25 +54,38 @@ func newFinder(t *schema.Table, columns []int) *finder {
 
 // find returns one of the rows that have the very values of want in the columns, or the zero Row.
 func (f *finder) find(s table.Snapshot, want expr.Row) (table.Row, error) {
-	layout := f.table.Heap.Layout()
+	const largestBatch = 64
+	var found table.Row
 	for turn := 0; ; turn++ {
 		p := &f.paths[turn%len(f.paths)]
 		if turn < len(f.paths) {
 			f.open(s, p, want)
 		}
-		rows, err := p.cursor.Next(min(1+turn, 64))
+		rows, err := p.cursor.Next(min(1+turn, largestBatch))
 		if len(rows) == 0 {
-			return table.Row{}, err
+			return found, err
 		}
 		for _, row := range rows {
-			if !slices.ContainsFunc(f.columns, func(i int) bool { return layout.Get(row.Tuple, i) != want[i] }) {
-				f.last = int64(row.ID)
-				return row, nil
+			if row.ID == found.ID || !f.matches(row, want) {
+				continue
+			}
+			if found.ID != 0 {
+				return table.Row{}, errAmbiguous
+			}
+			found, f.last = row, int64(row.ID)
+			if !f.mustBeAlone {
+				return found, nil
 			}
 		}
 	}
 }
 
+func (f *finder) matches(row table.Row, want expr.Row) bool {
+	layout := f.table.Heap.Layout()
+	return !slices.ContainsFunc(f.columns, func(i int) bool { return layout.Get(row.Tuple, i) != want[i] })
+}
+
+// open starts a path at the rows that may have the values of want.
 func (f *finder) open(s table.Snapshot, p *path, want expr.Row) {
 	if p.index == nil {
 		p.ranges = [2]key.Range{key.IntRange(f.last+1, math.MaxInt64), key.IntRange(0, f.last)}

@@ -8,8 +8,9 @@
 //  2. The source is told a position only when it is synced here. So a slot that
 //     is ahead of the position has lost changes.
 //  3. The stream does not carry DDL, so a table's rows count only under the shape
-//     that they were copied with. The source's catalog is polled, and a table whose
-//     shape differs on either side is copied again, if the two still fit.
+//     that they were copied with. The source's catalog is checked each second, and in
+//     a mirror before each commit. A table whose shape differs on either side is copied
+//     again: in a mirror under a new definition, and otherwise if the two still fit.
 //  4. After any error the worker starts over from what is committed. It retries
 //     the source's errors for ever, and stops at one of its own that repeats.
 //
@@ -58,25 +59,37 @@ type Followers struct {
 // Start starts a worker for each subscription.
 func Start(host Host) *Followers {
 	f := &Followers{host: host, workers: map[string]*worker{}}
-	r := f.newRunner()
-	defer r.Tx.Close()
-	for _, sub := range subscriptions(r.Catalog) {
+	for _, sub := range subscriptions(host.Catalog.View(nil)) {
 		f.restart(sub.Name)
 	}
 	return f
 }
 
-// newRunner returns a connection to the host, whose Tx must be closed.
-func (f *Followers) newRunner() *ddl.Runner {
+// newWorker returns a worker with a connection to the host, whose Tx must be closed.
+func (f *Followers) newWorker(name string, halt context.CancelFunc) *worker {
+	w := &worker{
+		name:       name,
+		log:        f.host.Log.With().Str("subscription", name).Logger(),
+		distrusted: map[uint32]bool{},
+		nudges:     make(chan nudge),
+		halt:       halt,
+		done:       make(chan struct{}),
+	}
 	tx := f.host.Store.NewTx()
+	w.committed = f.host.Catalog.View(tx)
 	view := f.host.Catalog.View(tx)
 	values := &value.Context{Zone: time.UTC, ExtraFloatDigits: 1, Names: view}
-	return &ddl.Runner{
-		Conn: exec.Conn{Tx: tx, Context: values, Memory: f.host.Memory}, Store: f.host.Store, Catalog: view,
-		Planner: &planner.Planner{Catalog: view, Context: values, Functions: view.Functions}, Notice: func(*sqlerr.Error) {},
+	w.Runner = &ddl.Runner{
+		Conn:    exec.Conn{Tx: tx, Context: values, Memory: f.host.Memory},
+		Store:   f.host.Store,
+		Catalog: view,
+		Planner: &planner.Planner{Catalog: view, Context: values, Functions: view.Functions},
+		Notice:  func(e *sqlerr.Error) { w.log.Warn().Msg(e.Message) },
 	}
+	return w
 }
 
+// subscriptions returns those of all databases.
 func subscriptions(view *catalog.View) (all []*schema.Subscription) {
 	for _, o := range view.Objects() {
 		if o.Subscription != nil {
@@ -89,6 +102,7 @@ func subscriptions(view *catalog.View) (all []*schema.Subscription) {
 // lockName is a name that no relation can have.
 func lockName(subscription string) string { return "subscription\x00" + subscription }
 
+// worker returns that of a subscription, or nil.
 func (f *Followers) worker(name string) *worker {
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -98,8 +112,7 @@ func (f *Followers) worker(name string) *worker {
 // restart replaces a subscription's worker. The caller has locked its name.
 func (f *Followers) restart(name string) {
 	halted, halt := context.WithCancel(context.Background())
-	w := &worker{Runner: f.newRunner(), name: name, halt: halt, done: make(chan struct{})}
-	w.log = f.host.Log.With().Str("subscription", name).Logger()
+	w := f.newWorker(name, halt)
 	if old := f.worker(name); old != nil {
 		old.halt()
 		<-old.done
@@ -119,6 +132,7 @@ func (f *Followers) restart(name string) {
 	})
 }
 
+// forget drops a worker whose subscription is gone, unless it has been replaced.
 func (f *Followers) forget(w *worker) {
 	f.mu.Lock()
 	defer f.mu.Unlock()

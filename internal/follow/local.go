@@ -2,7 +2,6 @@ package follow
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/dilidb/dilidb/catalog"
 	"github.com/dilidb/dilidb/internal/sql/ddl"
@@ -10,211 +9,146 @@ import (
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/storage/key"
-	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
 )
 
-// owning is the lock under which a table's Source is changed. It lets readers be.
+// owning is the lock under which a followed table is redefined. It lets readers be.
 const owning = table.ShareRowExclusive
 
-func follows(subscription string, t *schema.Table) bool {
-	return t != nil && t.Source != nil && t.Source.Subscription == subscription
+// localTables is a subscription's side of the catalog, in the transaction of a worker or a statement.
+type localTables struct {
+	*ddl.Runner
+	sub *schema.Subscription
+	// committed is the catalog without the transaction's changes. Only a worker has it.
+	committed *catalog.View
+	// exclusive has the tables that readers must leave before the transaction commits.
+	exclusive []*schema.Table
 }
 
-func followedTables(view *catalog.View, subscription string) (tables []*schema.Table) {
+// follows reports whether t is a table that the subscription follows.
+func (l *localTables) follows(t *schema.Table) bool {
+	return t != nil && t.Source != nil && t.Source.Subscription == l.sub.Name
+}
+
+// followed returns the tables that the subscription follows.
+func (l *localTables) followed() []*schema.Table { return followedTables(l.Catalog, l.sub.Name) }
+
+func followedTables(view *catalog.View, subscription string) []*schema.Table {
+	var tables []*schema.Table
 	for _, o := range view.Objects() {
-		if o.Kind() == "table" && follows(subscription, o.Table) {
+		if o.Kind() == "table" && o.Table.Source != nil && o.Table.Source.Subscription == subscription {
 			tables = append(tables, o.Table)
 		}
 	}
 	return tables
 }
 
+// followedExcept returns the followed tables whose names none of some published ones has.
+func (l *localTables) followedExcept(tables []*published) []*schema.Table {
+	names := map[schema.Name]bool{}
+	for _, p := range tables {
+		names[p.here] = true
+	}
+	return slices.DeleteFunc(l.followed(), func(t *schema.Table) bool { return names[nameOf(t)] })
+}
+
+// current reports whether t has the rows of p as of the position.
+func (l *localTables) current(p *published, t *schema.Table) bool {
+	return l.follows(t) && t.Source.Shape == p.shape(t)
+}
+
+func nameOf(t *schema.Table) schema.Name { return schema.Name{Schema: t.Schema, Name: t.Name} }
+
+// sqlName returns a name as it is written in a statement.
+func sqlName(name schema.Name) string { return quote(name.Schema) + "." + quote(name.Name) }
+
 // lockTable returns nil if the name is not a table's.
-func lockTable(r *ddl.Runner, name string, mode table.LockMode) (*schema.Table, error) {
-	o, err := r.Catalog.Lock(schema.Name{Schema: schema.Public, Name: name}, mode)
+func (l *localTables) lockTable(name schema.Name, mode table.LockMode) (*schema.Table, error) {
+	o, err := l.Catalog.Lock(name, mode)
 	if o.Kind() != "table" {
 		return nil, err
 	}
 	return o.Table, err
 }
 
-// lockAll locks tables exclusively. Waiting for one while holding another can make a
-// reader of both fail with a deadlock, so it does that only when all else has failed.
-func lockAll(r *ddl.Runner, names []string) error {
-	tx := r.Tx
-	const politeRounds = 100
-	start := tx.Savepoint()
-	for i, round := 0, 0; i < len(names); {
-		hold := r.Catalog.TryHold
-		if i == 0 || round > politeRounds {
-			hold = r.Catalog.Hold
-		}
-		_, err := hold(r.Catalog.Relation(names[i]), table.AccessExclusive)
-		if err == nil {
-			i++
-			continue
-		}
-		if i == 0 {
-			return err
-		}
-		tx.RollbackTo(start)
-		names[0], names[i], i, round = names[i], names[0], 0, round+1
-	}
-	return nil
+// own locks a table to redefine it, and returns it as it then is: nil if it was dropped meanwhile.
+func (l *localTables) own(t *schema.Table) (*schema.Table, error) {
+	o, err := l.Catalog.Hold(schema.Object{Table: t}, owning)
+	return o.Table, err
 }
 
-func setSource(r *ddl.Runner, t *schema.Table, source *schema.Source) {
+// setSource puts a copy of a locked table, with another Source, and returns it.
+func (l *localTables) setSource(t *schema.Table, source *schema.Source) *schema.Table {
 	t = t.Clone()
 	t.Source = source
-	r.Catalog.Put(schema.Object{Table: t})
+	l.Catalog.Put(schema.Object{Table: t})
+	return t
 }
 
-// unpublished returns the tables that a subscription follows, but for those that are published.
-func unpublished(view *catalog.View, subscription string, tables []*published) []*schema.Table {
-	return slices.DeleteFunc(followedTables(view, subscription), func(t *schema.Table) bool {
-		return slices.ContainsFunc(tables, func(p *published) bool { return p.Name == t.Name })
-	})
-}
-
-// release makes plain tables of those that are not published.
-func release(r *ddl.Runner, subscription string, tables []*published) error {
-	for _, t := range unpublished(r.Catalog, subscription, tables) {
-		if now, err := lockTable(r, t.Name, owning); err != nil {
-			return err
-		} else if now == nil || now.OID != t.OID {
-			return release(r, subscription, tables) // it was renamed or dropped meanwhile
-		} else {
-			setSource(r, now, nil)
-		}
-	}
-	return nil
-}
-
-// prepare gives each published table a local one that fits it and that the subscription follows.
-func prepare(r *ddl.Runner, subscription string, tables []*published) error {
-	if left := unpublished(r.Catalog, subscription, tables); len(left) > 0 {
-		return sqlerr.New(sqlerr.UndefinedTable, `table "%s" is no longer published`, left[0].Name).
-			WithHint("Drop it, or rename it as in the source, or run ALTER SUBSCRIPTION %s REFRESH PUBLICATION to keep it as a plain table.", value.QuoteIdent(subscription))
-	}
-	for _, p := range tables {
-		if o := r.Catalog.Relation(p.Name); o.Kind() != "table" || !follows(subscription, o.Table) {
-			if err := adopt(r, subscription, p); err != nil {
-				return err
-			}
-		} else if err := p.fit(o.Table); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// adopt takes over an empty table, or makes one.
-func adopt(r *ddl.Runner, subscription string, p *published) error {
-	t, err := lockTable(r, p.Name, owning)
-	if t == nil && err == nil {
-		t, err = create(r, p)
-	}
+// updateSource locks a followed table, and changes its Source.
+func (l *localTables) updateSource(t *schema.Table, change func(*schema.Source)) error {
+	t, err := l.own(t)
 	if err != nil {
 		return err
 	}
+	if !l.follows(t) {
+		return errChanged
+	}
+	source := *t.Source
+	change(&source)
+	l.setSource(t, &source)
+	return nil
+}
+
+// release makes plain tables of followed ones.
+func (l *localTables) release(tables []*schema.Table) error {
+	for _, listed := range tables {
+		t, err := l.own(listed)
+		if err != nil {
+			return err
+		}
+		if t != nil {
+			l.setSource(t, nil)
+		}
+	}
+	return nil
+}
+
+// execute runs a statement of DDL.
+func (l *localTables) execute(sql string) error {
+	statement, tree, err := sqltext.Parse(sql)
+	if err != nil {
+		return err
+	}
+	runner := *l.Runner
+	runner.Statement, runner.Guard = statement, nil
+	_, run := ddl.Find(tree)
+	return run(&runner)
+}
+
+// notice tells a statement's client something, or for a worker the log.
+func notice(r *ddl.Runner, format string, args ...any) {
+	r.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, format, args...))
+}
+
+// checkAdoptable returns an error unless a locked table may be taken over for p.
+func (l *localTables) checkAdoptable(t *schema.Table, p *published) error {
 	if t.Source != nil {
 		return sqlerr.New(sqlerr.ObjectInUse, `table "%s" is followed by subscription "%s"`, t.Name, t.Source.Subscription).
 			WithHint("Take it out of one of their publications.")
 	}
-	snapshot := r.Tx.Snapshot().Latest()
+	snapshot := l.Tx.Snapshot().Latest()
 	defer snapshot.Release()
 	var cursor table.Cursor
 	cursor.Open(snapshot, t.Heap, nil, []key.Range{key.AllInts}, false)
-	if rows, err := cursor.Next(1); err != nil {
-		return err
-	} else if len(rows) > 0 {
-		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `table "%s" has rows, which those of %s would replace`, t.Name, p).
-			WithHint("Run TRUNCATE %s, or rename it.", p.local())
-	}
-	setSource(r, t, &schema.Source{Subscription: subscription})
-	return p.fit(t)
-}
-
-// create makes a table with p's columns and the keys that its changes are found by.
-func create(r *ddl.Runner, p *published) (*schema.Table, error) {
-	var elements []string
-	var unknown *publishedColumn
-	for _, c := range p.Columns {
-		elements = append(elements, value.QuoteIdent(c.Name)+" "+c.localType())
-		if !c.known() && unknown == nil {
-			unknown = &c
-		}
-	}
-	for _, key := range p.keys {
-		kind := "UNIQUE"
-		if key.Primary {
-			kind = "PRIMARY KEY"
-		}
-		if !slices.ContainsFunc(key.Columns, func(name string) bool { return p.column(name) < 0 }) {
-			elements = append(elements, kind+" ("+list(key.Columns, value.QuoteIdent)+")")
-		}
-	}
-	sql := "CREATE TABLE public." + p.local() + " (" + strings.Join(elements, ", ") + ")"
-	if unknown != nil {
-		return nil, sqlerr.New(sqlerr.FeatureNotSupported, `column "%s" of %s has type %s, which is not supported`, unknown.Name, p, unknown.TypeName).
-			WithHint("Leave it out of the publication with a column list, or follow it as text: run %s.", sql)
-	}
-	statement, tree, err := sqltext.Parse(sql)
+	defer cursor.Close()
+	rows, err := cursor.Next(1)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	definer := *r
-	definer.Statement = statement
-	_, run := ddl.Find(tree)
-	if err := run(&definer); err != nil {
-		return nil, err
-	}
-	return r.Catalog.Relation(p.Name).Table, nil
-}
-
-// known reports whether the column's type is here too. One that names an object of the source is not.
-func (c *publishedColumn) known() bool {
-	t := c.Base
-	if t.Elem() != 0 {
-		t = t.Elem()
-	}
-	return t.Valid() && (!t.IsOID() || t == value.OID)
-}
-
-func (c *publishedColumn) localType() string {
-	if !c.known() {
-		return "text"
-	}
-	return c.TypeName
-}
-
-// fits reports whether a local column holds every value of c unchanged.
-func (c *publishedColumn) fits(local *schema.Column) bool {
-	return local.Type == value.Text || local.Type == c.Base && (local.Mod == c.BaseMod || local.Mod == value.NoMod) ||
-		local.Type.IsInteger() && c.Base.IsInteger() && local.Type.Width() > c.Base.Width()
-}
-
-// fit returns an error with a remedy, unless t has just p's columns, in any order.
-func (p *published) fit(t *schema.Table) error {
-	extra := slices.IndexFunc(t.Columns, func(c schema.Column) bool { return !c.Dropped && p.column(c.Name) < 0 })
-	for _, c := range p.Columns {
-		name := value.QuoteIdent(c.Name)
-		switch i := t.Column(c.Name); {
-		case i < 0 && extra >= 0:
-			return sqlerr.New(sqlerr.UndefinedColumn, `%s has column "%s", and the local table "%s" instead`, p, c.Name, t.Columns[extra].Name).
-				WithHint("Run ALTER TABLE %s RENAME COLUMN %s TO %s.", p.local(), value.QuoteIdent(t.Columns[extra].Name), name)
-		case i < 0:
-			return sqlerr.New(sqlerr.UndefinedColumn, `column "%s" of %s, of type %s, is missing here`, c.Name, p, c.TypeName).
-				WithHint("Run ALTER TABLE %s ADD COLUMN %s %s.", p.local(), name, c.localType())
-		case !c.fits(&t.Columns[i]):
-			return sqlerr.New(sqlerr.DatatypeMismatch, `column "%s" of %s has type %s, but %s here`, c.Name, p, c.TypeName, t.Columns[i].Type.Format(t.Columns[i].Mod)).
-				WithHint("Run TRUNCATE %s; ALTER TABLE %[1]s ALTER COLUMN %s TYPE %s USING NULL.", p.local(), name, c.localType())
-		}
-	}
-	if extra >= 0 {
-		return sqlerr.New(sqlerr.UndefinedColumn, `column "%s" is not among those that are published of %s`, t.Columns[extra].Name, p).
-			WithHint("Run ALTER TABLE %s DROP COLUMN %s.", p.local(), value.QuoteIdent(t.Columns[extra].Name))
+	if len(rows) > 0 {
+		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `table "%s" has rows, which those of %s would replace`, t.Name, p).
+			WithHint("Rename it, or run TRUNCATE %s.", p.local())
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ type options struct {
 // The options that each statement takes.
 var (
 	setOptions     = []string{"slot_name", "binary", "streaming", "synchronous_commit", "disable_on_error"}
-	createOptions  = append([]string{"connect", "enabled", "create_slot", "copy_data", "two_phase"}, setOptions...)
+	createOptions  = append([]string{"connect", "enabled", "create_slot", "copy_data", "two_phase", "mirror"}, setOptions...)
 	publishOptions = []string{"refresh", "copy_data"}
 )
 
@@ -30,36 +30,45 @@ var fixedFlags = map[string]bool{
 	"synchronous_commit": false, "disable_on_error": false,
 }
 
+// parseOptions reads a WITH list that may have the allowed options.
 func parseOptions(list []*pg.Node, allowed []string) (options, error) {
 	o := options{flags: map[string]bool{}}
 	for _, item := range list {
 		option := item.GetDefElem()
-		name, text := option.Defname, sqltext.Text(option.Arg)
-		flag, err := sqltext.Bool(option)
+		name := option.Defname
 		if _, repeated := o.flags[name]; repeated {
 			return o, sqlerr.New(sqlerr.SyntaxError, "conflicting or redundant options")
 		}
 		if !slices.Contains(allowed, name) {
 			return o, sqlerr.New(sqlerr.SyntaxError, `unrecognized subscription parameter: "%s"`, name)
 		}
+		flag, err := sqltext.Bool(option)
 		o.flags[name] = flag
-		switch only, fixed := fixedFlags[name]; {
-		case name == "slot_name" && text == "none":
-			o.slot = new("")
+		only, fixed := fixedFlags[name]
+		switch {
 		case name == "slot_name":
-			if o.slot, err = &text, checkSlotName(text); err != nil {
-				return o, err
-			}
-		case name == "copy_data" && !flag && err == nil && slices.ContainsFunc(list, isOffline): // what connect = false implies
+			err = o.setSlot(sqltext.Text(option.Arg))
+		case name == "copy_data" && !flag && err == nil && slices.ContainsFunc(list, isOffline): // connect = false implies it
 		case fixed && (err != nil || flag != only):
-			return o, sqlerr.Unsupported("this value of the subscription parameter " + name)
-		case err != nil:
+			err = sqlerr.Unsupported("this value of the subscription parameter " + name)
+		}
+		if err != nil {
 			return o, err
 		}
 	}
 	return o, nil
 }
 
+func (o *options) setSlot(name string) error {
+	if name == "none" {
+		o.slot = new("")
+		return nil
+	}
+	o.slot = &name
+	return checkSlotName(name)
+}
+
+// isOffline reports whether an option is connect = false.
 func isOffline(item *pg.Node) bool {
 	connect, _ := sqltext.Bool(item.GetDefElem()) // a bad value is refused in its turn
 	return item.GetDefElem().Defname == "connect" && !connect
@@ -95,6 +104,7 @@ func addPublications(have []string, list []*pg.Node) ([]string, error) {
 	return have, nil
 }
 
+// dropPublications returns the names in have but for those in list.
 func dropPublications(have []string, list []*pg.Node) ([]string, error) {
 	have = slices.Clone(have)
 	for _, name := range sqltext.Strings(list) {
@@ -102,7 +112,8 @@ func dropPublications(have []string, list []*pg.Node) ([]string, error) {
 		if i < 0 {
 			return nil, sqlerr.New(sqlerr.InvalidObjectDefinition, `publication "%s" is not in the subscription`, name)
 		}
-		if have = slices.Delete(have, i, i+1); len(have) == 0 {
+		have = slices.Delete(have, i, i+1)
+		if len(have) == 0 {
 			return nil, sqlerr.New(sqlerr.InvalidObjectDefinition, "cannot drop all the publications from a subscription")
 		}
 	}

@@ -3,7 +3,6 @@ package follow
 import (
 	"context"
 	"errors"
-	"strconv"
 	"time"
 
 	"github.com/jackc/pglogrepl"
@@ -12,23 +11,13 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// identify returns the end of the source's log. It needs a connection for replication.
-func (s *source) identify(ctx context.Context) (position, error) {
-	id, err := pglogrepl.IdentifySystem(ctx, s.PgConn)
-	if err != nil {
-		return position{}, err
-	}
-	system, err := strconv.ParseUint(id.SystemID, 10, 64)
-	return position{system, id.XLogPos}, err
-}
-
-// checkSlot returns a local error unless the slot has every change from one
-// position to the other, the end of the source's log.
-func (s *source) checkSlot(ctx context.Context, from, end position) error {
+// checkSlot returns how far the slot is confirmed. It returns a local error unless
+// the slot has every change from a position to the end of the source's history.
+func (s *source) checkSlot(ctx context.Context, from position, h history) (pglogrepl.LSN, error) {
 	rows, err := s.query(ctx, `SELECT confirmed_flush_lsn, plugin = 'pgoutput' AND database = current_database() AND wal_status <> 'lost'
 		FROM pg_replication_slots WHERE slot_name = `+value.QuoteLiteral(s.sub.Slot))
 	if err != nil {
-		return err
+		return 0, err
 	}
 	lost := func(problem string) error {
 		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `replication slot "%s" %s`, s.sub.Slot, problem).
@@ -36,19 +25,19 @@ func (s *source) checkSlot(ctx context.Context, from, end position) error {
 	}
 	switch {
 	case len(rows) == 0:
-		return lost("does not exist")
+		return 0, lost("does not exist")
 	case rows[0][1] != "t":
-		return lost("has lost its log, or is not for pgoutput in this database")
+		return 0, lost("has lost its log, or is not for pgoutput in this database")
 	case from == position{}:
-		return nil
-	case from.system != end.system || from.lsn > end.lsn:
-		return lost("is in another cluster than the one that was followed, or in an older state of it")
+		return 0, nil
+	case !h.includes(from):
+		return 0, lost("is in another cluster than the one that was followed, or in one that lacks some of its history, as after a failover or a restore")
 	}
 	confirmed, err := pglogrepl.ParseLSN(rows[0][0])
-	if err == nil && confirmed > from.lsn {
-		return lost("has been advanced to " + confirmed.String() + ", past changes that were not applied here")
+	if err == nil && confirmed > from.LSN {
+		return 0, lost("has been advanced to " + confirmed.String() + ", past changes that were not applied here")
 	}
-	return err
+	return confirmed, err
 }
 
 // createSlot waits for the transactions that are writing in the source.
@@ -77,7 +66,7 @@ func (s *source) dropSlot(ctx context.Context) (bool, error) {
 	}
 }
 
-// pause reports false if ctx ends first.
+// pause waits for some time. It reports false if ctx ends first.
 func pause(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-ctx.Done():

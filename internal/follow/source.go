@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"time"
 
@@ -15,8 +14,13 @@ import (
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
-// oldestSource is the first version of PostgreSQL whose catalog describe can read.
-const oldestSource = 15
+// Major versions of PostgreSQL.
+const (
+	// oldestSource is the first whose catalog describe can read.
+	oldestSource = 15
+	// firstWithTransactionTimeout is the first that has that setting. Older ones refuse it.
+	firstWithTransactionTimeout = 17
+)
 
 // source is a connection to the PostgreSQL that a subscription follows.
 type source struct {
@@ -30,22 +34,42 @@ func dial(ctx context.Context, sub *schema.Subscription, replication bool) (*sou
 	if err != nil {
 		return nil, err
 	}
-	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], sub.Name)
+	name := cmp.Or(config.RuntimeParams["application_name"], sub.Name)
+	config.RuntimeParams["application_name"] = name
 	if replication {
-		config.RuntimeParams["replication"], config.DialFunc = "database", dialGatherer
+		config.RuntimeParams["replication"] = "database"
+		config.DialFunc = dialGatherer
 	}
 	conn, err := pgconn.ConnectConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
 	s := &source{conn, sub}
-	major, _, _ := strings.Cut(conn.ParameterStatus("server_version"), ".")
-	if n, err := strconv.Atoi(major); err == nil && n < oldestSource {
+	if err := s.adaptToVersion(ctx); err != nil {
 		s.close()
-		return nil, sqlerr.Unsupported(fmt.Sprint("a source older than PostgreSQL ", oldestSource))
+		return nil, err
 	}
 	return s, nil
 }
+
+// adaptToVersion refuses a source that is too old, and completes sourceSettings for a newer one.
+func (s *source) adaptToVersion(ctx context.Context) error {
+	var major int
+	if _, err := fmt.Sscanf(s.ParameterStatus("server_version"), "%d", &major); err != nil {
+		return malformed(err)
+	}
+	if major < oldestSource {
+		return sqlerr.Unsupported(fmt.Sprint("a source older than PostgreSQL ", oldestSource))
+	}
+	if major < firstWithTransactionTimeout {
+		return nil
+	}
+	_, err := s.query(ctx, "SET transaction_timeout = 0")
+	return err
+}
+
+// applicationName returns the name that the source knows the connection by.
+func (s *source) applicationName() string { return s.ParameterStatus("application_name") }
 
 func (s *source) close() {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
@@ -97,13 +121,13 @@ func explain(err error) *sqlerr.Error {
 	return sqlerr.New(sqlerr.ConnectionFailure, "the connection to the source failed: %s", text)
 }
 
-// list returns the items, each as quote writes it, between commas.
-func list(items []string, quote func(string) string) string {
-	quoted := make([]string, len(items))
+// list returns the items, each as format writes it, between commas.
+func list[T any](items []T, format func(T) string) string {
+	texts := make([]string, len(items))
 	for i, item := range items {
-		quoted[i] = quote(item)
+		texts[i] = format(item)
 	}
-	return strings.Join(quoted, ", ")
+	return strings.Join(texts, ", ")
 }
 
 // quote quotes a name whatever it is, since the source has keywords of its own.

@@ -33,7 +33,7 @@ func Find(tree *pg.Node) (tag string, run func(*Statement) error) {
 	return "DROP SUBSCRIPTION", func(s *Statement) error { return s.drop(tree.GetDropSubscriptionStmt()) }
 }
 
-// lock returns a copy of a subscription, or nil.
+// lock locks a subscription's name, and returns a copy of the subscription, or nil.
 func (s *Statement) lock(name string) (*schema.Subscription, error) {
 	if err := s.Tx.Lock(lockName(name), table.AccessExclusive, true); err != nil {
 		return nil, err
@@ -52,17 +52,15 @@ func undefined(name string) *sqlerr.Error {
 	return sqlerr.New(sqlerr.UndefinedObject, `subscription "%s" does not exist`, name)
 }
 
-func (s *Statement) notice(format string, args ...any) {
-	s.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, format, args...))
-}
-
 // atSource does work over a connection to the source, until the statement is canceled.
 func (s *Statement) atSource(sub *schema.Subscription, work func(context.Context, *source) error) error {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	go func() {
-		defer cancel()
-		for pause(ctx, 20*time.Millisecond) && s.Tx.Err() == nil {
+		for pause(ctx, 20*time.Millisecond) {
+			if s.Tx.Err() != nil {
+				cancel()
+			}
 		}
 	}()
 	src, err := dial(ctx, sub, true)
@@ -76,56 +74,105 @@ func (s *Statement) atSource(sub *schema.Subscription, work func(context.Context
 	return nil
 }
 
-// readTables makes the local tables those that are published.
-func (s *Statement) readTables(ctx context.Context, src *source) error {
+// tablesOf returns the local side of a subscription, in the statement's transaction.
+func (s *Statement) tablesOf(sub *schema.Subscription) *localTables {
+	return &localTables{Runner: s.Runner, sub: sub}
+}
+
+// createTables gives a new subscription its local tables, still empty.
+func (s *Statement) createTables(ctx context.Context, src *source) error {
 	tables, err := src.describe(ctx)
 	if err != nil {
 		return err
 	}
-	if err := release(s.Runner, src.sub.Name, tables); err != nil {
+	local := s.tablesOf(src.sub)
+	if !src.sub.Mirror {
+		return local.prepare(tables)
+	}
+	if err := local.redefine(nil, tables, func(*published, *schema.Table) error { return nil }); err != nil {
 		return err
 	}
-	return prepare(s.Runner, src.sub.Name, tables)
+	// The readers of the empty tables that were taken over.
+	for _, t := range local.exclusive {
+		if _, err := s.Catalog.Lock(nameOf(t), table.AccessExclusive); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refreshTables makes the local tables those that are published. A mirror's worker does that itself.
+func (s *Statement) refreshTables(ctx context.Context, src *source) error {
+	tables, err := src.describe(ctx)
+	if err != nil || src.sub.Mirror {
+		return err
+	}
+	local := s.tablesOf(src.sub)
+	if err := local.release(local.followedExcept(tables)); err != nil {
+		return err
+	}
+	return local.prepare(tables)
+}
+
+// parseSubscription returns the subscription that a statement defines, and its options.
+func parseSubscription(n *pg.CreateSubscriptionStmt) (*schema.Subscription, options, error) {
+	o, err := parseOptions(n.Options, createOptions)
+	if err != nil {
+		return nil, o, err
+	}
+	connect := o.flag("connect", true)
+	o.flags["connect"], o.flags["create_slot"] = connect, o.flag("create_slot", connect)
+	sub := &schema.Subscription{
+		Name:       n.Subname,
+		Connection: n.Conninfo,
+		Slot:       *cmp.Or(o.slot, &n.Subname),
+		Enabled:    o.flag("enabled", connect),
+		Mirror:     o.flag("mirror", false),
+	}
+	if (!connect || sub.Slot == "") && (o.flags["create_slot"] || sub.Enabled) {
+		return nil, o, sqlerr.New(sqlerr.SyntaxError, "connect = false and slot_name = NONE go only with enabled = false and create_slot = false")
+	}
+	sub.Publications, err = addPublications(nil, n.Publication)
+	if err != nil {
+		return nil, o, err
+	}
+	if _, err := parseConfig(sub.Connection); err != nil {
+		return nil, o, err
+	}
+	if o.slot == nil {
+		err = checkSlotName(sub.Slot)
+	}
+	return sub, o, err
 }
 
 func (s *Statement) create(n *pg.CreateSubscriptionStmt) error {
-	o, err := parseOptions(n.Options, createOptions)
+	sub, o, err := parseSubscription(n)
 	if err != nil {
 		return err
 	}
-	connect := o.flag("connect", true)
-	createSlot := o.flag("create_slot", connect)
-	sub := &schema.Subscription{Name: n.Subname, Connection: n.Conninfo, Slot: *cmp.Or(o.slot, &n.Subname), Enabled: o.flag("enabled", connect)}
-	if (!connect || sub.Slot == "") && (createSlot || sub.Enabled) {
-		return sqlerr.New(sqlerr.SyntaxError, "connect = false and slot_name = NONE go only with enabled = false and create_slot = false")
+	createSlot := o.flags["create_slot"]
+	if createSlot {
+		if err := s.RefuseInBlock("CREATE SUBSCRIPTION ... WITH (create_slot = true)"); err != nil {
+			return err
+		}
 	}
-	if sub.Publications, err = addPublications(nil, n.Publication); err != nil {
+	old, err := s.lock(sub.Name)
+	if err != nil {
 		return err
 	}
-	if _, err := parseConfig(sub.Connection); err != nil {
-		return err
-	}
-	if err := checkSlotName(sub.Slot); err != nil && o.slot == nil {
-		return err
-	}
-	if err := s.RefuseInBlock("CREATE SUBSCRIPTION ... WITH (create_slot = true)"); err != nil && createSlot {
-		return err
-	}
-	if old, err := s.lock(sub.Name); err != nil {
-		return err
-	} else if old != nil {
+	if old != nil {
 		return sqlerr.New(sqlerr.DuplicateObject, `subscription "%s" already exists`, sub.Name)
 	}
 	sub.OID = s.Catalog.NewOID()
 	sub.Meta = schema.Meta{Database: s.Catalog.CurrentDatabase().OID, Owner: schema.SuperuserOID}
 	s.Catalog.Put(schema.Object{Subscription: sub})
 	s.Followers.restart(sub.Name)
-	if !connect {
-		s.notice("tables were not subscribed; ALTER SUBSCRIPTION ... REFRESH PUBLICATION creates them and the slot")
+	if !o.flags["connect"] {
+		notice(s.Runner, "tables were not subscribed; ALTER SUBSCRIPTION ... REFRESH PUBLICATION creates them and the slot")
 		return nil
 	}
 	return s.atSource(sub, func(ctx context.Context, src *source) error {
-		if err := s.readTables(ctx, src); err != nil || !createSlot {
+		if err := s.createTables(ctx, src); err != nil || !createSlot {
 			return err
 		}
 		return s.createSlot(ctx, src)
@@ -136,7 +183,7 @@ func (s *Statement) create(n *pg.CreateSubscriptionStmt) error {
 func (s *Statement) createSlot(ctx context.Context, src *source) error {
 	err := src.createSlot(ctx)
 	if err == nil {
-		s.notice(`created replication slot "%s" on publisher`, src.sub.Slot)
+		notice(s.Runner, `created replication slot "%s" on publisher`, src.sub.Slot)
 	}
 	return err
 }
@@ -149,7 +196,7 @@ func (s *Statement) alter(n *pg.AlterSubscriptionStmt) error {
 	if sub == nil {
 		return undefined(n.Subname)
 	}
-	refresh, err := change(sub, n)
+	refresh, err := applyAlter(sub, n)
 	if err != nil {
 		return err
 	}
@@ -167,8 +214,8 @@ func (s *Statement) alter(n *pg.AlterSubscriptionStmt) error {
 	return s.atSource(sub, s.refresh)
 }
 
-// change edits sub as the statement says, and reports whether that calls for a refresh.
-func change(sub *schema.Subscription, n *pg.AlterSubscriptionStmt) (refresh bool, err error) {
+// applyAlter edits sub as the statement says, and reports whether that calls for a refresh.
+func applyAlter(sub *schema.Subscription, n *pg.AlterSubscriptionStmt) (refresh bool, err error) {
 	switch n.Kind {
 	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_ENABLED:
 		o, err := parseOptions(n.Options, createOptions)
@@ -196,16 +243,17 @@ func change(sub *schema.Subscription, n *pg.AlterSubscriptionStmt) (refresh bool
 	return true, cmp.Or(err, refused)
 }
 
-// refresh also starts over, if the slot cannot go on from the position.
+// refresh is REFRESH PUBLICATION. It also starts over, if the slot cannot go on from the position.
 func (s *Statement) refresh(ctx context.Context, src *source) error {
-	if err := s.readTables(ctx, src); err != nil {
+	if err := s.refreshTables(ctx, src); err != nil {
 		return err
 	}
-	end, err := src.identify(ctx)
+	h, err := src.identify(ctx)
 	if err != nil {
 		return err
 	}
-	if err := src.checkSlot(ctx, loadPosition(s.Store, src.sub.Name), end); !isLocal(err) {
+	_, err = src.checkSlot(ctx, loadPosition(s.Store, src.sub.Name), h)
+	if !isLocal(err) {
 		return err
 	}
 	forgetPosition(s.Tx, src.sub.Name)
@@ -221,24 +269,27 @@ func (s *Statement) drop(n *pg.DropSubscriptionStmt) error {
 	case err != nil:
 		return err
 	case sub == nil && n.MissingOk:
-		s.notice("%v, skipping", undefined(n.Subname))
+		notice(s.Runner, "%v, skipping", undefined(n.Subname))
 		return nil
 	case sub == nil:
 		return undefined(n.Subname)
 	}
-	if err := s.RefuseInBlock("DROP SUBSCRIPTION"); err != nil && sub.Slot != "" {
-		return err
+	if sub.Slot != "" {
+		if err := s.RefuseInBlock("DROP SUBSCRIPTION"); err != nil {
+			return err
+		}
 	}
 	s.Followers.restart(sub.Name)
 	s.Catalog.Remove(schema.Object{Subscription: sub})
 	forgetPosition(s.Tx, sub.Name)
-	if err := release(s.Runner, sub.Name, nil); err != nil || sub.Slot == "" {
+	local := s.tablesOf(sub)
+	if err := local.release(local.followed()); err != nil || sub.Slot == "" {
 		return err
 	}
 	err = s.atSource(sub, func(ctx context.Context, src *source) error {
 		dropped, err := src.dropSlot(ctx)
 		if dropped && err == nil {
-			s.notice(`dropped replication slot "%s" on publisher`, sub.Slot)
+			notice(s.Runner, `dropped replication slot "%s" on publisher`, sub.Slot)
 		}
 		return err
 	})

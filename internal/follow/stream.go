@@ -1,198 +1,177 @@
 package follow
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pglogrepl"
-	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/pgproto3"
-
-	"github.com/dilidb/dilidb/internal/sqlerr"
 )
 
 const (
-	// heartbeat is how often the position is synced and sent, and an answer asked for.
+	// heartbeat is how often the catalog is checked, the position confirmed, and an answer asked for.
 	heartbeat = time.Second
-	// silenceLimit is how many heartbeats may go unanswered.
-	silenceLimit = 60
-	// The source's catalog is read each pollInterval, or in 1/pollShare of the time if that is less.
-	pollInterval = time.Second
-	pollShare    = 20
+	// silenceLimit is how long either side waits for a word from the other.
+	silenceLimit = time.Minute
+	// readAhead is how many messages may wait to be applied.
+	readAhead = 32
 )
 
-// stream is one attempt of a worker.
+// stream is one attempt of a worker: it copies what it must, and then applies changes until an error.
 type stream struct {
 	*worker
-	// asked answers queries, and sender sends the changes.
-	asked, sender *source
-	tables        []*published
-	relations     map[uint32]*relation
+	catalog   watcher
+	feedback  *feedback
+	tables    []*published
+	relations map[uint32]*relation
+	// lastRelation is the one that the stream has described since its last change, or 0.
+	lastRelation uint32
+	// truncatedBy has the transaction that last truncated a table.
+	truncatedBy map[*published]uint32
 
 	// at is the position of the last commit here, and seen how far the source has sent everything.
 	at   position
 	seen pglogrepl.LSN
-	// unsynced takes positions that have been committed. Once one is durable, it is in synced.
-	unsynced chan pglogrepl.LSN
-	synced   atomic.Uint64
 	// backlog is where the source's log ended when the stream started.
 	backlog pglogrepl.LSN
-	// inside is set between a transaction's Begin and Commit.
+	replay  replay
+	// inside is set between a transaction's Begin and Commit, and last is that transaction.
 	inside bool
-	// refilled names the tables that the open transaction has moved to new heaps.
-	refilled []string
-	// copied has those that it has copied, as of copiedAt.
-	// It is nil once that has committed.
+	last   commitMark
+
+	// uncommitted has the source's transactions that the open one here holds, for a mirror.
+	uncommitted []uint32
+	// copied has the tables that it has copied, as of copiedAt. It is nil once that has committed.
 	copied   map[*published]bool
 	copiedAt pglogrepl.LSN
+
+	// due asks for a check of the catalog and a commit, and confirmDue for that to be confirmed.
+	due, confirmDue bool
+	// rest, unless it is nil, says when the next check may start.
+	rest <-chan time.Time
 }
 
 // follow applies the source's changes until there is an error.
-func (s *stream) follow(parent context.Context) (err error) {
-	if s.sender, err = dial(parent, s.sub, true); err != nil {
+func (s *stream) follow(parent context.Context) error {
+	sender, err := dial(parent, s.sub, true)
+	if err != nil {
 		return err
 	}
-	defer s.sender.close()
-	if err := s.start(parent); err != nil {
+	defer sender.close()
+	if err := s.start(parent, sender); err != nil {
 		return err
 	}
+	s.feedback.attach(sender)
+	defer s.feedback.attach(nil)
+
 	ctx, cancel := context.WithCancelCause(parent)
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	defer cancel(nil)
-	s.unsynced = make(chan pglogrepl.LSN, 1)
-	helpers.Go(func() { cancel(s.sync(ctx)) })
-	// A context for each message would cost more than applying it.
-	defer context.AfterFunc(ctx, func() { s.sender.Conn().Close() })()
-	if err = s.receive(func() bool { return s.copied != nil }); err == nil {
-		s.report.enter(streaming, "")
-		s.log.Info().Stringer("position", s.at.lsn).Msg("subscription streaming")
-		helpers.Go(func() { cancel(s.watch(ctx)) })
-		err = s.receive(func() bool { return true })
-	}
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
-	}
-	return err
+	context.AfterFunc(ctx, func() { sender.Conn().Close() })
+	messages := make(chan message, readAhead)
+	helpers.Go(func() { sender.receiveAll(ctx, messages) })
+	helpers.Go(func() { cancel(s.syncAndConfirm(ctx)) })
+	err = s.serve(ctx, messages)
+	return cmp.Or(context.Cause(ctx), err)
 }
 
-func (s *stream) start(ctx context.Context) error {
-	end, err := s.sender.identify(ctx)
+// start has the sender stream the changes, from just before the position.
+func (s *stream) start(ctx context.Context, sender *source) error {
+	h, err := sender.identify(ctx)
 	if err != nil {
 		return err
 	}
 	names := strings.ReplaceAll(list(s.sub.Publications, quote), "'", "''")
-	started := pglogrepl.StartReplication(ctx, s.sender.PgConn, quote(s.sub.Slot), s.at.lsn,
-		pglogrepl.StartReplicationOptions{PluginArgs: []string{"proto_version '1'", "publication_names '" + names + "'"}})
+	options := pglogrepl.StartReplicationOptions{PluginArgs: []string{"proto_version '1'", "publication_names '" + names + "'"}}
+	startErr := pglogrepl.StartReplication(ctx, sender.PgConn, quote(s.sub.Slot), cmp.Or(s.at.Last.LSN, s.at.LSN), options)
 	// The source silently starts at the slot's position if that is later. Only now can nobody else move it.
-	if err := s.asked.checkSlot(ctx, s.at, end); err != nil {
+	confirmed, err := s.catalog.checkSlot(ctx, s.at, h)
+	if err != nil {
 		return err
 	}
-	s.seen, s.backlog, s.relations = s.at.lsn, end.lsn, map[uint32]*relation{}
-	return started
+	s.startReplay(confirmed)
+	s.at.Timeline = h.timeline
+	s.seen, s.last, s.backlog = s.at.LSN, s.at.Last, h.end
+	s.enterStreaming()
+	return startErr
 }
 
-// watch returns when the published tables are no longer as they were described.
-func (s *stream) watch(ctx context.Context) error {
-	for took := time.Duration(0); pause(ctx, max(pollInterval, pollShare*took)); {
-		start := time.Now()
-		if err := s.asked.expect(ctx, s.tables); err != nil {
-			return err
-		}
-		took = min(time.Since(start), time.Second) // more is a wait for a lock
+// enterStreaming reports that the stream has started, once no replay or copy is left to finish.
+func (s *stream) enterStreaming() {
+	if s.replay.active || s.copied != nil {
+		return
 	}
-	return ctx.Err()
+	s.report.enter(streaming, "")
+	s.log.Info().Stringer("position", s.at.LSN).Msg("subscription streaming")
 }
 
-// receive handles messages and sends heartbeats, for as long as more says.
-func (s *stream) receive(more func() bool) error {
+// serve handles messages, timers and waiting clients, until there is an error.
+func (s *stream) serve(ctx context.Context, messages <-chan message) error {
+	ticker := time.NewTicker(heartbeat)
+	defer ticker.Stop()
+	// Silence is counted in heartbeats, so that a wait here is not held against the source.
+	var silence time.Duration
 	err := s.beat()
-	for unanswered := 0; err == nil && more(); {
-		var message pgproto3.BackendMessage
-		if message, err = s.sender.ReceiveMessage(context.Background()); err == nil {
-			unanswered, err = 0, s.handle(message)
-		} else if errors.Is(err, os.ErrDeadlineExceeded) || pgconn.Timeout(err) {
-			if unanswered++; unanswered > silenceLimit {
-				return fmt.Errorf("it has sent nothing for %v", silenceLimit*heartbeat)
+	for err == nil {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case m := <-messages:
+			silence = 0
+			err = s.handle(m)
+		case <-ticker.C:
+			silence += heartbeat
+			if silence > silenceLimit {
+				return fmt.Errorf("it has sent nothing for %v", silenceLimit)
 			}
 			err = s.beat()
+		case <-s.rest:
+			s.rest = nil
+		case n := <-s.nudges:
+			err = s.hurry(ctx, n)
+		}
+		if err == nil {
+			err = s.commitIfDue(ctx)
 		}
 	}
 	return err
 }
 
-// beat sends a heartbeat, and has the read time out when the next is due.
+// beat shows the source that the stream is alive, and asks for the same.
 func (s *stream) beat() error {
-	if err := s.confirm(true); err != nil {
-		return err
-	}
-	return s.sender.Conn().SetReadDeadline(time.Now().Add(heartbeat))
+	s.due, s.confirmDue = true, true
+	s.feedback.noteBeat()
+	return s.feedback.repeat(true)
 }
 
-func (s *stream) handle(message pgproto3.BackendMessage) error {
-	switch m := message.(type) {
-	case *pgproto3.ErrorResponse:
-		return pgconn.ErrorResponseToPgError(m)
-	case *pgproto3.CopyDone, *pgproto3.CommandComplete: // the source is shutting down
-		return io.EOF
-	case *pgproto3.CopyData:
-		if m.Data[0] == pglogrepl.PrimaryKeepaliveMessageByteID {
-			return s.keepalive(m.Data[1:])
-		}
-		return s.data(m.Data[1:])
+func (s *stream) handle(m message) error {
+	if m.err != nil {
+		return m.err
 	}
-	return nil
-}
-
-func (s *stream) data(raw []byte) error {
-	data, err := pglogrepl.ParseXLogData(raw)
-	if err != nil {
-		return malformed(err)
+	s.report.update(func(p *progress) { p.received, p.sentAt, p.gotAt = max(p.received, m.lsn), m.sentAt, time.Now() })
+	if m.change == nil {
+		return s.keepalive(m)
 	}
-	s.received(data.ServerWALEnd, data.ServerTime)
-	if len(data.WALData) == 8 { // an insert of no columns, which pglogrepl takes to be cut short
-		data.WALData = append(slices.Clip(data.WALData), 0)
-	}
-	change, err := pglogrepl.Parse(data.WALData)
-	if err != nil {
-		return malformed(err)
-	}
-	return s.apply(change)
-}
-
-func malformed(cause error) error {
-	return sqlerr.New(sqlerr.ProtocolViolation, "could not handle what the source sent: %v", cause)
-}
-
-func (s *stream) received(lsn pglogrepl.LSN, sent time.Time) {
-	s.report.update(func(p *progress) { p.received, p.sentAt, p.gotAt = max(p.received, lsn), sent, time.Now() })
+	return s.apply(m.change)
 }
 
 // keepalive moves on over log that has nothing for the subscription, so that the source can free it.
-func (s *stream) keepalive(data []byte) error {
-	m, err := pglogrepl.ParsePrimaryKeepaliveMessage(data)
-	if err != nil {
-		return malformed(err)
-	}
-	s.received(m.ServerWALEnd, m.ServerTime)
+func (s *stream) keepalive(m message) error {
 	if !s.inside {
-		if err := s.reach(m.ServerWALEnd); err != nil {
+		if err := s.reach(m.lsn); err != nil {
 			return err
 		}
-		if s.copied == nil && m.ServerWALEnd >= s.backlog {
+		if s.copied == nil && m.lsn >= s.backlog {
 			s.report.update(func(p *progress) { p.behindSince = time.Time{} })
 		}
 	}
-	if m.ReplyRequested {
-		return s.confirm(false)
+	if !m.wantReply {
+		return nil
 	}
-	return nil
+	s.due, s.confirmDue = true, true
+	return s.feedback.repeat(false)
 }

@@ -25,29 +25,35 @@ type target struct {
 	row     expr.Row // the one being written
 }
 
+// newTarget returns an error if the local table does not fit p.
 func newTarget(r *ddl.Runner, p *published, local *schema.Table) (*target, error) {
+	if err := p.fit(local); err != nil {
+		return nil, err
+	}
 	t := &target{Table: local, r: r, from: p, env: r.Env(), row: slices.Repeat(expr.Row{value.Null}, len(local.Columns))}
 	for _, c := range p.Columns {
 		t.columns = append(t.columns, local.Column(c.Name))
 	}
 	for _, check := range local.Checks {
 		cond, err := r.Planner.Stored(local, check.Expr)
-		t.checks = append(t.checks, cond)
 		if err != nil {
 			return nil, err
 		}
+		t.checks = append(t.checks, cond)
 	}
-	return t, p.fit(local)
+	return t, nil
 }
 
 // set reads the text of published column i into the row. Nil is NULL.
-func (t *target) set(i int, field []byte) (err error) {
-	at, text := t.columns[i], string(field)
+func (t *target) set(i int, field []byte) error {
+	at := t.columns[i]
 	t.row[at] = value.Null
 	if field == nil {
 		return nil
 	}
-	if err = value.ValidText(text); err == nil {
+	text := string(field)
+	err := value.ValidText(text)
+	if err == nil {
 		t.row[at], err = value.Parse(t.Columns[at].Type, text, t.r.Context)
 	}
 	if err == nil {
@@ -71,7 +77,8 @@ func (t *target) admit() error {
 		}
 	}
 	for i, check := range t.checks {
-		if v, err := check.Eval(t.env, t.row); err != nil || !v.Null && !v.True() {
+		holds, err := check.Eval(t.env, t.row)
+		if err != nil || !holds.Null && !holds.True() {
 			return sqlerr.New(sqlerr.CheckViolation, `a row of %s violates the local constraint "%s"`, t.from, t.Checks[i].Name).
 				WithHint("Run ALTER TABLE %s DROP CONSTRAINT %s.", t.from.local(), value.QuoteIdent(t.Checks[i].Name))
 		}
@@ -80,14 +87,15 @@ func (t *target) admit() error {
 }
 
 func (t *target) insert(s table.Snapshot) error {
-	err := t.admit()
-	if err == nil {
-		_, err = t.Heap.Insert(s, t.row)
+	if err := t.admit(); err != nil {
+		return err
 	}
+	_, err := t.Heap.Insert(s, t.row)
 	return t.explainConflict(err, nil)
 }
 
-// explainConflict names the index, which is ix if that is being built.
+// explainConflict turns a duplicate key into an error with a remedy, and returns any other
+// as it is. It is given ix only for an index that is being built.
 func (t *target) explainConflict(err error, ix *schema.Index) error {
 	conflict, ok := errors.AsType[*table.Conflict](err)
 	if !ok {
@@ -102,32 +110,3 @@ func (t *target) explainConflict(err error, ix *schema.Index) error {
 	}
 	return e.WithHint("Run ALTER TABLE %s DROP CONSTRAINT %s.", t.from.local(), value.QuoteIdent(ix.Name))
 }
-
-// refill moves the table to a new heap with the rows that fill inserts, and
-// bulk-loads its indexes. Readers have the old heap until the commit, which must
-// hold the name exclusively.
-func (t *target) refill(fill func() error) error {
-	tx := t.r.Tx
-	t.Heap.Drop(tx)
-	t.Table = t.Clone()
-	t.Heap = tx.CreateTable(t.Storage())
-	t.HeapID = t.Heap.ID()
-	if err := fill(); err != nil {
-		return err
-	}
-	for i, old := range t.Indexes {
-		ix := *old
-		if err := t.r.Memory.Grow(buildBytes * t.Heap.Rows()); err != nil {
-			return err
-		}
-		if err := t.Build(tx, &ix); err != nil {
-			return t.explainConflict(err, &ix)
-		}
-		t.Indexes[i] = &ix
-	}
-	setSource(t.r, t.Table, &schema.Source{Subscription: t.Source.Subscription, Shape: t.from.shape(t.Table)})
-	return nil
-}
-
-// buildBytes is about what a row takes while an index is built.
-const buildBytes = 80

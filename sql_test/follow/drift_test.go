@@ -15,7 +15,7 @@ func TestStopsAndRemedies(t *testing.T) {
 	const insert = "; INSERT INTO t VALUES (100, 1)"
 	for name, c := range map[string]struct{ local, source, words string }{
 		"new column":      {"", "ALTER TABLE t ADD extra int DEFAULT 7" + insert, `column "extra"`},
-		"idle new column": {"", "ALTER TABLE t ADD extra jsonb DEFAULT '{}'", `column "extra"`},
+		"idle new column": {"", "ALTER TABLE t ADD extra xml DEFAULT '<a/>'", `column "extra"`},
 		"dropped column":  {"", "ALTER TABLE t DROP list" + insert, `column "list"`},
 		"renamed column":  {"", "ALTER TABLE t RENAME n TO m" + insert, `column "m"`},
 		"new type":        {"", "ALTER TABLE t ALTER n TYPE numeric(5, 1)" + insert, `column "n"`},

@@ -14,7 +14,6 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"github.com/dilidb/dilidb/internal/testing/testenv"
 	"github.com/dilidb/dilidb/internal/testing/testserver"
 )
 
@@ -23,6 +22,7 @@ func TestBinary(t *testing.T) {
 	t.Parallel()
 	binary := testserver.Build(t)
 	t.Run("kills and cuts", func(t *testing.T) { testKillsAndCuts(t, binary) })
+	t.Run("random migrations", func(t *testing.T) { testRandomMigrations(t, binary) })
 	t.Run("password", func(t *testing.T) { testPassword(t, binary) })
 }
 
@@ -158,10 +158,9 @@ func (p *pair) checkBalance() {
 func testKillsAndCuts(t *testing.T, binary string) {
 	t.Parallel()
 	dir := t.TempDir()
-	pg := testenv.Postgres(t, sourceSettings...)
+	p, pg := newOwnSource(t, bank)
 	proxy := newProxy(t, pg.Port)
-	p := &pair{t: t, port: proxy.port, database: "postgres", source: connect(t, pg.URL())}
-	p.source.run(bank)
+	p.port = proxy.port
 	var process *testserver.Process
 	start := func() {
 		process = testserver.Run(t, binary, "--data", dir)
@@ -173,11 +172,8 @@ func testKillsAndCuts(t *testing.T, binary string) {
 		func() {}, // the cut alone
 		func() { process.Kill(); start() },
 		func() {
-			if err := pg.Kill(); err != nil {
-				t.Fatal(err)
-			} else if err := pg.Start(); err != nil {
-				t.Fatal(err)
-			}
+			must(t, pg.Kill())
+			must(t, pg.Start())
 		},
 		func() { p.local.run("CHECKPOINT"); process.Kill(); start() },
 	}

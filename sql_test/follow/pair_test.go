@@ -1,10 +1,10 @@
 package follow
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,8 +12,6 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/dilidb/dilidb/internal/client/postgres"
 	"github.com/dilidb/dilidb/internal/testing/testenv"
@@ -45,86 +43,27 @@ func TestMain(m *testing.M) {
 	os.Exit(code)
 }
 
+// sourcePrograms returns the folder of the PostgreSQL to follow: the one that
+// DILIDB_TEST_SOURCE names, or else the one that is installed.
+func sourcePrograms(t testing.TB) string {
+	if bin := os.Getenv("DILIDB_TEST_SOURCE"); bin != "" {
+		return bin
+	}
+	return filepath.Dir(testenv.Program(t, "initdb"))
+}
+
+// must ends the test at an error.
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 func slow(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes seconds")
 	}
-}
-
-// db is a connection to either side.
-type db struct {
-	t testing.TB
-	*pgconn.PgConn
-}
-
-func connect(t testing.TB, url string) db { return db{t, testenv.Connect(t, url).PgConn()} }
-
-// try returns the rows of the last statement, each with | between its values.
-func (d db) try(sql string) (rows []string, err error) {
-	results, err := d.Exec(d.t.Context(), sql).ReadAll()
-	if err != nil {
-		return nil, err
-	}
-	for _, row := range results[len(results)-1].Rows {
-		fields := make([]string, len(row))
-		for i, field := range row {
-			fields[i] = string(field)
-			if field == nil {
-				fields[i] = "NULL"
-			}
-		}
-		rows = append(rows, strings.Join(fields, "|"))
-	}
-	return rows, nil
-}
-
-func (d db) run(sql string) string {
-	d.t.Helper()
-	rows, err := d.try(sql)
-	if err != nil {
-		d.t.Fatalf("%s: %v", sql, err)
-	}
-	return strings.Join(rows, "\n")
-}
-
-func (d db) is(sql, want string) {
-	d.t.Helper()
-	if got := d.run(sql); got != want {
-		d.t.Fatalf("%s: got %q, want %q", sql, got, want)
-	}
-}
-
-// fails expects a SQLSTATE, and some words in the message or the hint.
-func (d db) fails(sql, code, words string) (hint string) {
-	d.t.Helper()
-	_, err := d.try(sql)
-	e, ok := errors.AsType[*pgconn.PgError](err)
-	if !ok || e.Code != code || !strings.Contains(e.Message+" "+e.Hint, words) {
-		d.t.Fatalf("%s: got %#v, want %s with %q", sql, err, code, words)
-	}
-	return e.Hint
-}
-
-// eventually waits until a check finds no problem.
-func eventually(t testing.TB, problem func() string) {
-	t.Helper()
-	for start := time.Now(); ; time.Sleep(min(5*time.Millisecond+time.Since(start)/10, 100*time.Millisecond)) {
-		if found := problem(); found == "" {
-			return
-		} else if time.Since(start) > patience {
-			t.Fatal(found)
-		}
-	}
-}
-
-func (d db) becomes(sql, want string) {
-	d.t.Helper()
-	eventually(d.t, func() string {
-		if rows, err := d.try(sql); err != nil || strings.Join(rows, "\n") != want {
-			return fmt.Sprintf("%s: got %q, %v; want %q", sql, rows, err, want)
-		}
-		return ""
-	})
 }
 
 // pair is a database of PostgreSQL, and a dilidb to follow it. The subscription is
@@ -132,14 +71,17 @@ func (d db) becomes(sql, want string) {
 type pair struct {
 	t             testing.TB
 	source, local db
+	localURL      string
 	port          int
 	database      string
+	// mirror makes the subscription a mirror.
+	mirror bool
 }
 
 // newSource makes a database in the shared PostgreSQL.
 func newSource(t testing.TB, options string) *pair {
-	testenv.Program(t, "initdb")
-	shared.once.Do(func() { shared.server, shared.err = postgres.New(sourceSettings...) })
+	bin := sourcePrograms(t)
+	shared.once.Do(func() { shared.server, shared.err = postgres.NewFrom(bin, sourceSettings...) })
 	if shared.err != nil {
 		t.Fatal(shared.err)
 	}
@@ -154,8 +96,47 @@ func newPair(t *testing.T, setup string) *pair {
 	t.Parallel()
 	p := newSource(t, "")
 	p.source.run(setup)
-	p.local = connect(t, testserver.Start(t, server.Config{}).URL())
+	p.startLocal()
 	return p
+}
+
+// newMirror is newPair for a mirror.
+func newMirror(t *testing.T, setup string) *pair {
+	p := newPair(t, setup)
+	p.mirror = true
+	return p
+}
+
+// newOwnSource starts a PostgreSQL that the test may kill or configure, and runs setup in it.
+func newOwnSource(t *testing.T, setup string) (*pair, *postgres.Server) {
+	pg, err := postgres.NewFrom(sourcePrograms(t), sourceSettings...)
+	must(t, err)
+	t.Cleanup(func() { must(t, pg.Close()) })
+	p := &pair{t: t, port: pg.Port, database: "postgres", source: connect(t, pg.URL())}
+	p.source.run(setup)
+	return p, pg
+}
+
+// startLocal gives the pair a dilidb in memory.
+func (p *pair) startLocal() {
+	p.localURL = testserver.Start(p.t, server.Config{}).URL()
+	p.local = connect(p.t, p.localURL)
+}
+
+// needsVersion skips the test on an older source.
+func (p *pair) needsVersion(major int) {
+	if p.source.run(fmt.Sprintf("SELECT current_setting('server_version_num')::int < %d", major*10000)) == "t" {
+		p.t.Skipf("set DILIDB_TEST_SOURCE to the programs of PostgreSQL %d or later", major)
+	}
+}
+
+// catchUp returns when all that the source has committed has been applied.
+func (p *pair) catchUp() {
+	p.t.Helper()
+	lsn := p.source.run("SELECT pg_current_wal_lsn()")
+	if p.local.run(fmt.Sprintf("SELECT dilidb_wait('s', '%s', %v)", lsn, patience.Seconds())) != "t" {
+		p.t.Fatal("not caught up: ", p.local.run("SELECT state, last_error FROM pg_stat_subscription"))
+	}
 }
 
 func (p *pair) conninfo() string {
@@ -164,7 +145,11 @@ func (p *pair) conninfo() string {
 
 // creation returns the statement that subscribes, with more for the connection string.
 func (p *pair) creation(more string) string {
-	return fmt.Sprintf("CREATE SUBSCRIPTION s CONNECTION $$%s %s$$ PUBLICATION p WITH (slot_name = %s)", p.conninfo(), more, p.database)
+	options := "slot_name = " + p.database
+	if p.mirror {
+		options += ", mirror = true"
+	}
+	return fmt.Sprintf("CREATE SUBSCRIPTION s CONNECTION $$%s %s$$ PUBLICATION p WITH (%s)", p.conninfo(), more, options)
 }
 
 // subscribe returns when the first copy is done, so that what follows is streamed.

@@ -40,11 +40,18 @@ func New(settings ...string) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{bin: filepath.Dir(initdb), settings: settings}
-	if s.dir, err = os.MkdirTemp("", "dilidb-postgres-"); err != nil {
+	return NewFrom(filepath.Dir(initdb), settings...)
+}
+
+// NewFrom is New with the programs in a folder, which may be of any version.
+func NewFrom(bin string, settings ...string) (*Server, error) {
+	dir, err := os.MkdirTemp("", "dilidb-postgres-")
+	if err != nil {
 		return nil, err
 	}
-	if err = s.create(); err == nil {
+	s := &Server{bin: bin, dir: dir, settings: settings}
+	err = s.create()
+	if err == nil {
 		err = s.Start()
 	}
 	if err != nil {
@@ -53,8 +60,10 @@ func New(settings ...string) (*Server, error) {
 	return s, nil
 }
 
+// create runs initdb, and chooses the port.
 func (s *Server) create() (err error) {
-	if s.owner, err = unprivileged(); err != nil {
+	s.owner, err = unprivileged()
+	if err != nil {
 		return err
 	}
 	if s.owner != nil {
@@ -74,8 +83,12 @@ func (s *Server) create() (err error) {
 	return l.Close()
 }
 
+// DataDir returns the cluster's folder.
+func (s *Server) DataDir() string { return filepath.Join(s.dir, "data") }
+
+// command returns one of PostgreSQL's programs, to be run on the cluster by its owner.
 func (s *Server) command(name string, args ...string) *exec.Cmd {
-	cmd := exec.Command(filepath.Join(s.bin, name), append([]string{"-D", filepath.Join(s.dir, "data")}, args...)...)
+	cmd := exec.Command(filepath.Join(s.bin, name), append([]string{"-D", s.DataDir()}, args...)...)
 	cmd.Dir = s.dir
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: s.owner}
 	dieWithParent(cmd.SysProcAttr)
@@ -112,14 +125,15 @@ func (s *Server) Start() error {
 		_ = cmd.Wait() // the log says why
 		close(exited)
 	}()
-	if err := s.await(); err != nil {
+	if err := s.awaitReady(); err != nil {
 		text, _ := os.ReadFile(log.Name())
 		return errors.Join(fmt.Errorf("postgres did not start: %w\n%s", err, text), s.Kill())
 	}
 	return nil
 }
 
-func (s *Server) await() error {
+// awaitReady returns when the server takes a connection, or has failed to start.
+func (s *Server) awaitReady() error {
 	ctx, cancel := context.WithTimeout(context.Background(), startTimeout)
 	defer cancel()
 	for {
@@ -157,6 +171,7 @@ func (s *Server) Close() error {
 	return errors.Join(s.end(syscall.SIGQUIT), os.RemoveAll(s.dir))
 }
 
+// end signals the server, and waits until it has exited.
 func (s *Server) end(signal syscall.Signal) error {
 	if s.process == nil {
 		return nil

@@ -187,6 +187,8 @@ type Subscription struct {
 	Publications []string `json:"publications"`
 	Slot         string   `json:"slot,omitempty"`
 	Enabled      bool     `json:"enabled,omitempty"`
+	// Mirror makes the definitions of the local tables follow the source's too.
+	Mirror bool `json:"mirror,omitempty"`
 }
 
 // Source marks a table that only a subscription may write.
@@ -195,4 +197,20 @@ type Source struct {
 	// Shape is a digest of the published and the local definition that the rows
 	// were copied under, or empty before that. Any other digest calls for a new copy.
 	Shape string `json:"shape,omitempty"`
+	// File names the source's storage that the rows came from, where a change of that matters.
+	File uint32 `json:"file,omitempty"`
+
+	// The rest is only for a mirror. Table is the OID of the source's table.
+	Table uint32 `json:"table,omitempty"`
+	// Columns has the origin of each local column, by position.
+	Columns []SourceColumn `json:"columns,omitempty"`
+	// Indexes has, by a signature of each of the source's indexes, the OID of the
+	// one that was made for it here, or 0.
+	Indexes map[string]uint32 `json:"indexes,omitempty"`
+}
+
+// SourceColumn is a column of the source's table: its number there, and the name of its type.
+type SourceColumn struct {
+	Number int    `json:"number"`
+	Type   string `json:"type"`
 }

@@ -1,0 +1,162 @@
+package follow
+
+import (
+	"strings"
+	"testing"
+)
+
+const (
+	userTables = `SELECT quote_ident(schemaname) || '.' || quote_ident(tablename) FROM pg_tables
+		WHERE schemaname NOT IN ('pg_catalog', 'information_schema') ORDER BY 1`
+	userColumns = `SELECT table_schema, table_name, column_name, data_type, character_maximum_length FROM information_schema.columns
+		WHERE table_schema NOT IN ('pg_catalog', 'information_schema') ORDER BY table_schema, table_name, ordinal_position`
+	userIndexes = "SELECT replace(replace(indexdef, 'USING btree ', ''), 'USING dili ', '') FROM pg_indexes WHERE schemaname <> 'pg_catalog'"
+)
+
+// contents returns every table's name, columns and rows, as one transaction sees them.
+func (d db) contents() string {
+	d.t.Helper()
+	d.run("BEGIN ISOLATION LEVEL REPEATABLE READ")
+	defer d.run("ROLLBACK")
+	parts := []string{d.run(userColumns)}
+	for name := range strings.Lines(d.run(userTables)) {
+		name = strings.TrimSpace(name)
+		parts = append(parts, name, d.sorted("TABLE "+name))
+	}
+	return strings.Join(parts, "\n")
+}
+
+// mirrored waits for the follower, and then expects it to have the source's tables and rows.
+func (p *pair) mirrored() {
+	p.t.Helper()
+	p.catchUp()
+	if got, want := p.local.contents(), p.source.contents(); got != want {
+		p.t.Fatalf("the mirror has\n%s\nthe source has\n%s", got, want)
+	}
+}
+
+const twoSchemas = `CREATE SCHEMA "Other"; CREATE TABLE t (id int PRIMARY KEY, n int, note varchar(10)); CREATE TABLE "Other".t (id int PRIMARY KEY);
+	INSERT INTO t SELECT g, g * 2, 'row ' || g FROM generate_series(1, 20) g; INSERT INTO "Other".t VALUES (1);
+	CREATE PUBLICATION p FOR ALL TABLES`
+
+// migrations apply in this order to twoSchemas.
+var migrations = []string{
+	"ALTER TABLE t ADD plain int",
+	"ALTER TABLE t ADD fixed text NOT NULL DEFAULT 'x'; UPDATE t SET fixed = 'y' WHERE id = 1",
+	"ALTER TABLE t ADD drawn float8 DEFAULT random(), ADD stamp timestamptz DEFAULT now(), ADD counted serial",
+	"ALTER TABLE t DROP plain, DROP drawn",
+	"ALTER TABLE t RENAME n TO x; ALTER TABLE t RENAME counted TO n; ALTER TABLE t RENAME x TO counted",
+	"ALTER TABLE t ALTER counted TYPE text USING counted || '!', ALTER note TYPE varchar(20)",
+	"ALTER TABLE t ADD brief int DEFAULT 1; UPDATE t SET n = -n; ALTER TABLE t DROP brief",
+	"CREATE SCHEMA late; CREATE TABLE late.u AS SELECT id, note FROM t; DELETE FROM t WHERE id > 10",
+	"ALTER TABLE t DROP CONSTRAINT t_pkey, REPLICA IDENTITY FULL; INSERT INTO t (id) VALUES (1), (1)",
+	"DELETE FROM t WHERE note IS NULL; ALTER TABLE t ADD PRIMARY KEY (note), REPLICA IDENTITY DEFAULT; UPDATE t SET id = 0",
+	"ALTER TABLE late.u SET SCHEMA public; ALTER TABLE t RENAME TO x; ALTER TABLE u RENAME TO t; ALTER TABLE x RENAME TO u",
+	`DROP TABLE t; CREATE TABLE t (other_id bigint); INSERT INTO t VALUES (7); ALTER SCHEMA "Other" RENAME TO renamed`,
+	"DROP TABLE u",
+	"DROP TABLE t, renamed.t",
+}
+
+func TestMirrorFollowsEachMigration(t *testing.T) {
+	p := newMirror(t, twoSchemas)
+	p.subscribe()
+	for _, sql := range migrations {
+		p.source.run(sql)
+		p.mirrored()
+	}
+}
+
+func TestMirrorFollowsMigrationsMadeWhileItIsDown(t *testing.T) {
+	p := newMirror(t, twoSchemas)
+	p.subscribe()
+	p.local.run("ALTER SUBSCRIPTION s DISABLE")
+	for _, sql := range migrations[:len(migrations)-2] {
+		p.source.run(sql)
+	}
+	p.local.run("ALTER SUBSCRIPTION s ENABLE")
+	p.mirrored()
+}
+
+func TestMirrorIndexes(t *testing.T) {
+	p := newMirror(t, `CREATE TABLE t (id int PRIMARY KEY, a int UNIQUE, b text, c int, spot point);
+		CREATE INDEX both_ways ON t (b DESC, a NULLS FIRST) INCLUDE (c); CREATE INDEX folded ON t (lower(b));
+		CREATE INDEX some_rows ON t (c) WHERE c > 0; CREATE INDEX near ON t USING gist (spot);
+		INSERT INTO t VALUES (1, 1, 'x', 1, '(1,2)'); CREATE PUBLICATION p FOR ALL TABLES`)
+	said := notices(t, p.localURL, p.creation(""))
+	for _, words := range []string{`index "folded"`, `index "some_rows"`, `index "near"`, `column "spot" of public.t becomes text`} {
+		if !strings.Contains(said, words) {
+			t.Errorf("no notice of %s in:\n%s", words, said)
+		}
+	}
+	has := func(indexes ...string) {
+		t.Helper()
+		p.catchUp()
+		got := strings.NewReplacer("CREATE ", "", "INDEX ", "", "ON public.", "").Replace(p.local.sorted(userIndexes))
+		if want := strings.Join(indexes, "\n"); got != want {
+			t.Fatalf("got\n%s\nwant\n%s", got, want)
+		}
+	}
+	has("both_ways t (b DESC, a NULLS FIRST)", "t_a_key t (a)", "UNIQUE t_pkey t (id)")
+	p.local.is("SELECT DISTINCT amname FROM pg_class JOIN pg_am a ON a.oid = relam WHERE relkind = 'i' AND relnamespace = 2200", "dili")
+
+	p.local.run("CREATE INDEX mine ON t USING btree (c DESC, a); CREATE INDEX clash ON t (b)")
+	p.source.run("DROP INDEX both_ways; CREATE INDEX clash ON t USING hash (c)")
+	has("clash t (b)", "mine t (c DESC, a)", "t_a_key t (a)", "t_c_idx t (c)", "UNIQUE t_pkey t (id)")
+
+	p.source.run("DROP INDEX clash, some_rows; ALTER TABLE t DROP b, ALTER c TYPE text; ALTER TABLE t RENAME c TO b; ALTER TABLE t RENAME TO u")
+	has("mine u (b DESC, a)", "t_a_key u (a)", "UNIQUE t_pkey u (id)")
+	p.local.is("SELECT indexname FROM pg_indexes WHERE indexdef LIKE '%USING btree%' AND schemaname = 'public'", "mine")
+
+	p.source.run("ALTER TABLE u ALTER a SET NOT NULL, REPLICA IDENTITY USING INDEX t_a_key; UPDATE u SET id = 2")
+	has("mine u (b DESC, a)", "t_pkey u (id)", "UNIQUE t_a_key u (a)")
+}
+
+// A reader that is older than a new copy keeps the old tables, be they replaced, renamed or dropped.
+func TestMirrorKeepsOldTablesForOldSnapshots(t *testing.T) {
+	p := newMirror(t, twoSchemas)
+	p.subscribe()
+	reader := connect(t, p.localURL)
+	reader.run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1")
+	p.source.run(`ALTER TABLE t DROP n; DELETE FROM t WHERE id > 1; ALTER TABLE "Other".t RENAME TO u`)
+	p.mirrored()
+	reader.is(`SELECT sum(n), (SELECT n FROM t WHERE id = 5), (TABLE "Other".t) FROM t`, "420|10|1")
+	reader.fails(`TABLE "Other".u`, "42P01", "")
+	reader.is("ROLLBACK; TABLE t", "1|row 1")
+}
+
+func TestMirrorStopsOnlyForWhatIsWrongHere(t *testing.T) {
+	p := newMirror(t, twoTables)
+	p.local.run("CREATE TABLE t (n int, id serial); CREATE INDEX mine ON t (n); CREATE TABLE late AS SELECT 1 AS id")
+	p.subscribe()
+	p.local.is("SELECT indexname FROM pg_indexes WHERE tablename = 't' ORDER BY 1", "mine\nt_pkey")
+
+	p.source.run("DROP PUBLICATION p; DELETE FROM t WHERE id > 5")
+	p.await(func(state, problem string) bool {
+		return state == "retrying" && strings.Contains(problem, `publication "p"`)
+	})
+	p.source.run("CREATE TABLE late AS SELECT 2 AS id; CREATE PUBLICATION p FOR TABLE t, late")
+	p.remedy(p.stops(`table "late" has rows`))
+	p.equal("t", "late")
+	p.local.fails("TABLE other", "42P01", "")
+
+	// The column stays text through later migrations.
+	p.source.run("UPDATE t SET list = '{{1}, {2}}' WHERE id = 3")
+	p.remedy(p.stops(`column "list"`))
+	p.source.run("ALTER TABLE t RENAME list TO matrix")
+	p.equal("t")
+}
+
+func TestMirrorInAnotherDatabase(t *testing.T) {
+	p := newMirror(t, twoSchemas)
+	first := p.local
+	first.run("CREATE DATABASE second")
+	p.local = connect(t, strings.Replace(p.localURL, "/postgres?", "/second?", 1))
+	p.subscribe()
+	p.source.run(migrations[1])
+	p.mirrored()
+	first.is(userTables, "")
+	first.fails("SELECT dilidb_wait('s', '0/1', 0)", "42704", "")
+	for _, sql := range []string{`DROP SCHEMA "Other" CASCADE`, `ALTER SCHEMA "Other" RENAME TO x`, `ALTER TABLE "Other".t SET SCHEMA public`} {
+		p.local.fails(sql, "55000", `subscription "s" follows`)
+	}
+}
