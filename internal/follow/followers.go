@@ -59,7 +59,7 @@ type Followers struct {
 // Start starts a worker for each subscription.
 func Start(host Host) *Followers {
 	f := &Followers{host: host, workers: map[string]*worker{}}
-	for _, sub := range subscriptions(host.Catalog.View(nil)) {
+	for _, sub := range subscriptions(host.Catalog.View(nil).Everything()) {
 		f.restart(sub.Name)
 	}
 	return f
@@ -89,9 +89,10 @@ func (f *Followers) newWorker(name string, halt context.CancelFunc) *worker {
 	return w
 }
 
-// subscriptions returns those of all databases.
-func subscriptions(view *catalog.View) (all []*schema.Subscription) {
-	for _, o := range view.Objects() {
+// subscriptions returns those among some objects.
+func subscriptions(objects []schema.Object) []*schema.Subscription {
+	var all []*schema.Subscription
+	for _, o := range objects {
 		if o.Subscription != nil {
 			all = append(all, o.Subscription)
 		}

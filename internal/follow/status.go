@@ -28,7 +28,7 @@ type Status struct {
 // Statuses returns the status of each subscription.
 func (f *Followers) Statuses() []Status {
 	var all []Status
-	for _, sub := range subscriptions(f.host.Catalog.View(nil)) {
+	for _, sub := range subscriptions(f.host.Catalog.View(nil).Everything()) {
 		p := f.progress(sub)
 		all = append(all, Status{sub.Name, p.state, p.lag()})
 	}

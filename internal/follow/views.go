@@ -23,7 +23,7 @@ func (f *Followers) DefineViews(view *catalog.View, superuser bool) {
 	}
 	define := func(name, columns string, rows func(*schema.Subscription) []expr.Row) {
 		view.Define(name, columns, func() (all []expr.Row) {
-			for _, sub := range subscriptions(view) {
+			for _, sub := range subscriptions(view.Objects()) {
 				all = append(all, rows(sub)...)
 			}
 			return all
@@ -31,7 +31,7 @@ func (f *Followers) DefineViews(view *catalog.View, superuser bool) {
 	}
 	define("pg_subscription", `oid oid, subdbid oid, subskiplsn text, subname name, subowner oid, subenabled bool,
 		subbinary bool, substream bool, subtwophasestate char, subdisableonerr bool, subconninfo text,
-		subslotname name, subsynccommit text, subpublications _text`, func(sub *schema.Subscription) []expr.Row {
+		subslotname name, subsynccommit text, subpublications _text, submirror bool`, func(sub *schema.Subscription) []expr.Row {
 		var publications []value.Value
 		for _, name := range sub.Publications {
 			publications = append(publications, value.OfText(name))
@@ -40,7 +40,7 @@ func (f *Followers) DefineViews(view *catalog.View, superuser bool) {
 		return []expr.Row{{
 			oid(sub.OID), oid(sub.Database), value.OfText("0/0"), value.OfText(sub.Name), oid(sub.Owner), value.OfBool(sub.Enabled),
 			no, no, value.OfChar('d'), no, private(withoutPassword(sub.Connection)),
-			textOrNull(sub.Slot), value.OfText("off"), value.OfArray(value.Text, publications),
+			textOrNull(sub.Slot), value.OfText("off"), value.OfArray(value.Text, publications), value.OfBool(sub.Mirror),
 		}}
 	})
 	define("pg_subscription_rel", "srsubid oid, srrelid oid, srsubstate char, srsublsn text", func(sub *schema.Subscription) (rows []expr.Row) {

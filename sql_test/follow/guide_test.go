@@ -16,12 +16,15 @@ func runGuide(t *testing.T, page string, prompts ...string) (*pair, []*testserve
 	t.Parallel()
 	p := newSource(t, "")
 	envs := map[string][]string{"shop": append(testserver.Address{Port: p.port}.Env(), "PGDATABASE="+p.database)}
-	names := []string{"5432", fmt.Sprint(p.port), "dbname=shop", "dbname=" + p.database, "feeder", p.database + "_feeder"}
+	names := []string{"5432", fmt.Sprint(p.port), "dbname=shop", "dbname=" + p.database, "-d shop", "-d " + p.database, "feeder", p.database + "_feeder"}
 	var servers []*testserver.Server
 	for i, prompt := range prompts {
 		s := testserver.Start(t, server.Config{DataDir: t.TempDir()})
-		servers, envs[prompt], names = append(servers, s), s.Env(), append(names, fmt.Sprint(5433+i), fmt.Sprint(s.Port))
+		servers = append(servers, s)
+		envs[prompt] = s.Env()
+		names = append(names, fmt.Sprint(5433+i), fmt.Sprint(s.Port))
 	}
+	envs[""] = servers[0].Env() // for a shell
 	for _, block := range transcript.Read(t, "../../docs/"+page, names...) {
 		eventually(t, func() string {
 			difference := block.Run(t, "", envs[block.Prompt])
@@ -35,7 +38,12 @@ func runGuide(t *testing.T, page string, prompts ...string) (*pair, []*testserve
 }
 
 func TestFollowGuide(t *testing.T) {
-	p, _ := runGuide(t, "follow.md", "follower1", "follower2")
+	p, _ := runGuide(t, "follow.md", "mirror", "mirror2")
+	p.source.becomes(ownSlots, "0")
+}
+
+func TestSubscriptionsGuide(t *testing.T) {
+	p, _ := runGuide(t, "subscriptions.md", "follower")
 	p.source.becomes(ownSlots, "0")
 }
 
@@ -68,9 +76,7 @@ func TestShardsGuide(t *testing.T) {
 
 	coordinator.run("PREPARE one AS SELECT level FROM readings WHERE id = $1; SET plan_cache_mode = force_generic_plan")
 	coordinator.is("EXECUTE one(15000)", "0")
-	if err := shards[1].Shutdown(t.Context()); err != nil {
-		t.Fatal(err)
-	}
+	must(t, shards[1].Shutdown(t.Context()))
 	for range 2 { // with a connection to lose, and without
 		coordinator.fails("EXECUTE one(15000)", "08001", `could not connect to server "shard2"`)
 		coordinator.fails("SELECT count(*) FROM readings", "08001", `"shard2"`)

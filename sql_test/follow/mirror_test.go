@@ -3,6 +3,9 @@ package follow
 import (
 	"strings"
 	"testing"
+
+	"github.com/dilidb/dilidb/internal/testing/testserver"
+	"github.com/dilidb/dilidb/server"
 )
 
 const (
@@ -148,12 +151,22 @@ func TestMirrorStopsOnlyForWhatIsWrongHere(t *testing.T) {
 
 func TestMirrorInAnotherDatabase(t *testing.T) {
 	p := newMirror(t, twoSchemas)
-	first := p.local
-	first.run("CREATE DATABASE second")
-	p.local = connect(t, strings.Replace(p.localURL, "/postgres?", "/second?", 1))
+	config := server.Config{DataDir: t.TempDir()}
+	srv := testserver.Start(t, config)
+	connect(t, srv.URL()).run("CREATE DATABASE second")
+	p.local = connect(t, srv.URL()+"&dbname=second")
 	p.subscribe()
+	must(t, srv.Shutdown(t.Context()))
+
 	p.source.run(migrations[1])
+	srv = testserver.Start(t, config)
+	p.local = connect(t, srv.URL()+"&dbname=second")
 	p.mirrored()
+	first := connect(t, srv.URL())
+	if _, err := first.try("DROP DATABASE second WITH (FORCE)"); err == nil {
+		t.Error("a database was dropped with its subscription")
+	}
+	p.local = connect(t, srv.URL()+"&dbname=second")
 	first.is(userTables, "")
 	first.fails("SELECT dilidb_wait('s', '0/1', 0)", "42704", "")
 	for _, sql := range []string{`DROP SCHEMA "Other" CASCADE`, `ALTER SCHEMA "Other" RENAME TO x`, `ALTER TABLE "Other".t SET SCHEMA public`} {

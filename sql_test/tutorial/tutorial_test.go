@@ -1,4 +1,4 @@
-// Package tutorial runs docs/tutorial.md on the real IP ranges.
+// Package tutorial runs the examples of the README, and those of docs/tutorial.md on the real IP ranges.
 package tutorial
 
 import (
@@ -18,7 +18,6 @@ import (
 	"github.com/dilidb/dilidb/internal/testing/testenv"
 	"github.com/dilidb/dilidb/internal/testing/testserver"
 	"github.com/dilidb/dilidb/server"
-	"github.com/dilidb/dilidb/sql_test/internal/transcript"
 )
 
 type ipRange struct {
@@ -37,9 +36,7 @@ func TestTutorial(t *testing.T) {
 	}
 	cfg := server.Config{DataDir: filepath.Join(dir, "dilidb-data")}
 	srv := testserver.Start(t, cfg)
-	if difference := transcript.Join(transcript.Read(t, "../../docs/tutorial.md")).Run(t, dir, srv.Env()); difference != "" {
-		t.Fatal(difference)
-	}
+	runPage(t, "docs/tutorial.md", dir, srv)
 
 	if err := srv.Shutdown(t.Context()); err != nil {
 		t.Fatal(err)
