@@ -36,6 +36,7 @@ func TestLoadAdviceWorks(t *testing.T) {
 		{input: "Ann,Paris\nBob,Rome\n"},
 		{input: "# of cats,5\ndogs,6\nmice,7\n"},
 		{input: "Title,,\n1,2,a\n3,4,b\n"},
+		{input: "Title,,\nMade today,,\n,,\n1,2,a\n3,4,b\n"},
 		{input: "Title\n1,a\n2,b\n"},
 		{input: "a,b\n1,2\n3,4\nthe end\nreally\n"},
 		{input: "a,b\n1,2\n3,4\nTotal,6\n"},

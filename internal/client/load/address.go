@@ -60,8 +60,12 @@ func isHardwareAddress(s string) bool {
 	return true
 }
 
-// readIPv4Number reads an address that is written as one number, such as 134744072.
+// readIPv4Number reads an address that is written as one number, such as
+// 134744072. It also takes IPv6 in its usual form, which some vendors pair with that.
 func readIPv4Number(dst []byte, s string) ([]byte, traits, bool) {
+	if strings.Contains(s, ":") {
+		return readAddress(dst, s)
+	}
 	n, err := strconv.ParseUint(wholeNumber(s), 10, 32)
 	var bytes [4]byte
 	binary.BigEndian.PutUint32(bytes[:], uint32(n))

@@ -56,6 +56,7 @@ func TestJSONLines(t *testing.T) {
 		{input: byteOrderMark + `{"a":"a","b":"b"}`, want: "a text, b text: a|b"},
 		{input: `{"a":1}` + "\n" + `{"a":`, says: "line 2"},
 		{input: `{"a":1}` + "\n[1]", says: "line 2"},
+		{input: "```json\n// made today\n" + `{"a":1}` + "\n```\n", want: "a bigint: 1"},
 		{input: `{"a":1,"a":2}`, says: "comes twice"},
 		{input: `{"a":"\u0000"}`, says: "cannot hold"},
 		{input: "{\n\"a\": 1\n}", says: "jq -c ."},

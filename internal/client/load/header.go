@@ -21,6 +21,7 @@ const (
 type evidence struct {
 	// In columns of typed values, such as numbers:
 	values int // a value, or what else the rows have there
+	exact  int // of those, an address or a timestamp, which no column is named after
 	words  int // a word that the rows do not have
 
 	// In columns of text:
@@ -39,7 +40,7 @@ func (f *topFinder) judge(i int) verdict {
 	e := f.weigh(top, below)
 	isKnown := !slices.ContainsFunc(top.texts(), func(text string) bool { return text != "" && findName(f.known, text) < 0 })
 	switch {
-	case e.values > 0 && e.words == 0:
+	case e.values > 0 && (e.words == 0 || e.exact > 0 && e.names == 0):
 		return aRow
 	case isKnown:
 		return aHeader
@@ -103,7 +104,10 @@ func (e *evidence) addInTyped(text string, values []string) {
 	isCode := len(text) >= 4 && hasDigit(text) && slices.ContainsFunc(values, func(v string) bool {
 		return len(v) == len(text) && (isHex(text) || !looksTyped(v) && formOf(v) == formOf(text))
 	})
-	if looksTyped(text) || isMissing(text) || isCode || slices.Contains(values, text) {
+	if isAddressOrInstant(text) {
+		e.exact++
+	}
+	if looksTyped(text) || isPlaceholder(text) || isCode || slices.Contains(values, text) {
 		e.values++
 		return
 	}
@@ -111,6 +115,12 @@ func (e *evidence) addInTyped(text string, values []string) {
 	if isCommonName(text, values) {
 		e.names++
 	}
+}
+
+func isAddressOrInstant(text string) bool {
+	_, _, isAddress := address.read(nil, text)
+	_, t, isDate := dayFirst.read(nil, text)
+	return isAddress || isDate && t&afterMidnight != 0 && t&serial == 0
 }
 
 func (e *evidence) addInText(text string, values []string, isName bool) {

@@ -15,6 +15,8 @@ func TestFirstLine(t *testing.T) {
 		"ann@example.org,Ann\nbob@example.com,Bob\n":                                   row,
 		"unknown,Ann\n1,Bob\nunknown,Cy\n2,Di\n3,Ed\n":                                 row,
 		"Ann,Paris\nBob,Rome\nCy,Paris\n":                                              row,
+		"A,NaN,1\nB,2.5,2\n":                                                           row,
+		"10.0.0.0,#DIV/0!\n10.0.0.1,2.5\n":                                             row,
 		"09:30,open\n16:00,close\n":                                                    row,
 		"FR,2023,2024\nDE,2020,2021\n":                                                 row,
 		"AA,city\nBB,city\n":                                                           row,

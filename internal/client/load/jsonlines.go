@@ -48,13 +48,9 @@ type objectScanner struct {
 
 // scan reads the next object into r, whose cells it reuses, or returns io.EOF.
 func (s *objectScanner) scan(r *record) error {
-	var object string
-	for object == "" {
-		line, err := s.lines.next()
-		if err != nil {
-			return err
-		}
-		object = strings.TrimSpace(line)
+	object, err := nextObject(s.lines)
+	if err != nil {
+		return err
 	}
 	r.line, r.cells = s.lines.number, r.cells[:0]
 	if object[0] != '{' || !json.Valid([]byte(object)) {
@@ -72,6 +68,20 @@ func (s *objectScanner) scan(r *record) error {
 		}
 	}
 	return nil
+}
+
+// nextObject returns the next line that is neither blank nor a comment.
+func nextObject(in *lines) (string, error) {
+	for {
+		line, err := in.next()
+		if err != nil {
+			return "", err
+		}
+		line = strings.TrimSpace(line)
+		if line != "" && (line[0] == '{' || !commentStart.MatchString(line)) {
+			return line, nil
+		}
+	}
 }
 
 // set puts a member of an object into its cell.
@@ -138,16 +148,8 @@ func isJSONLines(head []byte, o *Options) bool {
 	if o.Delimiter != "" || in.skipTo(o.firstLine()) != nil {
 		return false
 	}
-	for {
-		line, err := in.next()
-		if err != nil {
-			return false
-		}
-		line = strings.TrimSpace(line)
-		if line != "" {
-			return line == "{" || startsWithObject.MatchString(line)
-		}
-	}
+	line, err := nextObject(&in)
+	return err == nil && (line == "{" || startsWithObject.MatchString(line))
 }
 
 // findKeys reads a whole file of JSON Lines, and makes a header of its keys.

@@ -11,9 +11,10 @@ import (
 // The key is guessed from the file's first rows. A wrong guess costs speed, never data.
 
 var (
-	idName     = regexp.MustCompile(`id$|(^|[^a-z])(key|no|nr|number)$`)
-	symbolName = regexp.MustCompile(`(^|[^a-z])(sym|symbol|ticker|instrument|pair|isin|cusip|asset|currency|sensor|device|station|series|metric)s?([^a-z]|$)`)
-	chromosome = regexp.MustCompile(`^(chr|chrom|chromosome|seqid|seqname|contig)$`)
+	idName         = regexp.MustCompile(`id$|(^|[^a-z])(key|no|nr|number)$`)
+	symbolName     = regexp.MustCompile(`(^|[^a-z])(sym|symbol|ticker|instrument|pair|isin|cusip|asset|currency|sensor|device|station|series|metric)s?([^a-z]|$)`)
+	chromosome     = regexp.MustCompile(`^(?i:chr)([0-9XYM]|Un)`)
+	chromosomeName = regexp.MustCompile(`^(chr|chrom|chromosome|seqid|seqname|contig)$`)
 )
 
 // guessKey returns the columns that the file is likely to be searched by, and why, or nil.
@@ -104,8 +105,8 @@ func (p *plan) findRange() []*column {
 // findEnds returns two of the candidates that are the ends of a range. It prefers two that are named so.
 func (p *plan) findEnds(candidates []*column) []*column {
 	var unnamed []*column
-	for i, lo := range candidates {
-		for _, hi := range candidates[i+1:] {
+	for _, lo := range candidates {
+		for _, hi := range candidates {
 			named := namesEnds(lo.name, hi.name)
 			if named && p.areEnds(lo, hi) {
 				return []*column{lo, hi}
@@ -124,7 +125,8 @@ func (p *plan) findEnds(candidates []*column) []*column {
 func (p *plan) areEnds(lo, hi *column) bool {
 	named := namesEnds(lo.name, hi.name)
 	sameKind := lo.kind == hi.kind || lo.kind.isNumber() && hi.kind.isNumber()
-	if !sameKind || !named && hi.field != lo.field+1 {
+	adjacent := hi.field == lo.field+1 || hi.field == lo.field-1 && lo.kind == inetKind
+	if !sameKind || !named && !adjacent {
 		return false
 	}
 	spans := p.spansOf(lo, hi)
@@ -160,10 +162,10 @@ func namesEnds(lo, hi string) bool {
 // groupOf returns the column before a range within whose values the ranges are searched, or nil.
 func (p *plan) groupOf(lo, hi *column) *column {
 	spans := p.spansOf(lo, hi)
-	for _, c := range p.columns[:lo.field] {
-		if p.isChromosome(c) {
-			return c
-		}
+	if named := p.firstColumn(p.isChromosome); named != nil {
+		return named[0]
+	}
+	for _, c := range p.columns[:min(lo.field, hi.field)] {
 		// Ranges that keep apart in the whole file need no group, unless the first rows show only one.
 		needed := !spans.areApart() || p.distinct(c) == 1 && c.field == 0
 		if needed && (c.kind == textKind || c.kind == integerKind) && c.values > 0 && p.repeats(c) {
@@ -174,21 +176,17 @@ func (p *plan) groupOf(lo, hi *column) *column {
 }
 
 func (p *plan) isChromosome(c *column) bool {
-	values := p.firstValues(c)
-	isNumbered := func(value string) bool { return strings.HasPrefix(value, "chr") }
-	return chromosome.MatchString(c.name) || len(values) > 0 && mostly(values, isNumbered)
+	values := valuesAt(p.firstRows, c.field)
+	return chromosomeName.MatchString(c.name) || len(values) > 0 && mostly(values, chromosome.MatchString)
 }
 
-// findTime returns the first column of timestamps or dates, with the time of day if that is the next.
+// findTime returns the first column of timestamps or dates, with the time of day if that has its own.
 func (p *plan) findTime() []*column {
 	key := p.firstColumn(func(c *column) bool { return c.kind.isDated() })
-	if key == nil {
-		return nil
+	if key == nil || key[0].kind != dateKind {
+		return key
 	}
-	if next := key[0].field + 1; key[0].kind == dateKind && next < len(p.columns) && p.columns[next].kind == timeKind {
-		return append(key, p.columns[next])
-	}
-	return key
+	return append(key, p.firstColumn(func(c *column) bool { return c.kind == timeKind })...)
 }
 
 // findNamedSymbol returns a column with a name like symbol, and a time, which may be a plain number.
@@ -199,7 +197,7 @@ func (p *plan) findNamedSymbol() []*column {
 	time := p.findTime()
 	if time == nil {
 		time = p.firstColumn(func(c *column) bool {
-			return c.kind == timeKind || c.kind == integerKind && datelike.MatchString(c.name)
+			return c.kind == timeKind || c.kind.isNumber() && datelike.MatchString(c.name)
 		})
 	}
 	if symbol == nil || time == nil || symbol[0] == time[0] {

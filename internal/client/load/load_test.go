@@ -49,6 +49,19 @@ func testRun(t *testing.T, url, method string) {
 	wantRows("SELECT count(*), * FROM prices WHERE ok GROUP BY 2, 3, 4, 5, 6, 7", "2,1234567890123456789,Zoë,01234,1234.5,2025-04-03,t")
 	wantRows("SELECT indexdef FROM pg_indexes WHERE tablename = 'prices'", "CREATE INDEX prices_id_idx ON public.prices USING "+method+" (id)")
 
+	// A table is found as SQL finds it, and made where SQL makes it.
+	_, err := conn.Exec(t.Context(), "CREATE SCHEMA shop")
+	must(err)
+	must(run("id\n7\n", Options{Table: "shop.prices"}))
+	must(run("id\n8\n", Options{Table: "shop.prices", Replace: true}))
+	wantRows("SELECT * FROM shop.prices", "8")
+	_, err = conn.Exec(t.Context(), "SET search_path = public, shop")
+	must(err)
+	must(run("id\n1\n", Options{Table: "shop.stock"}))
+	must(run("id\n2\n", Options{Table: "stock"}))
+	wantRows("SELECT * FROM shop.stock ORDER BY id", "1\n2")
+	wantError(run("id\n1\n", Options{Table: "nowhere.t"}), "3F000")
+
 	// Names are only names.
 	must(run(`"a""); drop table prices; --",select`+"\n1,2\n", Options{Table: `"T""; --"`}))
 	wantRows(`SELECT "a""); drop table prices; --", "select" FROM "T""; --"`, "1,2")

@@ -36,7 +36,7 @@ func (s sample) typedColumns() []bool {
 		for i, c := range r.cells[:s.width] {
 			if looksTyped(c.text) {
 				balance[i] += 2
-			} else if c.text != "" && !isMissing(c.text) && nonFinite[strings.ToLower(c.text)] == "" {
+			} else if c.text != "" && !isPlaceholder(c.text) {
 				balance[i]--
 			}
 		}
@@ -46,6 +46,11 @@ func (s sample) typedColumns() []bool {
 		typed[i] = balance[i] > 0
 	}
 	return typed
+}
+
+// isPlaceholder reports whether text is a word that may stand among typed values, such as NA or NaN.
+func isPlaceholder(text string) bool {
+	return isMissing(text) || nonFinite[strings.ToLower(text)] != ""
 }
 
 func (f *topFinder) isTyped(column int) bool { return column < len(f.typed) && f.typed[column] }
@@ -70,7 +75,7 @@ func (f *topFinder) shapeOf(r record) shape {
 			s.labels++
 		case isValue:
 			s.values++
-		case isMissing(text), isHexCode(text):
+		case isPlaceholder(text), isHexCode(text):
 			s.missing++
 		default:
 			s.labels++
@@ -107,7 +112,8 @@ func (f *topFinder) find() (first int, isHeader bool, err error) {
 		return first, false, nil
 	}
 	if top.filled() == 1 && f.width > 1 && f.fills(f.width) && f.data != first {
-		return 0, false, fmt.Errorf("%v could be a title or a header; pass --skip %d or --header", top, top.line)
+		above := max(top.line, f.records[max(f.data, 0)].line-1)
+		return 0, false, fmt.Errorf("%v could be a title or a header; pass --skip %d or --header", top, above)
 	}
 	if verdict == undecided && f.data > first+1 {
 		start := f.records[f.data].line

@@ -113,6 +113,8 @@ func TestAddresses(t *testing.T) {
 		{input: "a,b\n0,281470681743359\n", o: as("a,b=inet"), want: "a inet, b inet: ::|::fffe:ffff:ffff"},
 		{input: "a\n281470816487432\n42540766411282592856903984951653826560\n", o: as("a=inet"), want: "a inet: 8.8.8.8; 2001:db8::"},
 		{input: "a\n0x08080808\n", o: Options{Types: []string{"a=inet"}, Hex: []string{"a"}}, want: "a inet: 8.8.8.8"},
+		{input: "a\n134744072\n2001:db8::\n", o: as("a=inet"), want: "a inet: 8.8.8.8; 2001:db8::"},
+		{input: "a\n1.2.3.4\n5\n", o: as("a=inet"), says: "no inet"},
 		{input: "a\n-1\n", o: as("a=inet"), says: "no inet"},
 	})
 }
@@ -171,6 +173,8 @@ func TestKeys(t *testing.T) {
 		{input: "1\t100\t250\n1\t200\t300\n2\t40\t750\n", want: "(column1, column2, column3)"},
 		{input: "#chrom\tchromStart\tchromEnd\n1\t1\t2\n2\t3\t4\n", want: "(chrom, chromstart, chromend)"},
 		{input: "sku,price,valid_from,valid_to\nA,1.5,2025-01-01,2025-06-30\nB,2.5,2025-01-01,\nB,2,2024-01-01,2025-03-01\nA,2,2025-07-01,2025-12-31\n", want: "(sku, valid_from, valid_to)"},
+		{input: "name,end_ip,start_ip\nA,1.0.0.9,1.0.0.0\n", want: "(start_ip, end_ip)"},
+		{input: "price,time,date\n1.5,09:30,2025-01-01\n", want: `(date, "time")`},
 		{input: "src,dst\n10.0.0.1,93.0.0.1\n10.0.0.2,93.0.0.9\n", want: "(src)"},
 		{input: "time,ip,status\n2025-01-01 10:00,1.1.1.1,200\n2025-01-01 10:01,1.1.1.1,200\n", want: `("time")`},
 		{input: "ts,ticker,low,high\n2025-01-01,A,1,5\n2025-01-01,B,2,6\n", want: "(ticker, ts)"},
