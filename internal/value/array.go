@@ -46,6 +46,9 @@ func (b *ArrayBuilder) Add(v Value) error {
 
 // Value returns the array of the elements so far.
 func (b *ArrayBuilder) Value() (Value, error) {
+	if err := b.c.Err(); err != nil {
+		return Value{}, err
+	}
 	binary.BigEndian.PutUint32(b.buf, uint32(b.count))
 	return b.c.copyOf(b.buf)
 }

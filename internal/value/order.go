@@ -1,6 +1,7 @@
 package value
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"math"
@@ -16,6 +17,10 @@ func Comparator(t Type) func(a, b Value) int {
 		return func(a, b Value) int { return cmp.Compare(a.N, b.N) }
 	case t == Bpchar:
 		return func(a, b Value) int { return strings.Compare(Unpad(a.S), Unpad(b.S)) }
+	case t == JSONB:
+		return compareJSONB
+	case t == Record:
+		return compareRecords
 	case t.IsNetwork():
 		return compareNetworks
 	case t == Numeric:
@@ -75,6 +80,10 @@ func AppendKey(dst []byte, t Type, v Value) []byte {
 		return appendIntKey(dst, v.N)
 	case t == Bpchar:
 		return appendStringKey(dst, Unpad(v.S))
+	case t == JSONB:
+		return appendJSONBKey(dst, v)
+	case t == Record:
+		return appendRecordKey(dst, v)
 	case t == UUID:
 		return append(dst, v.S...)
 	case t.IsNetwork():
@@ -106,19 +115,42 @@ func appendStringKey(dst []byte, s string) []byte {
 	}
 }
 
+// The marks within the key of an array or a record, where NULL is greatest.
+const (
+	keyEnd = iota
+	keyValue
+	keyNull
+)
+
 func appendArrayKey(dst []byte, t Type, array Value) []byte {
-	const end, element, null = 0, 1, 2
 	if t == OIDVector {
 		dst = append(dst, array.S[:arrayHeader]...)
 	}
 	var v Value
 	for s := array.S[arrayHeader:]; s != ""; {
 		v, s = cutElem(s, t.Elem().Width())
-		if v.Null {
-			dst = append(dst, null)
-		} else {
-			dst = AppendKey(append(dst, element), t.Elem(), v)
-		}
+		dst = appendElemKey(dst, t.Elem(), v)
 	}
-	return append(dst, end)
+	return append(dst, keyEnd)
+}
+
+func appendRecordKey(dst []byte, record Value) []byte {
+	for s := record.S; s != ""; {
+		var f Field
+		var v Value
+		f, v, s = cutField(s)
+		dst = appendElemKey(dst, f.Type, v)
+	}
+	return append(dst, keyEnd)
+}
+
+func appendElemKey(dst []byte, t Type, v Value) []byte {
+	if v.Null {
+		return append(dst, keyNull)
+	}
+	return AppendKey(append(dst, keyValue), t, v)
+}
+
+func compareRecords(a, b Value) int {
+	return bytes.Compare(appendRecordKey(nil, a), appendRecordKey(nil, b))
 }

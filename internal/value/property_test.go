@@ -35,6 +35,22 @@ func (g generator) string(pieces ...string) (s string) {
 	return s
 }
 
+func (g generator) json(depth int) string {
+	scalars := strings.Split(`null|true|false|0|-0.0|1|1.0|1e1|-2.5E-1|""|"a"|"b"|"aa"|"\u00e9"|"\"]\n"|"\\"`, "|")
+	kind := g.IntN(4)
+	if depth == 0 || kind >= 2 {
+		return scalars[g.IntN(len(scalars))]
+	}
+	items := make([]string, g.IntN(4))
+	for i := range items {
+		items[i] = g.string(" ", "") + g.json(depth-1)
+		if kind == 1 {
+			items[i] = scalars[len(scalars)-1-g.IntN(7)] + ":" + items[i]
+		}
+	}
+	return "[{"[kind:kind+1] + strings.Join(items, ",") + "]}"[kind:kind+1]
+}
+
 func (g generator) value(t Type) Value {
 	for {
 		if v, err := g.try(t); err == nil {
@@ -73,6 +89,8 @@ func (g generator) try(t Type) (Value, error) {
 			n = n.Masked()
 		}
 		return OfNetwork(n), nil
+	case t == JSON || t == JSONB:
+		return Parse(t, g.json(3), nil)
 	case t == UUID:
 		return Parse(t, fmt.Sprintf("%016x%016x", uint64(g.int()), uint64(g.int())), nil)
 	case t.Category() == 'S':

@@ -18,39 +18,50 @@ type Field struct {
 	Type Type
 }
 
-// OfRecord makes a record.
+// OfRecord makes a record. It is for small values.
 func OfRecord(fields []Field, values ...Value) Value {
-	b := make([]byte, 0, RecordSize(fields, values))
+	record, _ := MakeRecord(nil, fields, values) // only its size or a Context can make it fail
+	return record
+}
+
+// MakeRecord makes a record within a Context's limits.
+func MakeRecord(c *Context, fields []Field, values []Value) (Value, error) {
+	const overhead = 16
+	size := 0
+	for i, f := range fields {
+		size += overhead + len(f.Name) + len(values[i].S)
+	}
+	if err := c.Need(int64(size)); err != nil {
+		return Value{}, err
+	}
+	b := make([]byte, 0, size)
 	for i, f := range fields {
 		b = binary.BigEndian.AppendUint32(b, uint32(f.Type))
 		b = appendElem(b, OfText(f.Name), 0)
 		b = appendElem(b, values[i], f.Type.Width())
 	}
-	return OfText(string(b))
-}
-
-// RecordSize returns at least the size of the record that OfRecord would make.
-func RecordSize(fields []Field, values []Value) (size int) {
-	const overhead = 16
-	for i, f := range fields {
-		size += overhead + len(f.Name) + len(values[i].S)
-	}
-	return size
+	return c.copyOf(b)
 }
 
 // Fields yields each field of a record with its value, which shares its memory.
 func Fields(record Value) iter.Seq2[Field, Value] {
 	return func(yield func(Field, Value) bool) {
 		for s := record.S; s != ""; {
-			var name, v Value
-			t := Type(bigEndian(s[:4]))
-			name, s = cutElem(s[4:], 0)
-			v, s = cutElem(s, t.Width())
-			if !yield(Field{name.S, t}, v) {
+			f, v, rest := cutField(s)
+			if !yield(f, v) {
 				return
 			}
+			s = rest
 		}
 	}
+}
+
+// cutField reads the field at the start of s.
+func cutField(s string) (f Field, v Value, rest string) {
+	t := Type(bigEndian(s[:4]))
+	name, rest := cutElem(s[4:], 0)
+	v, rest = cutElem(rest, t.Width())
+	return Field{name.S, t}, v, rest
 }
 
 // recordCodec serves record, which can be written but not read.

@@ -23,7 +23,7 @@ const (
 	OID          Type = 26   // N is in the range of a uint32
 	TID          Type = 27   // N is block<<16 | offset
 	OIDVector    Type = 30   // an oid array whose subscripts start at 0
-	JSON         Type = 114  // as Text; only a result
+	JSON         Type = 114  // see JSONText
 	Cidr         Type = 650  // an Inet with no bit set beyond its mask
 	Float4       Type = 700  // held as the float8 of the same number
 	Float8       Type = 701  // N is the IEEE 754 bits
@@ -42,6 +42,7 @@ const (
 	Record       Type = 2249 // see OfRecord; only a result
 	Void         Type = 2278 // the zero Value
 	UUID         Type = 2950 // S is the 16 bytes
+	JSONB        Type = 3802 // see jsonb.go
 	Regnamespace Type = 4089 // as OID
 )
 
@@ -70,7 +71,7 @@ var scalars = map[Type]definition{
 	OID:          {"oid", "oid", 4, 'N', 8, 1028, 0, oidCodec{}},
 	TID:          {"tid", "tid", 6, 'U', 8, 1010, 0, tidCodec{}},
 	OIDVector:    {"oidvector", "oidvector", -1, 'A', 0, 1013, OID, arrayCodec{}},
-	JSON:         {"json", "json", -1, 'U', 0, 0, 0, textCodec{}},
+	JSON:         {"json", "json", -1, 'U', 0, 199, 0, jsonCodec{}},
 	Cidr:         {"cidr", "cidr", -1, 'I', 0, 651, 0, networkCodec{}},
 	Float4:       {"float4", "real", 4, 'N', 8, 1021, 0, floatCodec{}},
 	Float8:       {"float8", "double precision", 8, 'N', 8, 1022, 0, floatCodec{}},
@@ -86,9 +87,10 @@ var scalars = map[Type]definition{
 	Numeric:      {"numeric", "numeric", -1, 'N', 0, 1231, 0, numericCodec{}},
 	Regclass:     {"regclass", "regclass", 4, 'N', 8, 2210, 0, oidCodec{}},
 	Regtype:      {"regtype", "regtype", 4, 'N', 8, 2211, 0, oidCodec{}},
-	Record:       {"record", "record", -1, 'P', 0, 0, 0, recordCodec{}},
+	Record:       {"record", "record", -1, 'P', 0, 2287, 0, recordCodec{}},
 	Void:         {"void", "void", 4, 'P', 0, 0, 0, voidCodec{}},
 	UUID:         {"uuid", "uuid", 16, 'U', 0, 2951, 0, uuidCodec{}},
+	JSONB:        {"jsonb", "jsonb", -1, 'U', 0, 3807, 0, jsonbCodec{}},
 	Regnamespace: {"regnamespace", "regnamespace", 4, 'N', 8, 4090, 0, oidCodec{}},
 }
 
@@ -102,6 +104,9 @@ func indexTypes() (byOID [4096]*definition, byName map[string]Type) {
 		byName[def.typName] = t
 		if def.array != 0 {
 			array := &definition{"_" + def.typName, def.sqlName + "[]", -1, 'A', 0, 0, t, arrayCodec{}}
+			if t == Record {
+				array.category = def.category
+			}
 			byOID[def.array] = array
 			byName[array.typName] = def.array
 		}
@@ -171,8 +176,11 @@ func (t Type) IsOID() bool {
 	return t == OID || t == Regclass || t == Regtype || t == Regnamespace || t == Regproc
 }
 
-// IsResultOnly reports whether values of t can only be computed and sent: not read, stored or sorted.
-func (t Type) IsResultOnly() bool { return t == JSON || t == Record }
+// IsResultOnly reports whether values of t can only be computed and sent: not read or stored.
+func (t Type) IsResultOnly() bool { return t == Record || t.Elem() == Record }
+
+// IsOrdered reports whether SQL can sort, group and index values of t.
+func (t Type) IsOrdered() bool { return t != JSON && t.Elem() != JSON }
 
 // IsVector reports whether t is an array whose subscripts start at 0.
 func (t Type) IsVector() bool { return t == Int2Vector || t == OIDVector }

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -83,9 +84,6 @@ func TestAgainstPostgres(t *testing.T) {
 		for _, typ := range Types() {
 			want := query(t, conn, `SELECT typname, typlen, typcategory, typarray, format_type(oid, NULL), format_type(oid, -1)
 				FROM pg_type WHERE oid = %d`, typ)[0]
-			if typ.IsResultOnly() {
-				want[3] = "0" // there are no arrays of these
-			}
 			got := fmt.Sprintf("%s %d %c %d %s %s", typ.TypName(), typ.Len(), typ.Category(), typ.Array(), typ, typ.Format(NoMod))
 			expect(t, "pg_type", got, strings.Join(want, " "))
 		}
@@ -123,6 +121,20 @@ func TestAgainstPostgres(t *testing.T) {
 			c := recorded.Session(t, nil, name)
 			v, _ := Parse(Timestamptz, "2024-07-01Z", c)
 			expect(t, name, canonical+" "+Describe(Timestamptz, v, c), strings.Join(want, " "))
+		}
+	})
+	t.Run("order", func(t *testing.T) {
+		for _, typ := range []Type{Inet, JSONB} {
+			g := newGenerator(typ)
+			values := make([]Value, 300)
+			for i := range values {
+				values[i] = g.value(typ)
+			}
+			slices.SortFunc(values, Comparator(typ))
+			array := QuoteLiteral(Describe(typ.Array(), OfArray(typ, values), nil))
+			distinct := slices.CompactFunc(values, func(a, b Value) bool { return Comparator(typ)(a, b) == 0 })
+			got := query(t, conn, "SELECT array_agg(x ORDER BY x) = array_agg(x), count(DISTINCT x) FROM unnest(%s::%s[]) x", array, typ)[0]
+			expect(t, typ.String(), strings.Join(got, " "), fmt.Sprint("t ", len(distinct)))
 		}
 	})
 	t.Run("random values", func(t *testing.T) {
@@ -181,6 +193,7 @@ func TestDiskFormat(t *testing.T) {
 		"_int2 {-2,NULL}":              "0000000203fffe00",
 		"inet 10.1.2.3/8":              "040a01020308",
 		"cidr 8000::/1":                "068000000000000000000000000000000001",
+		`jsonb {"b":1e1,"a":[]}`:       "7b2261223a205b5d2c202262223a2031307d",
 		`_text {a,""}`:                 "00000002026101",
 	} {
 		typ, input, _ := readQuestion(question)

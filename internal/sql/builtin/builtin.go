@@ -38,6 +38,8 @@ type Func struct {
 	Result value.Type
 	// Fields are those of the records that Rows gives.
 	Fields []value.Field
+	// Column, if set, names the column of Rows in FROM, whatever the alias.
+	Column string
 	// Lax functions are called with NULL arguments too. For the others the
 	// caller gives NULL, or no rows, or skips an aggregate's row.
 	Lax        bool

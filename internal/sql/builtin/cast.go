@@ -137,8 +137,10 @@ func castFunction(name string, args []value.Type) *Func {
 	return f
 }
 
+// numbers has the number types. Each is cast implicitly to those after it.
+var numbers = []value.Type{value.Int2, value.Int4, value.Int8, value.Numeric, value.Float4, value.Float8}
+
 func addNumberCasts() {
-	numbers := []value.Type{value.Int2, value.Int4, value.Int8, value.Numeric, value.Float4, value.Float8}
 	for i, from := range numbers {
 		for j, to := range numbers {
 			switch {

@@ -19,6 +19,9 @@ var (
 	rounds = flag.Int("rounds", 12, "calls of each overload in the differential test")
 )
 
+const jsonSamples = `null|true|2.50|-1e3|"a"|"\u00e9\n"|[]|{}|[1, "a", null]| [[1,2], {"a":[3]}, "b", 1.0] |["a"]|[[2]]|{"a":1}|{"b":{"a":[]}}|` +
+	`{"b": {"a": [1, {"b": null}], "": 2}, "a": 1.0, "a,b,,c": null}|{"a":null, "abc": "x", "a": ["a", 2]}`
+
 // samples has ordinary and extreme values of each type, divided by "|".
 var samples = map[string]string{
 	"bool":    "t|f",
@@ -39,6 +42,7 @@ var samples = map[string]string{
 		"2001:db8::ff00:42:8329/33|2001:db8::/64|2001:db8:0:0:8000::|ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff",
 	"cidr": "10/8|10.1/16|10.1.2.128/25|0/0|1.2.3.4|::/0|::/70|2001:db8::/32|2001:0:0:1::/64|8000::/1|1:0:2::/96|::1|::ffff:1.2.3.0/120|::1.2.0.0/112",
 	"time": "00:00|24:00|04:05:06.789|23:59:59.999999|12:00",
+	"json": jsonSamples, "jsonb": jsonSamples,
 	"oid":  "0|7|4294967295",
 	"tid":  "(0,1)|(70000,3)",
 	"date": "2000-01-01|2024-02-29|2021-01-03|1969-12-31|0001-01-01 BC|0044-03-15 BC|infinity|-infinity",
@@ -46,7 +50,7 @@ var samples = map[string]string{
 		"0101-12-31 12:00 BC|1800-05-05 05:05|2400-06-30 18:00",
 	"interval": "0|1 day|1 mon|-1 mon 3 days|1 year 2 mons 3 days 04:05:06.789|-36 hours|15 min|45 days -1 sec|1234 years 5 mons",
 	"_int4":    "{}|{1}|{1,2,3}|{2,NULL,2}",
-	"_text":    `{}|{a,b}|{"a b",NULL,""}`,
+	"_text":    `{}|{a,b}|{"a b",NULL,""}|{a}|{b,a}|{0}|{-1}|{1,a,0}|{b,a,-9}|{b,a,9}|{a,NULL}|{0,1}`,
 	"_numeric": "{1.0,2.50}|{1}",
 }
 
@@ -56,6 +60,7 @@ var vocabulary = map[string]string{
 		"dow|isodow|doy|isoyear|epoch|julian|timezone|timezone_hour|timezone_minute",
 	"timezone make_timestamptz": "UTC|Asia/Kolkata|europe/london|PST|+03|-02:30",
 	"convert_to convert_from":   "UTF8|utf-8",
+	"jsonb_set_lax":             "use_json_null|delete_key|return_target|raise_exception|other",
 	"encode":                    "hex|base64|escape|other",
 	"to_char": `YYYY-MM-DD HH24:MI:SS.US TZ OF|FMDay, FMDDth FMMonth Y,YYY BC|Dy DY dy Mon MONTH month|HH12 am P.M. MS FF2 SSSS|` +
 		`IYYY IW ID IDDD WW W D DDD Q CC J RM YY|"Year" yyyy\" TZH:TZM tz`,
@@ -134,7 +139,9 @@ func agree(name, got, want string) bool {
 	_, errY := fmt.Sscanf(want, "float8 '%g'", &y)
 	inexact := slices.Contains(strings.Fields("sin cos tan cot asin acos atan atan2 sinh cosh tanh cbrt ||/"), name)
 	refused := strings.HasPrefix(got, "ERROR 0A000") && strings.Contains(got, "regular expression")
-	return got == want || refused || inexact && errX == nil && errY == nil && math.Abs(x-y) <= 1e-14*math.Abs(y)
+	// These errors have one message here, and several there.
+	reworded := strings.Contains(name, "json") && strings.HasPrefix(got, "ERROR") && strings.HasPrefix(want, got[:len("ERROR 22023")])
+	return got == want || reworded || refused || inexact && errX == nil && errY == nil && math.Abs(x-y) <= 1e-14*math.Abs(y)
 }
 
 func TestRandomCallsAgreeWithPostgres(t *testing.T) {

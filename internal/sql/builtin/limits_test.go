@@ -20,6 +20,8 @@ func largeValues(t value.Type) []datum {
 	switch {
 	case t.IsText() && t != value.Name, t == value.Bytea:
 		return []datum{text("a"), text(`'"\é,%s`), value.OfText("a"), value.OfText("escape")}
+	case t == value.JSON || t == value.JSONB:
+		return []datum{value.OfText(`{"a": ["\n` + text("a").S + `"]}`), value.OfText(`["\n` + text("a").S + `"]`)}
 	case t == value.Int4:
 		return []datum{value.OfInt(largeSize)}
 	case t.Elem() == value.Text:

@@ -39,9 +39,10 @@ func Resolve(name string, args []value.Type, extra []*Func) (*Func, error) {
 
 // missing has the well-known functions of PostgreSQL that are absent, in some
 // or all of their forms, so that a user is told so. A star ends a prefix.
-var missing = strings.Fields(`array_dims array_fill corr covar_* cume_dist dense_rank first_value json_* jsonb_*
+var missing = strings.Fields(`array_dims array_fill corr covar_* cume_dist dense_rank first_value json_populate_* json_to_* jsonb_path_* jsonb_populate_* jsonb_to_*
+	
 	lag last_value lead mode normalize nth_value ntile overlaps percent_rank percentile_* plainto_tsquery
-	rank regexp_instr regexp_substr regr_* row_number row_to_json to_char to_json* to_number
+	rank regexp_instr regexp_substr regr_* row_number to_char to_number
 	to_ts* ts_* xml* array_positions factorial hash* pg_advisory_* pg_column_size pg_current_xact* pg_notify
 	pg_try_advisory_* txid_*`)
 
@@ -60,6 +61,9 @@ func Operator(name string, left, right value.Type) (*Func, error) {
 	if left == 0 {
 		args, call = args[1:], name+" "+right.String()
 		hint = "No operator matches the given name and argument type. You might need to add an explicit type cast."
+	}
+	if name == "@?" || name == "@@" {
+		return nil, sqlerr.Unsupported("the operator " + name + " of JSONPath and text search")
 	}
 	switch found := chooseOperator(registry[name], args); len(found) {
 	case 0:
@@ -279,7 +283,7 @@ var comparisons = func() (all []*Func) {
 	for _, family := range [][]value.Type{ // each from narrowest to widest
 		integers, floats, {value.Name, value.Text}, {value.Date, value.Timestamp, value.Timestamptz},
 		{value.Bool}, {value.Bytea}, {value.Char}, {value.Bpchar}, {value.OID}, {value.TID},
-		{value.OIDVector}, {value.Interval}, {value.Numeric}, {value.UUID}, {value.Time}, {value.Inet}, {AnyArray},
+		{value.OIDVector}, {value.Interval}, {value.Numeric}, {value.UUID}, {value.Time}, {value.Inet}, {value.JSONB}, {AnyArray},
 	} {
 		for i, left := range family {
 			for j, right := range family {
@@ -299,9 +303,9 @@ func Comparable(left, right value.Type) (value.Type, bool) {
 	case found[0].Result != AnyArray:
 		return found[0].Result, true
 	case left == value.Unknown:
-		return right, true
+		return right, right.IsOrdered()
 	}
-	return left, left == right || right == value.Unknown
+	return left, (left == right || right == value.Unknown) && left.IsOrdered()
 }
 
 // Common returns the type that the branches of a CASE, UNION, VALUES or IN are

@@ -37,6 +37,17 @@ func init() {
 
 func noRows() (datum, bool) { return datum{}, false }
 
+func sliceCursor(rows []datum) cursor {
+	return func() (datum, bool) {
+		if len(rows) == 0 {
+			return noRows()
+		}
+		v := rows[0]
+		rows = rows[1:]
+		return v, true
+	}
+}
+
 // unnested makes rows of the text array that split returns.
 func unnested(split scalar) rowSource {
 	return func(c env, a []datum) (cursor, error) {
