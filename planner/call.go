@@ -35,6 +35,9 @@ func (b *binder) call(n *pg.FuncCall) expr.Expr {
 	}
 	for i, arg := range args {
 		args[i] = b.typed(b.operand(arg, f.Args[i]))
+		if n.AggDistinct {
+			b.checkOrdered(args[i].Type(), n.Location)
+		}
 	}
 	switch {
 	case f.NewAggregate != nil:

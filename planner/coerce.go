@@ -74,6 +74,13 @@ func (b *binder) assign(e expr.Expr, c *schema.Column, n *pg.Node) expr.Expr {
 	return converted
 }
 
+// checkOrdered fails unless values of t can be sorted and told apart.
+func (b *binder) checkOrdered(t value.Type, at int32) {
+	if !t.IsOrdered() {
+		b.check(at, sqlerr.New(sqlerr.UndefinedFunction, "could not identify an equality operator for type %s", t).WithHint("Cast it to jsonb."))
+	}
+}
+
 func typesOf(exprs []expr.Expr) []value.Type {
 	types := make([]value.Type, len(exprs))
 	for i, e := range exprs {
@@ -112,7 +119,7 @@ func (b *binder) cast(c *pg.TypeCast) expr.Expr {
 }
 
 // missingTypes are PostgreSQL's, but not dilidb's.
-var missingTypes = strings.Fields(`json jsonb jsonpath xml timetz money macaddr macaddr8 bit varbit
+var missingTypes = strings.Fields(`jsonpath xml timetz money macaddr macaddr8 bit varbit
 	point line lseg box path polygon circle tsvector tsquery pg_lsn xid xid8 record
 	int4range int8range numrange daterange tsrange tstzrange`)
 

@@ -75,6 +75,9 @@ func (b *binder) setOperation(n *pg.SelectStmt, self *cte) (plan.Node, []plan.Co
 			b.failf(nowhere, sqlerr.DatatypeMismatch, `recursive query "%s" column %d has type %s in non-recursive term but type %s overall`,
 				self.name, i+1, c.Type, t)
 		}
+		if !n.All || n.Op != pg.SetOperation_SETOP_UNION {
+			b.checkOrdered(t, nowhere)
+		}
 		left.set(i, pair[0])
 		right.set(i, pair[1])
 		c.Type = t

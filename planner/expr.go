@@ -50,7 +50,9 @@ func (b *binder) expr(node *pg.Node) expr.Expr {
 	case *pg.Node_ParamRef:
 		return b.param(n.ParamRef)
 	case *pg.Node_ColumnRef:
-		return b.reference(b.resolve(n.ColumnRef))
+		return b.columnOrRow(n.ColumnRef)
+	case *pg.Node_RowExpr:
+		return b.rowConstructor(n.RowExpr)
 	case *pg.Node_TypeCast:
 		return b.cast(n.TypeCast)
 	case *pg.Node_AExpr:
@@ -73,7 +75,7 @@ func (b *binder) expr(node *pg.Node) expr.Expr {
 		return b.lazy("COALESCE", n.CoalesceExpr.Location, &expr.Coalesce{Typed: expr.Typed{T: t}, Args: args})
 	case *pg.Node_MinMaxExpr:
 		args := b.exprs(n.MinMaxExpr.Args)
-		b.unify(args, "GREATEST/LEAST", n.MinMaxExpr.Location)
+		b.checkOrdered(b.unify(args, "GREATEST/LEAST", n.MinMaxExpr.Location), n.MinMaxExpr.Location)
 		return expr.NewExtreme(n.MinMaxExpr.Op == pg.MinMaxOp_IS_GREATEST, args)
 	case *pg.Node_AArrayExpr:
 		return b.array(n.AArrayExpr, 0)
@@ -110,7 +112,12 @@ func (b *binder) collate(n *pg.CollateClause) expr.Expr {
 // nullTest of a row holds if it holds of each field.
 func (b *binder) nullTest(n *pg.Node, not bool) expr.Expr {
 	var tests []expr.Expr
-	for _, e := range b.exprs(fields(n)) {
+	for _, field := range fields(n) {
+		e := b.expr(field)
+		if e.Type() == value.Record && (field == n || isStar(field.GetColumnRef())) {
+			tests = append(tests, expr.NewRecordIsNull(e, not))
+			continue
+		}
 		if u, ok := e.(*untyped); ok { // a later use may still give a parameter its type
 			e = u.Expr
 		}
@@ -214,6 +221,9 @@ func (b *binder) subscript(n *pg.A_Indirection) expr.Expr {
 	indices := n.Indirection[0].GetAIndices()
 	if name := n.Indirection[0].GetString_(); name != nil && len(n.Indirection) == 1 {
 		return b.field(array, name.Sval, at)
+	}
+	if array.Type() == value.JSONB {
+		return b.jsonSubscripts(array, n.Indirection, at)
 	}
 	b.refuse(indices == nil, at, "this way of selecting fields of a row")
 	b.refuse(len(n.Indirection) > 1, at, "an array of more than one dimension")

@@ -191,11 +191,12 @@ func (b *binder) derived(alias *pg.Alias, lateral bool, bindQuery func() *query)
 
 // functionRelation plans FROM f(x) as SELECT f(x).
 func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
-	b.refuse(len(n.Coldeflist) > 0, nowhere, "a column definition list")
 	var calls []*pg.Node
+	definitions := map[*pg.Node][]*pg.Node{} // of the columns of each call
 	for _, item := range n.Functions {
-		node := item.GetList().Items[0]
-		if f := node.GetFuncCall(); f != nil && len(f.Args) > 1 && systemName(f.Funcname) == "unnest" {
+		node, own := item.GetList().Items[0], item.GetList().Items[1]
+		definitions[node] = slices.Concat(n.Coldeflist, own.GetList().GetItems())
+		if f := node.GetFuncCall(); f != nil && len(f.Args) > 1 && systemName(f.Funcname) == "unnest" && definitions[node] == nil {
 			for _, arg := range f.Args {
 				calls = append(calls, pg.MakeFuncCallNode(f.Funcname, []*pg.Node{arg}, f.Location))
 			}
@@ -204,16 +205,19 @@ func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
 		}
 	}
 	alias := cmp.Or(n.Alias, &pg.Alias{Aliasname: columnName(calls[0])})
-	return b.derived(alias, true, func() *query {
+	scalar := false
+	r := b.derived(alias, true, func() *query {
 		s := b.enter()
 		defer b.leave()
 		var targets []target
 		for _, call := range calls {
-			t := target{name: columnName(call), expr: b.typed(b.exprIn(clause{name: "functions in FROM", sets: true, lifts: true}, call))}
+			name := columnName(call)
 			if len(calls) == 1 {
-				t.name = alias.Aliasname
+				name = alias.Aliasname
 			}
-			targets = append(targets, b.spread(t)...)
+			var columns []target
+			columns, scalar = b.functionColumns(call, definitions[call], name)
+			targets = append(targets, columns...)
 		}
 		expand := &plan.Expand{Calls: s.sets, Ordinality: -1}
 		if n.Ordinality {
@@ -223,6 +227,8 @@ func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
 		expand.Input = oneRow(s.width())
 		return b.project(expand, targets)
 	})
+	r.scalar = scalar && len(r.columns) == 1
+	return r
 }
 
 func oneRow(width int) plan.Node { return &plan.Values{Width: width, Rows: [][]expr.Expr{nil}} }

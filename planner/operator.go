@@ -103,6 +103,7 @@ func (b *binder) comparands(name string, left, right expr.Expr, at int32) (_, _ 
 }
 
 func (b *binder) comparedAs(name string, left, right value.Type, at int32) value.Type {
+	b.refuse(left.IsResultOnly() || right.IsResultOnly(), at, "comparing records other than ROW(...) with ROW(...)")
 	t, ok := builtin.Comparable(left, right)
 	if !ok {
 		b.check(at, sqlerr.New(sqlerr.UndefinedFunction, "operator does not exist: %s %s %s", left, name, right).

@@ -155,6 +155,9 @@ func (r *relation) bySlot(values []expr.Expr) []expr.Expr {
 			exprs[c.ref.Slot] = values[c.index]
 		}
 	}
+	if r.marker != nil {
+		exprs[r.marker.slot().Slot] = expr.NewConst(value.Bool, value.OfBool(true))
+	}
 	return exprs
 }
 

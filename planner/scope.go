@@ -76,6 +76,10 @@ type relation struct {
 	needs relSet
 	// nullable is set on the right side of a left join.
 	nullable bool
+	// marker is the column that presence made, if any.
+	marker *column
+	// scalar is set for a function with one column, which is also its whole row.
+	scalar bool
 }
 
 func (r *relation) stored() bool { return r.rowID != nil }
@@ -243,7 +247,6 @@ func (b *binder) findRelation(alias string) *relation {
 func (b *binder) resolve(ref *pg.ColumnRef) *column {
 	words := sqltext.Strings(ref.Fields)
 	name := words[len(words)-1]
-	b.refuse(b.wholeRow(ref) != nil, ref.Location, "a whole row as a value")
 	if len(words) > 1 {
 		if c := b.pick(b.qualifier(ref).names(), name, ref.Location); c != nil {
 			return c

@@ -203,7 +203,7 @@ func (l *level) compute(node plan.Node, slots map[int]expr.Expr) plan.Node {
 func (b *binder) sortKey(n *pg.SortBy, e expr.Expr) plan.SortKey {
 	key := plan.SortKey{Expr: e, Desc: n.SortbyDir == pg.SortByDir_SORTBY_DESC}
 	b.refuse(n.SortbyDir == pg.SortByDir_SORTBY_USING, n.Location, "ORDER BY ... USING")
-	b.refuse(e.Type().IsResultOnly(), n.Location, "sorting by type "+e.Type().String())
+	b.checkOrdered(e.Type(), n.Location)
 	key.NullsFirst = NullsFirst(key.Desc, n.SortbyNulls)
 	return key
 }

@@ -84,6 +84,7 @@ func (b *binder) key(s *selection, n *pg.Node, c clause) expr.Expr {
 		return b.targetKey(s, i, slots)
 	}
 	e := b.typed(b.exprIn(c, n))
+	b.checkOrdered(e.Type(), sqltext.Location(n))
 	if expr.Volatile(e) {
 		for i, t := range s.targets {
 			if expr.Identity(t.expr) == expr.Identity(e) {
@@ -96,6 +97,7 @@ func (b *binder) key(s *selection, n *pg.Node, c clause) expr.Expr {
 
 func (b *binder) targetKey(s *selection, i int, slots map[int]expr.Expr) expr.Expr {
 	t := &s.targets[i]
+	b.checkOrdered(t.expr.Type(), t.at)
 	if t.expr = b.typed(t.expr); expr.Volatile(t.expr) {
 		c := s.newSlot(nil, t.expr.Type(), value.NoMod, t.name)
 		slots[c.Slot], t.expr = t.expr, c
@@ -145,6 +147,9 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 	last := func(words []*pg.Node) string { return sqltext.Text(words[len(words)-1]) }
 	switch n := node.GetNode().(type) {
 	case *pg.Node_ColumnRef:
+		if isStar(n.ColumnRef) {
+			return last(n.ColumnRef.Fields[:len(n.ColumnRef.Fields)-1]), true
+		}
 		return last(n.ColumnRef.Fields), true
 	case *pg.Node_FuncCall:
 		return last(n.FuncCall.Funcname), true
@@ -163,6 +168,8 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 		return firmOr(n.CaseExpr.Defresult, "case")
 	case *pg.Node_AArrayExpr:
 		return "array", true
+	case *pg.Node_RowExpr:
+		return "row", true
 	case *pg.Node_CoalesceExpr:
 		return "coalesce", true
 	case *pg.Node_MinMaxExpr:

@@ -30,6 +30,7 @@ func (b *binder) window(n *pg.FuncCall) expr.Expr {
 		b.refuse(holds(e, s.sets), n.Location, "a set-returning function within a window")
 		b.refuse(expr.Volatile(e), n.Location, "a volatile function within a window")
 		b.checkNoWindow(e, n.Location, sqlerr.WindowingError, "window definitions")
+		b.checkOrdered(e.Type(), n.Location)
 		return e
 	}
 	call := plan.Call{Func: &builtin.Func{Name: name, Result: value.Int8}}

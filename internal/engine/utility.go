@@ -91,7 +91,12 @@ func (s *Session) utilityResult(tree *pg.Node) (Result, error) {
 	case *pg.Node_VariableShowStmt:
 		return s.showResult(n.VariableShowStmt.Name), nil
 	case *pg.Node_ExplainStmt:
-		return textResult("QUERY PLAN"), nil
+		result := textResult("QUERY PLAN")
+		options, err := parseExplainOptions(n.ExplainStmt.Options)
+		if options.json {
+			result.Columns[0].Type = value.JSON
+		}
+		return result, err
 	case *pg.Node_ExecuteStmt:
 		p, err := s.findPrepared(n.ExecuteStmt.Name)
 		if err != nil {

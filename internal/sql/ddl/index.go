@@ -139,6 +139,11 @@ func (e *edit) build(ix *schema.Index) error {
 	if err := checkMethod(ix); err != nil {
 		return err
 	}
+	for _, i := range ix.Positions() {
+		if t := e.t.Columns[i].Type; !t.IsOrdered() {
+			return sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, t, ix.Method)
+		}
+	}
 	err := e.t.Build(e.Tx, ix)
 	if conflict, ok := errors.AsType[*table.Conflict](err); ok {
 		violation := sqlerr.New(sqlerr.UniqueViolation, `could not create unique index "%s"`, ix.Name)

@@ -85,17 +85,3 @@ func NewTruthTest(arg Expr, want value.Value) Expr {
 		return value.OfBool(v[0] == want)
 	})
 }
-
-// NewField returns (record).field, which is the record's field i.
-func NewField(record Expr, i int, field value.Field) Expr {
-	return newForm(field.Type, Syntax{"(", "", ")." + value.QuoteIdent(field.Name)}, []Expr{record}, func(v Row) value.Value {
-		if v[0].Null {
-			return value.Null
-		}
-		var all Row
-		for _, f := range value.Fields(v[0]) {
-			all = append(all, f)
-		}
-		return all[i]
-	})
-}
