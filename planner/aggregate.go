@@ -163,31 +163,38 @@ func (s *selection) groupsBySet() bool {
 	return slices.ContainsFunc(s.groups, func(e expr.Expr) bool { return holds(e, s.sets) })
 }
 
-func (b *binder) planAggregate(s *selection) plan.Node {
-	input := b.indexEnds(s)
-	if input == nil {
-		input = b.planFrom(s, wish{}).node
+// planAggregate is planRows for a SELECT that has groups.
+func (b *binder) planAggregate(s *selection) (_ plan.Node, sorted int) {
+	n := &plan.Aggregate{Width: s.width(), Groups: s.groups, Calls: s.aggregates}
+	if ends, ok := b.planGroupEnds(s); ok {
+		n.Input, n.Sorted = ends.node, true
+		if ends.sorted && len(s.windows) == 0 {
+			sorted = len(s.order)
+		}
+	} else {
+		n.Input = b.indexEnds(s)
+		n.Extremes = n.Input != nil
+	}
+	if n.Input == nil {
+		n.Input = b.planFrom(s, wish{}).node
 	}
 	if s.groupsBySet() {
-		input = s.expand(input)
+		n.Input = s.expand(n.Input)
 	}
-	input = s.compute(input, s.beforeGrouping)
-	node := filter(&plan.Aggregate{From: plan.From{Input: input}, Width: s.width(), Groups: s.groups, Calls: s.aggregates}, s.having)
-	return s.rank(node)
+	n.Input = s.compute(n.Input, s.beforeGrouping)
+	return s.rank(filter(n, s.having)), sorted
 }
 
 // indexEnds serves a query that has only min and max of indexed columns: it
 // returns the first row in each one's order, or nil if there is no such way.
 func (b *binder) indexEnds(s *selection) plan.Node {
-	if len(s.groups) > 0 || len(s.aggregates) == 0 || len(s.from.parts) != 1 || slices.ContainsFunc(s.from.conds, expr.Volatile) {
+	orders, ok := extremeOrders(s.aggregates)
+	if !ok || len(orders) == 0 || len(s.groups) > 0 || len(s.from.parts) != 1 || slices.ContainsFunc(s.from.conds, expr.Volatile) {
 		return nil
 	}
 	ends := &plan.Append{}
-	for _, call := range s.aggregates {
-		if call.Func.Name != "min" && call.Func.Name != "max" || call.Filter != nil {
-			return nil
-		}
-		rows := b.planFrom(s, wish{[]plan.SortKey{{Expr: call.Args[0], Desc: call.Func.Name == "max"}}, true})
+	for _, order := range orders {
+		rows := b.planFrom(s, wish{order, true})
 		if !rows.sorted {
 			return nil
 		}

@@ -114,56 +114,6 @@ func (b *binder) nextPart(joined relSet, parts []part, conds []conjunct) int {
 	return slices.IndexFunc(parts, possible)
 }
 
-// fanout is the guess of how many partners a row has by an equality that is no unique key.
-const fanout = 10
-
-func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
-	b.spend(joinCost)
-	l := b.scope.level
-	join := &plan.Join{Left: left.node, Outer: p.outer, Frame: l.frame, RightSlots: l.slotsOf(p.rels)}
-	ofLeft := func(e expr.Expr) bool { return l.uses(e).within(left.rels) }
-	ofRight := func(e expr.Expr) bool { return l.uses(e) != 0 && l.uses(e).within(p.rels) }
-	var local, across []expr.Expr
-	for _, e := range conds {
-		if c := b.conjunct(e); c.rels.within(p.rels) && !c.volatile {
-			local = append(local, e)
-		} else {
-			across = append(across, e)
-		}
-	}
-	right := b.planPart(p, local, wish{})
-	out := rows{node: join, rels: left.rels | p.rels, sorted: left.sorted, repeated: left.repeated || right.repeated}
-	join.Right, join.Cond = right.node, expr.And(across...)
-	partners, work := right.count*selectivity(across), right.count
-
-	probe, canProbe := b.probePath(p.rel, conds, left.rels)
-	switch {
-	case p.needs() != 0:
-		join.Method, work = plan.LateralJoin, right.cost
-	case (!canProbe || !probe.equality()) && hashKeys(join, across, ofLeft, ofRight):
-		partners, work, out.cost = min(right.count, fanout), 1, right.cost+2*right.count
-	case canProbe:
-		partners = min(right.count, fanout)
-		if probe.oneRow() {
-			partners = 1
-		}
-		join.Method, join.Cond, work = plan.IndexJoin, nil, 2*partners
-		join.Right = &plan.Scan{Source: p.rel.source(), Width: l.width(), Paths: []plan.Path{probe.Path}, Rows: partners}
-	default:
-		out.cost = right.cost
-	}
-	if join.Method == plan.HashJoin && p.rel != nil {
-		if left.repeated && !right.repeated && !slices.ContainsFunc(join.RightKeys, correlated) { // hashed once for all runs
-			out.cost = 0
-		} else if probed, ok := b.probeSubquery(p.rel, conds); ok && left.count*probed.cost < out.cost {
-			*join = plan.Join{Left: left.node, Right: probed.node, Method: plan.LateralJoin, Outer: p.outer, Frame: l.frame, RightSlots: join.RightSlots}
-			partners, work, out.cost = probed.count, probed.cost, 0
-		}
-	}
-	out.count, out.cost = max(1, left.count*partners), out.cost+left.cost+left.count*work
-	return out
-}
-
 func (b *binder) planPart(p part, conds []expr.Expr, w wish) rows {
 	switch {
 	case p.group != nil:
@@ -181,41 +131,4 @@ func (b *binder) planFull(left, right part, conds []expr.Expr) rows {
 	rest.node.(*plan.Join).Anti = true
 	out.node, out.cost = filter(&plan.Append{Nodes: []plan.Node{out.node, rest.node}}, conds...), out.cost+rest.cost
 	return out
-}
-
-// probePath returns the best index of r whose bounds come from the left rows.
-func (b *binder) probePath(r *relation, conds []expr.Expr, left relSet) (path, bool) {
-	if r == nil || !r.stored() {
-		return path{}, false
-	}
-	paths := slices.DeleteFunc(b.paths(r, conds), func(p path) bool {
-		return !slices.ContainsFunc(p.Key.Used, func(e expr.Expr) bool { return r.level.uses(e)&left != 0 })
-	})
-	for _, good := range []func(path) bool{path.oneRow, path.equality, path.narrows} {
-		if i := slices.IndexFunc(paths, good); i >= 0 {
-			return paths[i], true
-		}
-	}
-	return path{}, false
-}
-
-// hashKeys moves the equalities between the two sides from the join's condition
-// to its keys, and reports whether there were any.
-func hashKeys(join *plan.Join, conds []expr.Expr, ofLeft, ofRight func(expr.Expr) bool) bool {
-	var others []expr.Expr
-	for _, e := range conds {
-		if c, ok := e.(*expr.Compare); ok && c.Op == expr.Equal && !expr.Volatile(c) {
-			l, r := c.Left, c.Right
-			if ofRight(l) {
-				l, r = r, l
-			}
-			if ofLeft(l) && ofRight(r) {
-				join.LeftKeys, join.RightKeys = append(join.LeftKeys, l), append(join.RightKeys, r)
-				continue
-			}
-		}
-		others = append(others, e)
-	}
-	join.Cond = expr.And(others...)
-	return len(join.LeftKeys) > 0
 }

@@ -29,6 +29,7 @@ func (b *binder) join(n *pg.JoinExpr) (*group, names) {
 	var on []expr.Expr
 	if n.Quals != nil {
 		b.seeing(both, func() { on = expr.Conjuncts(b.predicate(clause{name: "JOIN/ON", lifts: true}, n.Quals)) })
+		on = slices.DeleteFunc(on, isTrue)
 	} else {
 		on, both.columns = b.using(n, leftNames, rightNames)
 	}
@@ -48,6 +49,12 @@ func (b *binder) join(n *pg.JoinExpr) (*group, names) {
 	return left, both
 }
 
+func isTrue(e expr.Expr) bool {
+	c, ok := e.(*expr.Const)
+	return ok && c.Value.True()
+}
+
+// outerPart makes one part of the side of a join that may be NULL.
 func (b *binder) outerPart(g *group, n names, on []expr.Expr) part {
 	p := part{outer: true, on: on}
 	var needs relSet

@@ -65,7 +65,10 @@ func (p *Planner) Plan(r Request) (*plan.Plan, error) {
 		if i := slices.Index(b.out.Params, value.Unknown); i >= 0 {
 			b.failf(nowhere, sqlerr.IndeterminateDatatype, "could not determine data type of parameter $%d", i+1)
 		}
-		b.weigh(append([]plan.Node{q.project}, b.out.Subqueries...))
+		b.weigh([]plan.Node{q.project})
+		for _, sub := range b.out.Subqueries {
+			b.weigh([]plan.Node{sub.Root})
+		}
 		b.prune()
 		return b.out
 	})

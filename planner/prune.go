@@ -39,8 +39,8 @@ type pruner struct {
 func (b *binder) prune() {
 	p := pruner{b, map[plan.Node]slotSet{}}
 	p.mark(b.out.Root, slotSet{everySlot: true})
-	for _, node := range b.out.Subqueries {
-		p.mark(node, slotSet{everySlot: true})
+	for _, sub := range b.out.Subqueries {
+		p.mark(sub.Root, slotSet{everySlot: true})
 	}
 	for _, cte := range b.out.Writers {
 		p.mark(cte.Root, slotSet{everySlot: true})
@@ -140,6 +140,9 @@ func hasEffects(e expr.Expr) bool {
 func pruneScan(n *plan.Scan, read slotSet) {
 	for _, path := range n.Paths {
 		read.addReads(path.Filter)
+	}
+	if n.Skip != nil {
+		read.addReads(plan.SortExprs(n.Skip.Order)...)
 	}
 	n.Columns = slices.DeleteFunc(slices.Clone(n.Columns), func(c plan.ColumnSlot) bool { return !read.has(c.Slot) })
 }

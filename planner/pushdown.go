@@ -11,15 +11,30 @@ import (
 // of a join does so, which nesting multiplies.
 const replanCost = 100
 
-// open reports whether a condition on the query's result may be tested on its input.
+// open reports whether conditions on the result of a query, which may be nil, can be tested on its input.
 func (q *query) open() bool {
-	s := q.selection
-	return s != nil && !q.volatile && s.limit == nil && s.distinct == nil && len(s.sets)+len(s.windows) == 0
+	if q == nil || q.selection == nil {
+		return false
+	}
+	return !q.volatile && q.selection.limit == nil && len(q.selection.sets) == 0
+}
+
+// keepsGroups reports whether a test of one of the input's columns drops whole groups
+// of the DISTINCT and of the windows, and so changes nothing in the others.
+func (s *selection) keepsGroups(column expr.Expr) bool {
+	if s.distinct != nil && !slices.Contains(s.distinct, column) {
+		return false
+	}
+	return !slices.ContainsFunc(s.windows, func(call plan.Call) bool { return !slices.Contains(call.Args, column) })
 }
 
 // plain reports whether the query, which may be nil, only joins, filters and computes.
 func (q *query) plain() bool {
-	return q != nil && q.open() && !q.selection.grouped && len(q.selection.order) == 0
+	if !q.open() {
+		return false
+	}
+	s := q.selection
+	return !s.grouped && s.distinct == nil && len(s.order)+len(s.windows) == 0
 }
 
 // inward returns e as an expression of the subquery that r is, or nil if it reads
@@ -30,7 +45,8 @@ func (r *relation) inward(e expr.Expr) expr.Expr {
 	}
 	return expr.Substitute(e, func(ref *expr.Column) expr.Expr {
 		if c := r.level.columnAt(ref); c != nil && c.rel == r {
-			if inner := r.query.project.Exprs[c.index]; r.query.selection.columnAt(inner) != nil {
+			s, inner := r.query.selection, r.query.project.Exprs[c.index]
+			if s.columnAt(inner) != nil && s.keepsGroups(inner) {
 				return inner
 			}
 		}
@@ -46,7 +62,7 @@ func is[T expr.Expr](e expr.Expr) bool {
 // pushDown plans the subquery that r is anew, with those of conds that it can
 // take, and with the wish. It returns the other conds, and no node if nothing is gained.
 func (b *binder) pushDown(r *relation, conds []expr.Expr, w wish) (out rows, rest []expr.Expr) {
-	if r.query == nil || !r.query.open() || b.replans*replanCost > b.budget {
+	if !r.query.open() || b.replans*replanCost > b.budget {
 		return rows{}, conds
 	}
 	s := *r.query.selection
@@ -60,7 +76,8 @@ func (b *binder) pushDown(r *relation, conds []expr.Expr, w wish) (out rows, res
 	}
 	plain := r.query.plain()
 	w = r.inwardWish(w)
-	if len(rest) == len(conds) && (!plain || len(w.order) == 0) {
+	s.wantedRanks = r.wantedRanks(conds)
+	if len(rest) == len(conds) && s.wantedRanks == nil && (!plain || len(w.order) == 0) {
 		return rows{}, conds
 	}
 	b.replans++
@@ -74,6 +91,24 @@ func (b *binder) pushDown(r *relation, conds []expr.Expr, w wish) (out rows, res
 	})
 	out.node = &plan.Project{From: plan.From{Input: out.node}, Exprs: r.query.project.Exprs}
 	return out, rest
+}
+
+// wantedRanks returns what conds say of the one ranking function of the subquery that r is, or nil.
+func (r *relation) wantedRanks(conds []expr.Expr) *expr.KeyMatch {
+	s := r.query.selection
+	if len(s.windows) != 1 || s.distinct != nil {
+		return nil
+	}
+	for _, c := range r.columns {
+		inner, ok := r.query.project.Exprs[c.index].(*expr.Column)
+		if !ok || inner.Slot != s.windows[0].Slot || c.ref == nil {
+			continue
+		}
+		if m := rankMatch(conds, c.ref); len(m.Used) > 0 {
+			return m
+		}
+	}
+	return nil
 }
 
 func (r *relation) inwardWish(w wish) wish {
@@ -112,28 +147,4 @@ func correlated(e expr.Expr) bool {
 	return expr.Contains(e, func(e expr.Expr) bool {
 		return is[*expr.Outer](e) || is[*expr.Subquery](e) && !expr.Invariant(e)
 	})
-}
-
-// hashOnce serves a correlated subquery that looks rows of r up by equality and
-// has no index for it. They are hashed at its first run, and kept for the others.
-func (b *binder) hashOnce(r *relation, conds []expr.Expr) (rows, bool) {
-	l := r.level
-	join := &plan.Join{Left: oneRow(l.width()), RightSlots: l.slotsOf(r.set)}
-	outer := func(e expr.Expr) bool { return l.uses(e) == 0 && correlated(e) }
-	inner := func(e expr.Expr) bool { return l.uses(e) == r.set && !correlated(e) }
-	probes := func(p path) bool { return p.equality() && slices.ContainsFunc(p.Key.Used, correlated) }
-	if r.correlated || !hashKeys(join, conds, outer, inner) || r.stored() && slices.ContainsFunc(b.paths(r, conds), probes) {
-		return rows{}, false
-	}
-	var local, across []expr.Expr
-	for _, e := range expr.Conjuncts(join.Cond) {
-		if correlated(e) || expr.Volatile(e) {
-			across = append(across, e)
-		} else {
-			local = append(local, e)
-		}
-	}
-	all := b.planRelation(r, local, wish{})
-	join.Right, join.Cond = all.node, expr.And(across...)
-	return rows{node: join, rels: r.set, count: min(all.count, fanout), cost: fanout}, true
 }

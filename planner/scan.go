@@ -5,8 +5,6 @@ import (
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
-	"github.com/dilidb/dilidb/internal/sql/schema"
-	"github.com/dilidb/dilidb/internal/value"
 )
 
 // wish is the order that a query wants its rows in.
@@ -65,49 +63,6 @@ func (c *column) slotNumber() int {
 	return c.ref.Slot
 }
 
-func (r *relation) keyColumns(ix *schema.Index) []expr.KeyColumn {
-	var columns []expr.KeyColumn
-	for _, i := range ix.Positions() {
-		c := r.columns[slices.IndexFunc(r.columns, func(c *column) bool { return c.index == i })]
-		columns = append(columns, expr.KeyColumn{Slot: c.slotNumber(), Type: c.typ})
-	}
-	return columns
-}
-
-// path is a way to read a table, with what the planner knows of it.
-type path struct {
-	plan.Path
-	columns []expr.KeyColumn
-}
-
-func (p path) narrows() bool { return len(p.Key.Used) > 0 }
-
-// equality reports whether the path's first column is held to given values.
-func (p path) equality() bool { return p.Key.Fixed > 0 || p.narrows() && p.Key.Points }
-
-func (p path) oneRow() bool {
-	return p.Key.Fixed == len(p.columns) && (p.Index == nil || p.Index.Unique)
-}
-
-// paths returns the heap's path, and then each index's.
-func (b *binder) paths(r *relation, conds []expr.Expr) []path {
-	known := func(e expr.Expr) bool { return r.level.uses(e)&r.set == 0 }
-	match := func(ix *schema.Index, columns []expr.KeyColumn) path {
-		key := expr.MatchKey(conds, columns, ix != nil && !r.table.IntegerKey(ix), known)
-		return path{plan.Path{Index: ix, Key: key, Filter: expr.And(key.Leftover...)}, columns}
-	}
-	paths := []path{match(nil, []expr.KeyColumn{{Slot: r.rowID.slotNumber(), Type: value.TID}})}
-	// Where two indexes would do as well the first is taken, so the learned ones lead.
-	for _, method := range []string{schema.Dili, schema.BTree} {
-		for _, ix := range r.table.Indexes {
-			if ix.Method == method && ix.Invalid == "" && !b.NoIndexScan {
-				paths = append(paths, match(ix, r.keyColumns(ix)))
-			}
-		}
-	}
-	return paths
-}
-
 func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
 	out := b.planSource(r, conds, w)
 	out.repeated = r.correlated || slices.ContainsFunc(conds, correlated)
@@ -117,13 +72,13 @@ func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
 func (b *binder) planSource(r *relation, conds []expr.Expr, w wish) rows {
 	out, conds := b.pushDown(r, conds, w)
 	if out.node == nil {
-		if hashed, ok := b.hashOnce(r, conds); ok {
-			return hashed
+		if built, ok := b.buildOnce(r, conds, w); ok {
+			return built
 		}
 		if r.stored() {
 			return b.planScan(r, conds, w)
 		}
-		out = (rows{count: derivedRows, cost: derivedRows})
+		out = rows{count: derivedRows, cost: derivedRows}
 		if r.query != nil && r.query.selection != nil {
 			out = r.query.selection.estimate
 		}
@@ -161,83 +116,68 @@ func (r *relation) bySlot(values []expr.Expr) []expr.Expr {
 	return exprs
 }
 
+// planScan plans the reading of a table. It leaves the executor a choice of the paths that may be best.
 func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
 	size := float64(r.table.Heap.Rows())
 	out := rows{rels: r.set, count: max(1, size*selectivity(conds)), cost: size}
 	all := b.paths(r, conds)
-	chosen := slices.DeleteFunc(slices.Clone(all), func(p path) bool { return !p.narrows() })
-	unique := slices.IndexFunc(chosen, path.oneRow)
-	if unique >= 0 {
-		chosen, out.count = chosen[unique:unique+1], 1
-	} else if len(chosen) == 0 {
+	heap, narrowing := all[0], narrowingPaths(all)
+	if len(narrowing) == 0 {
 		if branches, ok := b.planBranches(r, conds); ok {
 			return branches
 		}
+	}
+	unique := len(narrowing) == 1 && narrowing[0].oneRow()
+	if unique {
+		out.count = 1
+	}
+	if len(narrowing) > 0 {
+		out.cost = min(out.cost, probeCost*out.count)
 	}
 	scan := func(d expr.Direction, paths ...path) *plan.Scan {
 		n := &plan.Scan{Source: r.source(), Width: r.level.width(), Direction: d, Rows: out.count}
 		for _, p := range paths {
 			n.Paths = append(n.Paths, p.Path)
-			if p.narrows() {
-				out.cost = min(out.cost, 2*out.count)
-			}
 		}
 		return n
 	}
-	// An index that has the order must narrow the search as well as any other.
-	best := slices.DeleteFunc(slices.Clone(chosen), func(p path) bool { return !p.equality() })
-	equality := len(best) > 0
-	if len(chosen) == 0 {
-		best = all
-	} else if !equality {
-		best = chosen
-	}
-	if p, d, ok := orderedPath(r, best, w); ok {
+	if p, d, ok := orderedPath(r, narrowest(all, narrowing), w); ok {
 		out.node, out.sorted = scan(d, p), true
-	} else if p, d, ok := orderedPath(r, all, w); ok && w.limited && unique < 0 && !all[0].narrows() {
-		sort := &plan.Sort{From: plan.From{Input: scan(expr.Direction{}, chosen...)}, Keys: w.order}
-		out.node, out.sorted = &plan.Either{Ordered: scan(d, p), Sorted: sort}, true
-	} else {
-		if len(chosen) == 0 || !all[0].narrows() && !b.NoHeapScan && !equality {
-			chosen = append(chosen, all[0])
-		}
-		out.node = scan(expr.Direction{}, chosen...)
+		return out
 	}
+	if p, d, ok := orderedPath(r, all, w); ok && w.limited && !unique && !heap.narrows() {
+		sort := &plan.Sort{From: plan.From{Input: scan(expr.Direction{}, narrowing...)}, Keys: w.order}
+		out.node, out.sorted = &plan.Either{Ordered: scan(d, p), Sorted: sort}, true
+		return out
+	}
+	if len(narrowing) == 0 || !heap.narrows() && !b.NoHeapScan && !slices.ContainsFunc(narrowing, path.equality) {
+		narrowing = append(narrowing, heap)
+	}
+	out.node = scan(expr.Direction{}, narrowing...)
 	return out
 }
 
-// orderedPath returns the first of paths that has the order wished for.
-func orderedPath(r *relation, paths []path, w wish) (path, expr.Direction, bool) {
-	for _, p := range paths {
-		if d, ok := p.direction(r.table, w.order); ok && len(w.order) > 0 {
-			return p, d, true
-		}
+// narrowingPaths returns the paths that are worth estimating.
+func narrowingPaths(all []path) []path {
+	if i := slices.IndexFunc(all, path.oneRow); i >= 0 {
+		return []path{all[i]}
 	}
-	return path{}, expr.Direction{}, false
+	return where(all, func(p path) bool {
+		// An overlap that uses more of the conditions is better, unless p is a bounded range of keys.
+		outdone := slices.ContainsFunc(all, func(other path) bool {
+			return other.overlap() && len(other.Key.Used) > len(p.Key.Used) && usesAll(other, p.Key.Used)
+		})
+		return p.narrows() && (!outdone || p.Key.Closed && !p.overlap())
+	})
 }
 
-// direction returns how to read p to get an order, if that can be done.
-func (p path) direction(t *schema.Table, order []plan.SortKey) (d expr.Direction, ok bool) {
-	if p.Index == nil {
-		return d, false
-	}
-	next := p.Key.Fixed
-	for _, key := range order {
-		i := slices.IndexFunc(p.columns, func(c expr.KeyColumn) bool {
-			ref, ok := key.Expr.(*expr.Column)
-			return ok && ref.Slot == c.Slot
-		})
-		switch {
-		case i < 0 || i > next:
-			return d, false
-		case i < next:
-			continue
-		case i == p.Key.Fixed:
-			d = expr.Direction{Backward: key.Desc, NullsFirst: key.NullsFirst}
-		case key.Desc != d.Backward || key.NullsFirst != key.Desc && !t.Columns[p.Index.Columns[i].Column].NotNull:
-			return d, false
+// narrowest returns the paths that narrow the search in the best way that any does:
+// by an overlap, by an equality, by a range, or not at all. Only those are read for their order.
+func narrowest(all, narrowing []path) []path {
+	for _, kind := range []func(path) bool{path.overlap, path.equality, path.narrows} {
+		if paths := where(narrowing, kind); len(paths) > 0 {
+			return paths
 		}
-		next++
 	}
-	return d, true
+	return all
 }

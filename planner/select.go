@@ -47,6 +47,8 @@ type selection struct {
 	distinct []expr.Expr
 	lock     *plan.Lock
 	limit    *plan.Limit
+	// wantedRanks, if set, is what the reader of the rows asks of the one window's result.
+	wantedRanks *expr.KeyMatch
 	// estimate has the count and cost of its latest plan.
 	estimate rows
 	// Volatile outputs that are also keys get a slot, so that they are evaluated
@@ -94,19 +96,8 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 }
 
 func (b *binder) planSelection(s *selection) plan.Node {
-	node, sorted := b.planRows(s)
-	expandsLast := s.expandsLast()
-	if !expandsLast && !s.groupsBySet() {
-		node = s.expand(node)
-	}
-	node = s.compute(node, s.beforeSort)
-	if sorted < len(s.order) {
-		node = &plan.Sort{From: plan.From{Input: node}, Keys: s.order, Presorted: sorted > 0}
-	}
-	if s.distinct != nil {
-		node = &plan.Distinct{From: plan.From{Input: node}, Keys: s.distinct}
-	}
-	if expandsLast {
+	node := b.planDistinctRows(s)
+	if s.expandsLast() {
 		node = s.expand(node)
 	}
 	if s.lock != nil {
@@ -115,6 +106,28 @@ func (b *binder) planSelection(s *selection) plan.Node {
 	}
 	if s.limit != nil {
 		node = limited(node, *s.limit)
+	}
+	return node
+}
+
+// planDistinctRows plans all up to the sort and the DISTINCT, with those.
+func (b *binder) planDistinctRows(s *selection) plan.Node {
+	if firsts, ok := b.planDistinct(s); ok {
+		if firsts.sorted {
+			return firsts.node
+		}
+		return &plan.Sort{From: plan.From{Input: firsts.node}, Keys: s.order}
+	}
+	node, sorted := b.planRows(s)
+	if !s.expandsLast() && !s.groupsBySet() {
+		node = s.expand(node)
+	}
+	node = s.compute(node, s.beforeSort)
+	if sorted < len(s.order) {
+		node = &plan.Sort{From: plan.From{Input: node}, Keys: s.order, Presorted: sorted > 0}
+	}
+	if s.distinct != nil {
+		node = &plan.Distinct{From: plan.From{Input: node}, Keys: s.distinct}
 	}
 	return node
 }
@@ -152,9 +165,12 @@ func (b *binder) planFrom(s *selection, w wish) rows {
 // are in order already. Under a LIMIT, even the first alone spares reading all rows.
 func (b *binder) planRows(s *selection) (node plan.Node, sorted int) {
 	if s.grouped {
-		return b.planAggregate(s), 0
+		return b.planAggregate(s)
 	}
 	if len(s.windows) > 0 {
+		if ranked, ok := b.planRanked(s); ok {
+			return &plan.Window{From: plan.From{Input: ranked.node}, Call: s.windows[0]}, 0
+		}
 		return s.rank(b.planFrom(s, wish{}).node), 0
 	}
 	w := wish{s.order, s.limit != nil && s.limit.Count != nil}

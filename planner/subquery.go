@@ -27,7 +27,7 @@ func (b *binder) subquery(kind expr.SubqueryKind, at int32, bindQuery func() *qu
 	}
 	depends := plan.DependenciesOf(q.project)
 	e.Reads, e.Volatile = depends.Outer, depends.Volatile || depends.Rounds
-	e.ID, b.out.Subqueries = len(b.out.Subqueries), append(b.out.Subqueries, q.project)
+	e.ID, b.out.Subqueries = len(b.out.Subqueries), append(b.out.Subqueries, plan.Subquery{Root: q.project, Expr: e})
 	switch {
 	case kind == expr.ExistsSubquery:
 		e.T, q.project.Exprs = value.Bool, nil

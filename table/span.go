@@ -17,6 +17,8 @@ type Span struct {
 	// Network says that one column has both ends, as key.AppendFirst and
 	// key.AppendLast give them.
 	Network bool
+	// Reversed says that the column of the end comes before that of the start.
+	Reversed bool
 	// Encoded is false only if there is no group, and the ends are their own keys.
 	Encoded bool
 	// NullLo and NullHi say that a NULL at that end means "without bound".
@@ -38,6 +40,9 @@ func (r *spanReader) read(t tuple.Tuple) (start, end key.Key, ok bool) {
 	hiColumn := loColumn
 	if !r.Network {
 		hiColumn = r.columns[r.Groups+1]
+	}
+	if r.Reversed {
+		loColumn, hiColumn = hiColumn, loColumn
 	}
 	lo, hi := r.layout.Get(t, loColumn), r.layout.Get(t, hiColumn)
 	if lo.Null && !r.NullLo || hi.Null && !r.NullHi {

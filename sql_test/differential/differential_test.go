@@ -19,7 +19,7 @@ import (
 
 var (
 	seed   = flag.Uint64("seed", 1, "seed of the first round")
-	rounds = flag.Int("rounds", 6, "how many rounds to run")
+	rounds = flag.Int("rounds", 8, "how many rounds to run")
 	period = flag.Duration("for", 0, "go on with more rounds for this long")
 )
 
@@ -27,7 +27,7 @@ const statementsPerRound = 300
 
 func roundCount() int {
 	if testing.Short() {
-		return min(*rounds, 3)
+		return min(*rounds, 4)
 	}
 	return *rounds
 }
@@ -88,15 +88,15 @@ func (p *pair) run(inspect func(sql string, params []string)) {
 	for round, start := *seed, time.Now(); round < *seed+uint64(roundCount()) || time.Since(start) < *period; round++ {
 		root.Run(fmt.Sprint("seed=", round), func(t *testing.T) {
 			p.t, p.mode = t, pgx.QueryExecModeSimpleProtocol
-			p.round(rand.New(rand.NewPCG(round, 0)), inspect)
+			p.round(rand.New(rand.NewPCG(round, 0)), round%2 == 0, inspect)
 		})
 	}
 	p.t = root
 	p.report()
 }
 
-func (p *pair) round(r *rand.Rand, inspect func(sql string, params []string)) {
-	g := &generator{Rand: r, constants: r}
+func (p *pair) round(r *rand.Rand, lookups bool, inspect func(sql string, params []string)) {
+	g := &generator{Rand: r, constants: r, lookups: lookups}
 	p.setUp("ROLLBACK", "DROP TABLE IF EXISTS t0, t1, t2")
 	schema := g.schema()
 	p.setUp(schema...)
@@ -144,17 +144,25 @@ func TestPostgresAgrees(t *testing.T) {
 func TestIndexScanAgreesWithHeapScan(t *testing.T) {
 	p := pair{t: t, ours: connect(t), theirs: connect(t)}
 	answer.Ask(t, p.theirs, pgx.QueryExecModeExec, "SET enable_indexscan = off")
-	queries, indexed := 0, map[*pgx.Conn]int{}
+	marks := []string{"Index Scan", "Search: overlap", "Search: first rows, batched", "Search: skip", "Range Join", "Probed While Cheaper"}
+	queries, seen := 0, map[string]int{}
 	p.run(func(sql string, params []string) {
-		if queries++; queries%10 == 0 {
-			for _, conn := range []*pgx.Conn{p.ours, p.theirs} {
-				if plan := answer.Ask(t, conn, pgx.QueryExecModeExec, "EXPLAIN "+sql, params...); strings.Contains(plan.String(), "Index Scan") {
-					indexed[conn]++
-				}
+		queries++
+		if queries%3 != 0 {
+			return
+		}
+		plan := answer.Ask(t, p.ours, pgx.QueryExecModeExec, "EXPLAIN "+sql, params...).String()
+		for _, mark := range marks {
+			if strings.Contains(plan, mark) {
+				seen[mark]++
 			}
 		}
+		if plan := answer.Ask(t, p.theirs, pgx.QueryExecModeExec, "EXPLAIN "+sql, params...); strings.Contains(plan.String(), "Index Scan") {
+			t.Errorf("%s uses an index with enable_indexscan off", sql)
+		}
 	})
-	if sampled := queries / 10; indexed[p.ours] < sampled/3 || indexed[p.theirs] > 0 {
-		t.Errorf("of %d plans, %d use an index, and %d with enable_indexscan off", sampled, indexed[p.ours], indexed[p.theirs])
+	t.Logf("of %d plans: %v", queries/3, seen)
+	if !t.Failed() && (len(seen) < len(marks) || seen["Index Scan"] < queries/3/3) {
+		t.Error("too few plans use indexes, or some kind of plan never came")
 	}
 }

@@ -192,7 +192,7 @@ func nested(from string) string {
 func (g *generator) aggregate(columns []column) string {
 	c := pick(g.Rand, columns...)
 	functions := []string{"count"}
-	if c.family != "bool" {
+	if c.hasExtremes() {
 		functions = append(functions, "min", "max", "min", "max")
 	}
 	if c.integer() { // a sum of floats depends on their order
@@ -207,6 +207,9 @@ func (g *generator) aggregate(columns []column) string {
 
 // query returns a SELECT, and whether it sets the order of its rows.
 func (g *generator) query() (sql string, ordered bool) {
+	if g.lookups {
+		return g.lookup()
+	}
 	from, columns := g.from()
 	outputs := g.some(columns)
 	aggregates := func() string { return g.list(2, ", ", func() string { return g.aggregate(columns) }) }

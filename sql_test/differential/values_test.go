@@ -24,7 +24,9 @@ const (
 	days     = "2024-03-09|2024-03-10|2024-03-11|2024-11-03|2024-11-04|2000-01-01|1999-12-31|1969-12-31|0001-01-01 BC|infinity|-infinity"
 	times    = days + "|2024-03-10 01:59:59.999999|2024-03-10 02:30|2024-03-10 03:00|2024-03-10 03:30|2024-11-03 01:30|1999-12-31 23:59:59"
 	networks = "0.0.0.0/0|10.0.0.0/8|10.0.0.0/16|10.1.0.0/16|10.1.2.3|10.1.2.4|255.255.255.255|::/0|::1|2001:db8::/32|2001:db8::1"
-	words    = "|a|a|b|ab|abc|a b|B|é|z|10|9"
+	uuids    = "00000000-0000-0000-0000-000000000000|00000000-0000-0000-0000-000000000001|018f3a5c-7b00-7000-8000-000000000001|" +
+		"018f3a5c-7b00-7000-8000-0000000000ff|018f3a5c-7b00-7001-8000-000000000000|80000000-0000-4000-8000-000000000000|ffffffff-ffff-ffff-ffff-ffffffffffff"
+	words = "|a|a|b|ab|abc|a b|B|é|z|10|9"
 )
 
 func kindOf(name, family, values string) *kind {
@@ -42,9 +44,13 @@ var (
 		kindOf("text", "string", words+"|a "), kindOf("varchar(5)", "string", words+"|a "), kindOf("char(3)", "string", words),
 		kindOf("inet", "network", networks+"|10.0.0.1/8|10.1.2.3/16|::1/64"), kindOf("cidr", "network", networks),
 		kindOf("time", "clock", "00:00|00:00:00.000001|09:30|12:00|23:59:59.999999|24:00"),
+		kindOf("uuid", "uuid", uuids),
 		kindOf("bool", "bool", "t|f"),
 	}
 )
+
+// hasExtremes reports whether min and max take it.
+func (k *kind) hasExtremes() bool { return k.family != "bool" && k.family != "uuid" }
 
 func (k *kind) integer() bool { return strings.HasPrefix(k.name, "int") }
 
@@ -66,6 +72,8 @@ type generator struct {
 	params        []string
 	parameterized bool
 	aliases       int
+	// lookups is set for the tables and queries of lookup_test.go.
+	lookups bool
 }
 
 func pick[T any](r *rand.Rand, list ...T) T { return list[r.IntN(len(list))] }

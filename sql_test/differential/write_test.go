@@ -18,10 +18,17 @@ func (g *generator) smallTable() *table { return pick(g.Rand, g.tables[1:]...) }
 // schema returns the statements that make and fill the tables. Some indexes are
 // bulk-loaded, and some grow from empty.
 func (g *generator) schema() (statements []string) {
-	for i, rows := range []int{pick(g.Rand, 5, 60, 60, 700), 25, g.IntN(12)} {
+	sizes, alike := []int{pick(g.Rand, 5, 60, 60, 700), 25, g.IntN(12)}, g.lookupKinds()
+	if g.lookups {
+		sizes[0] = pick(g.Rand, 100, 700)
+	}
+	for i, rows := range sizes {
 		t, definition := &table{name: fmt.Sprint("t", i), columns: []column{{"id", int4, true}}}, "id int4 PRIMARY KEY"
-		for _, name := range []string{"a", "b", "c", "d"} {
+		for j, name := range []string{"a", "b", "c", "d"} {
 			k := pick(g.Rand, kinds...)
+			if g.lookups {
+				k = alike[j]
+			}
 			t.columns, definition = append(t.columns, column{name: name, kind: k}), definition+", "+name+" "+k.name
 		}
 		g.tables = append(g.tables, t)
@@ -36,6 +43,9 @@ func (g *generator) index(t *table) string {
 	if !g.oneIn(3) {
 		key = key[:1]
 	}
+	if g.lookups {
+		key = g.lookupKey(t)
+	}
 	if t != g.tables[0] && g.oneIn(6) {
 		unique = "UNIQUE "
 	}
@@ -44,7 +54,7 @@ func (g *generator) index(t *table) string {
 		parts = append(parts, c.name+g.direction())
 		t.columns[1+c.name[0]-'a'].unique = t.columns[1+c.name[0]-'a'].unique || unique != ""
 	}
-	return fmt.Sprintf("CREATE %sINDEX ON %s %s(%s)", unique, t.name, g.either("", "", "", "USING btree "), strings.Join(parts, ", "))
+	return fmt.Sprintf("CREATE %sINDEX ON %s %s(%s)", unique, t.name, g.either("", "", "USING btree "), strings.Join(parts, ", "))
 }
 
 func (g *generator) insert(t *table, rows int) string {
@@ -81,18 +91,19 @@ func (g *generator) change() string {
 		t.lastID = max(0, t.lastID-2)
 		return g.insert(t, 3) + " ON CONFLICT (id) DO UPDATE SET " + g.assignment(t) + returning
 	case 4, 5, 6, 7:
-		return "UPDATE " + t.name + " SET " + g.assignment(t) + " WHERE " + g.predicate(t.qualified(), 2) + returning
+		return "UPDATE " + t.name + " SET " + g.assignment(t) + " WHERE " + g.predicate(t.as(t.name), 2) + returning
 	case 8, 9:
-		return fmt.Sprintf("DELETE FROM %s WHERE id %% 4 = %d AND %s%s", t.name, g.IntN(4), g.predicate(t.qualified(), 2), returning)
+		return fmt.Sprintf("DELETE FROM %s WHERE id %% 4 = %d AND %s%s", t.name, g.IntN(4), g.predicate(t.as(t.name), 2), returning)
 	case 10:
 		return g.either(g.index(t), "REINDEX TABLE "+t.name, "VACUUM "+t.name, "DROP INDEX IF EXISTS "+t.name+"_a_idx")
 	}
 	return g.either("BEGIN", "COMMIT", "COMMIT", "ROLLBACK")
 }
 
-func (t *table) qualified() (columns []column) {
+// as returns the columns, qualified by an alias.
+func (t *table) as(alias string) (columns []column) {
 	for _, c := range t.columns {
-		c.name = t.name + "." + c.name
+		c.name = alias + "." + c.name
 		columns = append(columns, c)
 	}
 	return columns

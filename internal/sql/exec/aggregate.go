@@ -3,7 +3,6 @@ package exec
 import (
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
-	"github.com/dilidb/dilidb/internal/value"
 )
 
 // aggregate reads all its input, and finds each row's group by hashing.
@@ -24,7 +23,7 @@ type aggregate struct {
 }
 
 func (q *Query) newAggregate(n *plan.Aggregate) operator {
-	input, calls := q.build(n.Input), q.newAggregateCalls(n.Calls)
+	input, calls := q.buildInput(n), q.newAggregateCalls(n.Calls)
 	if n.Sorted {
 		return &sortedAggregate{q: q, input: input, calls: calls, groups: q.newKeyRuns(n.Groups), out: q.newBuffer()}
 	}
@@ -170,19 +169,4 @@ func (a *sortedAggregate) addPending() (err error) {
 		}
 	}
 	return a.calls.add(a.states, rows)
-}
-
-// growingValue counts the memory of one value that rows are added to, such as an array.
-type growingValue struct{ bytes int }
-
-// add asks, at each megabyte, for room to copy the value to a larger buffer.
-func (g *growingValue) add(q *Query, row []value.Value) error {
-	before := g.bytes >> 20
-	for _, v := range row {
-		g.bytes += 8 + len(v.S)
-	}
-	if g.bytes>>20 != before {
-		return q.Memory.Borrow(g.bytes * 3 / 2)
-	}
-	return q.hold(SizeOf(row))
 }

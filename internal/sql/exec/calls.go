@@ -16,8 +16,6 @@ type aggregateCall struct {
 	args     expr.Row
 	distinct keyer
 	ordering *ordering
-	// collects is set if the state grows with the values that it is given.
-	collects bool
 	// plain is set if the call only takes the slots from first up to last, which are one or none.
 	plain       bool
 	first, last int
@@ -27,7 +25,6 @@ type aggregateState struct {
 	builtin.Aggregate
 	seen   keySet
 	sorter *sorter
-	size   growingValue
 }
 
 // stateSize is about what an aggregate's own state takes before it grows.
@@ -37,9 +34,9 @@ func (q *Query) newAggregateCalls(calls []plan.Call) aggregateCalls {
 	all := make(aggregateCalls, len(calls))
 	for i := range calls {
 		call := &calls[i]
-		c := aggregateCall{Call: call, q: q, args: make(expr.Row, len(call.Args)), collects: call.Collects()}
+		c := aggregateCall{Call: call, q: q, args: make(expr.Row, len(call.Args))}
 		c.distinct, c.ordering = q.newKeyer(call.Args), newOrdering(call.Order)
-		c.plain = len(call.Args) <= 1 && call.Filter == nil && len(call.Order) == 0 && !call.Distinct && !c.collects && !call.Func.Lax
+		c.plain = len(call.Args) <= 1 && call.Filter == nil && len(call.Order) == 0 && !call.Distinct && !call.Func.Lax
 		if c.plain && len(call.Args) == 1 {
 			column, ok := call.Args[0].(*expr.Column)
 			c.plain = ok
@@ -124,11 +121,6 @@ func (c *aggregateCall) addOne(state *aggregateState, row expr.Row) error {
 	counts, err := c.admits(state, row)
 	if !counts || err != nil {
 		return err
-	}
-	if c.collects {
-		if err := state.size.add(c.q, c.args); err != nil {
-			return err
-		}
 	}
 	if state.sorter == nil {
 		return state.Add(c.args)

@@ -1,8 +1,6 @@
 package exec
 
 import (
-	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
@@ -120,6 +118,9 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 		} else {
 			s.Title, s.Rows = "HashAggregate", max(1, s.Rows/10)
 		}
+		if n.Sorted {
+			s.Title, s.Rows = "GroupAggregate", s.Inputs[0].Rows
+		}
 		s.detail("Group Key", e.print(n.Groups...))
 	case *plan.Sort:
 		var keys []string
@@ -165,95 +166,28 @@ func (e *explainer) cte(cte *plan.CTE) []*Step {
 	return []*Step{s}
 }
 
-func on(s *plan.Source) string {
-	text := " on " + value.QuoteIdent(s.Table.Name)
-	if s.Alias != s.Table.Name {
-		text += " " + value.QuoteIdent(s.Alias)
-	}
-	return text
-}
-
-// evaluable reports whether e is known without running anything.
-func evaluable(e expr.Expr) bool {
-	return e == nil || !expr.Volatile(e) && !expr.Contains(e, func(e expr.Expr) bool {
-		switch e.(type) {
-		case *expr.Outer, *expr.Subquery:
-			return true
-		}
-		return false
-	})
-}
-
-// bounded reports whether all the bounds of a scan are evaluable.
-func bounded(n *plan.Scan) bool {
-	return !slices.ContainsFunc(n.Paths, func(p plan.Path) bool {
-		return slices.ContainsFunc(p.Key.Used, func(x expr.Expr) bool { return !evaluable(x) })
-	})
-}
-
-// chosen returns the path that a scan took or would take, and its estimate of the rows.
-func (e *explainer) chosen(n *plan.Scan) (*plan.Path, float64) {
-	m := e.q.meters[n]
-	if m == nil { // probed by a join
-		return &n.Paths[0], n.Rows
-	}
-	op := m.operator.(*scan)
-	taken, rows := op.path, n.Rows
-	if bounded(n) && op.choose() == nil {
-		if taken == nil {
-			taken = op.path
-		}
-		if op.path.Index != nil && n.Rows > 1 {
-			rows = op.cost(op.path, op.ranges) / indexRowCost
-		}
-	}
-	if taken == nil {
-		taken = &n.Paths[0]
-	}
-	return taken, max(1, rows)
-}
-
-func (e *explainer) scan(s *Step, n *plan.Scan) {
-	path, rows := e.chosen(n)
-	s.Rows, s.Cost, s.Width = rows, indexRowCost*rows, 8*len(n.Columns)
-	s.hidden("Relation Name", n.Table.Name)
-	s.hidden("Alias", n.Alias)
-	bounds := e.print(expr.And(path.Key.Used...))
-	switch {
-	case path.Index != nil:
-		using := " using " + value.QuoteIdent(path.Index.Name) + on(&n.Source)
-		s.named("Index Scan", using)
-		if n.Direction.Backward {
-			s.Title = "Index Scan Backward" + using
-		}
-		s.hidden("Index Name", path.Index.Name)
-		s.detail("Index Method", path.Index.Method)
-		s.detail("Index Cond", bounds)
-	case bounds != "":
-		s.named("Tid Scan", on(&n.Source))
-		s.detail("TID Cond", bounds)
-	default:
-		s.named("Seq Scan", on(&n.Source))
-		s.Cost = heapStartCost + float64(n.Table.Heap.Rows())
-	}
-	s.detail("Filter", e.print(path.Filter))
-	if m := e.q.meters[n]; m != nil && m.operator.(*scan).removed > 0 {
-		s.detail("Rows Removed by Filter", fmt.Sprint(m.operator.(*scan).removed/m.Loops))
-	}
-}
-
 func (e *explainer) join(s *Step, n *plan.Join) {
 	left, right := s.Inputs[0], s.Inputs[1]
 	var equalities []expr.Expr
 	for i, key := range n.LeftKeys {
 		equalities = append(equalities, expr.NewCompare(expr.Equal, key, n.RightKeys[i]))
 	}
-	if len(equalities) > 0 {
-		s.Kind, s.Title, s.Cost = "Hash Join", "Hash Join", s.Cost+left.Rows+right.Rows
+	if len(equalities) > 0 || n.Method == plan.RangeJoin {
+		s.named("Hash Join", "")
+		s.Cost += left.Rows + right.Rows
 		s.Rows, s.Startup = max(left.Rows, right.Rows), s.Startup+right.Cost
 	} else {
 		s.named("Nested Loop", "")
 		s.Cost, s.Rows = left.Cost+left.Rows*right.Cost, left.Rows*right.Rows
+	}
+	filter := expr.Conjuncts(n.Cond)
+	if n.Method == plan.RangeJoin {
+		s.named("Range Join", "")
+		s.detail("Range Cond", e.print(expr.And(n.Intervals.Used...)))
+		filter = without(filter, n.Intervals.Used)
+	}
+	if n.Probe != nil {
+		s.Inputs[2].Label = "Probed While Cheaper"
 	}
 	if n.Anti {
 		s.Title = strings.TrimSuffix(s.Title, " Join") + " Anti Join"
@@ -261,5 +195,5 @@ func (e *explainer) join(s *Step, n *plan.Join) {
 		s.Title = strings.TrimSuffix(s.Title, " Join") + " Left Join"
 	}
 	s.detail("Hash Cond", e.print(expr.And(equalities...)))
-	s.detail("Join Filter", e.print(n.Cond))
+	s.detail("Join Filter", e.print(expr.And(filter...)))
 }

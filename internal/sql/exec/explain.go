@@ -52,6 +52,25 @@ type meter struct {
 	operator
 	Actual
 	started bool
+	// batched is set for the scan of a lookup, to the path that it searches.
+	batched *plan.Path
+}
+
+// countFor returns where to count the rows of a scan that a join probes, or nil.
+func (q *Query) countFor(n *plan.Scan) *Actual {
+	if q.meters == nil {
+		return nil
+	}
+	q.meters[n] = &meter{}
+	return &q.meters[n].Actual
+}
+
+// count adds to a, which may be nil.
+func (a *Actual) count(loops, rows int) {
+	if a != nil {
+		a.Loops += int64(loops)
+		a.Rows += int64(rows)
+	}
 }
 
 func (m *meter) open() error {
@@ -89,8 +108,8 @@ func Explain(p *plan.Plan, c Conn, params []value.Value, analyze bool) (*Step, e
 	e := explainer{q: q, analyze: analyze, shown: map[*plan.CTE]bool{}}
 	e.style = expr.Style{Names: c.Context.Names, Qualify: len(p.Uses) > 1}
 	top := e.step(p.Root)
-	for i, node := range p.Subqueries {
-		sub := e.step(node)
+	for i, subquery := range p.Subqueries {
+		sub := e.step(subquery.Root)
 		sub.Label = fmt.Sprint("SubPlan ", i+1)
 		top.Inputs = append(top.Inputs, sub)
 	}

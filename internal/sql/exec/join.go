@@ -63,6 +63,8 @@ func (q *Query) newJoin(n *plan.Join) *join {
 		j.method, j.sieve = q.newIndexJoin(scan), expr.NewSieve(scan.Paths[0].Filter)
 	case plan.LateralJoin:
 		j.method = q.newLateralJoin(n)
+	case plan.RangeJoin:
+		j.method = q.newRangeJoin(n)
 	default:
 		j.method = q.newHashJoin(n)
 	}

@@ -5,37 +5,61 @@ import (
 	"github.com/dilidb/dilidb/internal/sql/plan"
 )
 
-// lateralJoin runs the right side for each left row.
+// lateralJoin runs the right side for each left row that a lookup does not settle.
 type lateralJoin struct {
 	*plan.Join
-	q     *Query
-	right operator
+	q      *Query
+	right  operator
+	lookup *lookup // nil unless the right side is one
 
 	left    []expr.Row
 	at      int
 	running bool // the right side is open for left[at]
+	given   int  // how many of the lookup's rows for left[at] have been added
 }
 
 func (q *Query) newLateralJoin(n *plan.Join) *lateralJoin {
-	return &lateralJoin{Join: n, q: q, right: q.build(n.Right)}
+	l := &lateralJoin{Join: n, q: q, right: q.build(n.Right)}
+	l.lookup = q.newLookup(n.Right, n.Frame, unlimited)
+	return l
 }
 
 func (l *lateralJoin) open() {}
 
 func (l *lateralJoin) start(left []expr.Row) (int, error) {
-	l.left, l.at, l.running = left, 0, false
-	return len(left), nil
+	l.left, l.at, l.running, l.given = left, 0, false, 0
+	if l.lookup == nil {
+		return len(left), nil
+	}
+	defer l.q.restoreFrame(l.Frame, l.q.env.Frames[l.Frame])
+	return len(left), l.lookup.run(left)
 }
 
-func (l *lateralJoin) find(out *candidates, limit int) error {
+func (l *lateralJoin) find(out *candidates, limit int) (err error) {
 	defer l.q.restoreFrame(l.Frame, l.q.env.Frames[l.Frame])
-	for l.at < len(l.left) && len(out.rows) < limit {
+	for err == nil && l.at < len(l.left) && len(out.rows) < limit {
 		l.q.env.Frames[l.Frame] = l.left[l.at]
-		if err := l.run(out, limit); err != nil {
-			return err
+		if l.lookup != nil && l.lookup.results[l.at].settled {
+			err = l.addLookedUp(out)
+		} else {
+			err = l.run(out, limit)
 		}
 	}
-	return nil
+	return err
+}
+
+// addLookedUp adds the lookup's next row for left[at], and moves on after its last.
+func (l *lateralJoin) addLookedUp(out *candidates) (err error) {
+	result := l.lookup.results[l.at]
+	count := l.lookup.count(result)
+	if count > 0 {
+		err = l.lookup.project(out.add(l.at), result, l.given)
+		l.given++
+	}
+	if l.given == count {
+		l.at, l.given = l.at+1, 0
+	}
+	return err
 }
 
 // run adds the right side's next rows for left[at], and moves on after its last.

@@ -67,10 +67,10 @@ func New(p *plan.Plan, c Conn) *Query { return newQuery(p, c, nil) }
 
 func newQuery(p *plan.Plan, c Conn, meters map[plan.Node]*meter) *Query {
 	q := &Query{Conn: c, plan: p, meters: meters}
-	q.env = expr.Env{Context: c.Context, Frames: make([]expr.Row, p.Frames), RunSubquery: q.runSubquery}
+	q.env = expr.Env{Context: c.Context, Frames: make([]expr.Row, p.Frames), RunSubquery: q.runSubquery, Foresee: q.foresee}
 	q.root = q.build(p.Root)
-	for _, node := range p.Subqueries {
-		q.subqueries = append(q.subqueries, q.newSubquery(node))
+	for _, sub := range p.Subqueries {
+		q.subqueries = append(q.subqueries, q.newSubquery(sub))
 	}
 	for _, cte := range p.Writers {
 		q.spool(cte)
@@ -128,6 +128,9 @@ func (q *Query) build(node plan.Node) operator {
 func (q *Query) operator(node plan.Node) operator {
 	switch n := node.(type) {
 	case *plan.Scan:
+		if n.Skip != nil {
+			return q.newSkipScan(n)
+		}
 		return q.newScan(n)
 	case *plan.Either:
 		return q.newEither(n)
@@ -150,7 +153,7 @@ func (q *Query) operator(node plan.Node) operator {
 	case *plan.Filter:
 		return &filter{operator: q.build(n.Input), q: q, sieve: expr.NewSieve(n.Cond)}
 	case *plan.Project:
-		return &project{q.build(n.Input), q, n.Exprs, q.newBuffer()}
+		return &project{q.buildInput(n), q, n.Exprs, q.newBuffer()}
 	case *plan.Join:
 		return q.newJoin(n)
 	case *plan.Expand:

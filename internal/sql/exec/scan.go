@@ -6,9 +6,6 @@ import (
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/storage/key"
-	"github.com/dilidb/dilidb/internal/storage/tuple"
-	"github.com/dilidb/dilidb/internal/value"
-	"github.com/dilidb/dilidb/table"
 )
 
 // The cost rule. A row read from the heap costs 1, and through an index
@@ -18,70 +15,9 @@ const (
 	heapStartCost = 1000
 )
 
-// reader reads a table's rows into the slots of a level.
-type reader struct {
-	*plan.Source
-	q       *Query
-	cursor  table.Cursor
-	layout  *tuple.Layout
-	ranges  []key.Range
-	pending []table.Row
-}
-
-func (r *reader) init(q *Query, source *plan.Source) {
-	r.q, r.Source = q, source
-	q.onClose(func() {
-		r.cursor.Close()
-		r.pending = nil
-		if cap(r.ranges) > 16*BatchSize {
-			r.ranges = nil
-		}
-	})
-}
-
-// search starts to read r.ranges of a path.
-func (r *reader) search(p *plan.Path, backward bool) {
-	var index *table.Index
-	if p.Index != nil {
-		index = p.Index.Tree
-	}
-	r.layout, r.pending = r.Table.Heap.Layout(), nil
-	r.cursor.Open(r.q.snapshot, r.Table.Heap, index, r.ranges, backward)
-}
-
-// read returns up to limit more rows, and none only at the end. If it has none
-// at hand, it asks the cursor for ahead of them.
-func (r *reader) read(limit, ahead int) (found []table.Row, err error) {
-	if len(r.pending) == 0 {
-		if r.pending, err = r.cursor.Next(ahead); err != nil {
-			return nil, err
-		}
-	}
-	n := min(limit, len(r.pending))
-	found, r.pending = r.pending[:n], r.pending[n:]
-	return found, nil
-}
-
-func load(s *plan.Source, layout *tuple.Layout, id table.RowID, t tuple.Tuple, row expr.Row) {
-	for _, c := range s.Columns {
-		row[c.Slot] = layout.Get(t, c.Column)
-	}
-	if s.RowID >= 0 {
-		row[s.RowID] = value.OfInt(int64(id))
-	}
-}
-
-// loadAll is load for a batch.
-func (r *reader) loadAll(found []table.Row, rows []expr.Row) {
-	for _, c := range r.Columns {
-		for i := range found {
-			rows[i][c.Slot] = r.layout.Get(found[i].Tuple, c.Column)
-		}
-	}
-	for i := 0; r.RowID >= 0 && i < len(found); i++ {
-		rows[i][r.RowID] = value.OfInt(int64(found[i].ID))
-	}
-}
+// No sample tells how many intervals reach across a whole probe. Outside groups, one
+// in coveringShare is taken to, so that an index that finds very few rows wins.
+const coveringShare = 256
 
 type scan struct {
 	reader
@@ -111,9 +47,8 @@ func (s *scan) open() error {
 	if err := s.choose(); err != nil {
 		return err
 	}
-	s.search(s.path, s.plan.Direction.Backward)
 	s.ahead = 0
-	return nil
+	return s.search(s.path, s.plan.Direction.Backward)
 }
 
 // choose sets the cheapest path, and its ranges.
@@ -140,7 +75,14 @@ func (s *scan) cost(p *plan.Path, ranges []key.Range) float64 {
 	if p.Index == nil {
 		return heapStartCost + float64(s.Table.Heap.Rows())
 	}
-	return indexRowCost * p.Index.Tree.Estimate(s.q.snapshot, ranges)
+	if p.Key.Overlap == nil || len(ranges) == 0 {
+		return indexRowCost * p.Index.Tree.Estimate(s.q.snapshot, ranges)
+	}
+	rows := p.Index.Tree.Estimate(s.q.snapshot, []key.Range{p.Key.Inside(ranges[0])})
+	if p.Key.Fixed == 0 {
+		rows += float64(s.Table.Heap.Rows()) / coveringShare
+	}
+	return indexRowCost * rows
 }
 
 func (s *scan) next(limit int) ([]expr.Row, error) {

@@ -6,17 +6,12 @@ import (
 )
 
 func (q *Query) newDistinct(n *plan.Distinct) operator {
-	input := q.build(n.Input)
-	if n.Sorted {
-		runs := q.newKeyRuns(n.Keys)
-		return &selector{operator: input, q: q, keep: runs.starts, reset: runs.restart}
-	}
 	var seen keySet
 	keys := q.newKeyer(n.Keys)
 	isNew := func(row expr.Row) (bool, error) { return seen.addRow(q, &keys, row) }
 	forget := func() { seen = nil }
 	q.onClose(forget)
-	return &selector{operator: input, q: q, keep: isNew, reset: forget}
+	return &selector{operator: q.build(n.Input), q: q, keep: isNew, reset: forget}
 }
 
 // setOp counts the right rows, and lets each cancel or admit one left row.

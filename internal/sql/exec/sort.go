@@ -20,7 +20,7 @@ type sort struct {
 }
 
 func (q *Query) newSort(n *plan.Sort) *sort {
-	s := &sort{input: q.build(n.Input), plan: n, watch: q.newWatch(n), sorter: sorter{ordering: newOrdering(n.Keys), q: q}}
+	s := &sort{input: q.buildInput(n), plan: n, watch: q.newWatch(n), sorter: sorter{ordering: newOrdering(n.Keys), q: q}}
 	q.onClose(s.forget)
 	return s
 }

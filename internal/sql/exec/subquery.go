@@ -7,17 +7,33 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// subquery evaluates a query that stands in an expression. It runs again only
-// if something that it reads has changed.
+// subquery evaluates a query that stands in an expression. It keeps answers by the
+// values that they were read with: the last one, or those foreseen for a batch of rows.
 type subquery struct {
-	q    *Query
-	rows operator
-	// answers[i] holds when the subquery's Reads have the values at reads[i*len(Reads):].
-	answers, reads expr.Row
+	q      *Query
+	rows   operator
+	lookup *lookup // nil unless it is one
+
+	// answers[i] is for the values at reads[i*len(Reads):]. Those before at are past.
+	answers []answer
+	reads   expr.Row
+	at      int
 }
 
-func (q *Query) newSubquery(node plan.Node) *subquery {
-	s := &subquery{q: q, rows: q.build(node)}
+type answer struct {
+	value value.Value
+	known bool
+}
+
+func (q *Query) newSubquery(n plan.Subquery) *subquery {
+	s := &subquery{q: q, rows: q.build(n.Root)}
+	switch e := n.Expr; {
+	case len(e.Uses) == 0:
+	case e.Kind == expr.ExistsSubquery:
+		s.lookup = q.newLookup(n.Root, e.Frame, 1)
+	case e.Kind == expr.ScalarSubquery: // a second row is an error
+		s.lookup = q.newLookup(n.Root, e.Frame, 2)
+	}
 	q.onClose(s.forget)
 	return s
 }
@@ -25,20 +41,83 @@ func (q *Query) newSubquery(node plan.Node) *subquery {
 func (s *subquery) forget() {
 	clear(s.answers)
 	clear(s.reads)
-	s.answers, s.reads = s.answers[:0], s.reads[:0]
+	s.answers, s.reads, s.at = s.answers[:0], s.reads[:0], 0
 }
 
-func (q *Query) runSubquery(e *expr.Subquery) (value.Value, error) {
+func (q *Query) runSubquery(e *expr.Subquery) (_ value.Value, err error) {
 	s := q.subqueries[e.ID]
-	if len(s.answers) > 0 && sameReads(&q.env, e.Reads, s.reads) {
-		return s.answers[0], nil
+	for s.at < len(s.answers) && !sameReads(&q.env, e.Reads, s.reads[s.at*len(e.Reads):]) {
+		s.at++
 	}
+	if s.at == len(s.answers) {
+		s.forget()
+		s.answers, s.reads = append(s.answers, answer{}), appendReads(s.reads, &q.env, e.Reads)
+	}
+	a := &s.answers[s.at]
+	if !a.known {
+		a.value, err = s.run(e)
+		a.known = err == nil && !e.Volatile
+	}
+	return a.value, err
+}
+
+// fewOuterRows is how many are not worth a search together.
+const fewOuterRows = 3
+
+// foresee finds the answers of a lookup for a batch of rows. Some may never be
+// needed, so an error only leaves them unknown. It comes again if they are.
+func (q *Query) foresee(e *expr.Subquery, rows []expr.Row) {
+	s := q.subqueries[e.ID]
+	if s.lookup == nil || len(rows) <= fewOuterRows {
+		return
+	}
+	defer q.restoreFrame(e.Frame, q.env.Frames[e.Frame])
 	s.forget()
-	answer, err := s.run(e)
-	if err == nil && !e.Volatile {
-		s.answers, s.reads = append(s.answers, answer), appendReads(s.reads, &q.env, e.Reads)
+	if err := s.lookup.run(rows); err != nil {
+		return
 	}
-	return answer, err
+	for i, row := range rows {
+		q.env.Frames[e.Frame] = row
+		s.answers, s.reads = append(s.answers, s.lookedUp(e, s.lookup.results[i])), appendReads(s.reads, &q.env, e.Reads)
+	}
+}
+
+func (s *subquery) lookedUp(e *expr.Subquery, r lookupResult) answer {
+	switch count := s.lookup.count(r); {
+	case !r.settled || count > 1:
+		return answer{}
+	case e.Kind == expr.ExistsSubquery:
+		return answer{value.OfBool(count > 0), true}
+	case count == 0:
+		return answer{value.Null, true}
+	}
+	var output [1]value.Value
+	err := s.lookup.project(output[:], r, 0)
+	return answer{output[0], err == nil}
+}
+
+// foreseeing is the input of an operator that evaluates subqueries on each row.
+type foreseeing struct {
+	operator
+	q          *Query
+	subqueries []*expr.Subquery
+}
+
+// buildInput builds the one input of a node.
+func (q *Query) buildInput(node plan.Node) operator {
+	input := q.build(node.Inputs()[0])
+	if subqueries := expr.RowSubqueries(plan.Expressions(node)...); subqueries != nil {
+		return &foreseeing{input, q, subqueries}
+	}
+	return input
+}
+
+func (f *foreseeing) next(limit int) ([]expr.Row, error) {
+	rows, err := f.operator.next(limit)
+	for _, e := range f.subqueries {
+		f.q.foresee(e, rows)
+	}
+	return rows, err
 }
 
 func (s *subquery) run(e *expr.Subquery) (value.Value, error) {

@@ -114,6 +114,12 @@ func NewCast(arg Expr, f *builtin.Func, t value.Type, mod int32, explicit bool) 
 	return e
 }
 
+// KeepsValue reports whether the cast changes only the type, and not the order.
+func (e *Cast) KeepsValue() bool {
+	from := e.Arg.Type()
+	return e.Mod == value.NoMod && (from == value.Varchar && e.T == value.Text || from == value.Cidr && e.T == value.Inet)
+}
+
 // Operands implements Expr.
 func (e *Cast) Operands() []Expr { return []Expr{e.Arg} }
 

@@ -32,6 +32,9 @@ type Env struct {
 	Frames []Row
 	// RunSubquery evaluates a subquery, whose frame has been set.
 	RunSubquery func(*Subquery) (value.Value, error)
+	// Foresee is told that a subquery is about to be evaluated on some rows, so
+	// that it can search for all their answers together.
+	Foresee func(*Subquery, []Row)
 	// Epoch is unique to the execution, and never 0.
 	Epoch uint64
 }
@@ -148,6 +151,18 @@ func (e *Subquery) Eval(env *Env, row Row) (value.Value, error) {
 		e.memo = memo{env.Epoch, v}
 	}
 	return v, err
+}
+
+// RowSubqueries returns the subqueries in exprs that read the row.
+func RowSubqueries(exprs ...Expr) (found []*Subquery) {
+	for _, e := range exprs {
+		Walk(e, func(e Expr) {
+			if sub, ok := e.(*Subquery); ok && len(sub.Uses) > 0 && !slices.Contains(found, sub) {
+				found = append(found, sub)
+			}
+		})
+	}
+	return found
 }
 
 // Contains reports whether match holds for e, which may be nil, or anything below it.

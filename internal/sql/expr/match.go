@@ -7,10 +7,21 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
+// Index is the key of an index, as a query sees it.
+type Index struct {
+	Columns []KeyColumn
+	// Encoded is false for an index on one column whose values are their own keys.
+	Encoded bool
+	// Partial is set if the key has more columns after these.
+	Partial bool
+}
+
 // KeyColumn is a column of an index. Slot is -1 if the query does not use it.
+// An index that a join builds has an Expr in its place.
 type KeyColumn struct {
 	Slot int
 	Type value.Type
+	Expr Expr
 }
 
 // KeyMatch is a predicate split for one index: into conditions on its key, which
@@ -23,11 +34,55 @@ type KeyMatch struct {
 	Fixed int
 	// Points is set if every range is a single value of the columns that it tests.
 	Points bool
+	// Closed is set if the column after the fixed ones is bounded on both sides.
+	Closed bool
+	// Overlap is set if the index is searched as intervals.
+	Overlap *Overlap
 
-	columns []KeyColumn
-	encoded bool
-	// conds has one per fixed column, and then one for the next column, if there is one.
-	conds []*cond
+	index Index
+	fixed []Expr // the value of each fixed column
+	next  *cond  // on the column after those, if there is one
+	space space
+}
+
+// MatchKey splits conjuncts for an index. A bound must be known: it may use no
+// column of the indexed table.
+func MatchKey(conjuncts []Expr, index Index, known func(Expr) bool) *KeyMatch {
+	m := &KeyMatch{Leftover: conjuncts, index: index}
+	for _, column := range index.Columns {
+		matcher := matcher{column, known}
+		i := slices.IndexFunc(m.Leftover, func(e Expr) bool { return matcher.match(e, false).single() })
+		if i < 0 {
+			m.matchNext(matcher)
+			break
+		}
+		m.fixed = append(m.fixed, matcher.match(m.Leftover[i], false).bound)
+		m.Used = append(m.Used, m.Leftover[i])
+		m.Leftover = slices.Delete(slices.Clone(m.Leftover), i, i+1)
+		m.Fixed++
+		m.Points = true
+	}
+	return m
+}
+
+// matchNext takes the conditions on the first column that is not fixed.
+func (m *KeyMatch) matchNext(matcher matcher) {
+	var used []Expr
+	m.next, used, m.Leftover = matcher.matchAll(m.Leftover)
+	m.Used = append(m.Used, used...)
+	if len(used) > 0 {
+		m.Points = m.next.points()
+		m.Closed = m.next.bounded(Less) && m.next.bounded(Greater)
+	}
+}
+
+// Bounds returns the expressions that the ranges are computed from.
+func (m *KeyMatch) Bounds() []Expr {
+	bounds := m.next.appendBounds(slices.Clone(m.fixed))
+	if m.Overlap != nil {
+		bounds = m.Overlap.end.appendBounds(bounds)
+	}
+	return bounds
 }
 
 // cond is a set of values of one column: exactly those that make a predicate
@@ -35,7 +90,7 @@ type KeyMatch struct {
 type cond struct {
 	kind    condKind
 	op      Op
-	bound   Expr  // a value for compareCond, an array for anyCond, a pattern for likeCond
+	bound   Expr  // what the column is compared with: a value, an array, a pattern or a network
 	cast    *Cast // what the column goes through before it is compared, if its values change
 	parts   []*cond
 	inexact bool
@@ -53,6 +108,7 @@ const (
 	compareCond condKind = iota
 	anyCond
 	likeCond
+	subnetCond // the addresses and networks within a network
 	nullCond
 	notNullCond
 	gateCond // all values or none, as bound is true or not
@@ -60,160 +116,54 @@ const (
 	orCond
 )
 
-// MatchKey splits conjuncts for an index. A bound must be known: it may use no
-// column of the indexed table.
-func MatchKey(conjuncts []Expr, columns []KeyColumn, encoded bool, known func(Expr) bool) *KeyMatch {
-	m := &KeyMatch{Leftover: conjuncts, columns: columns, encoded: encoded}
-	for _, column := range columns {
-		matcher := matcher{column, known}
-		all := &cond{kind: andCond}
-		var leftover []Expr
-		for _, e := range m.Leftover {
-			c := matcher.match(e, false)
-			if c != nil {
-				all.parts, m.Used = append(all.parts, c), append(m.Used, e)
-			}
-			if c == nil || c.inexact {
-				leftover = append(leftover, e)
-			}
-		}
-		m.Leftover, m.conds = leftover, append(m.conds, all)
-		if len(all.parts) > 0 {
-			m.Points = all.points()
-		}
-		if !slices.ContainsFunc(all.parts, (*cond).single) {
-			break
-		}
-		m.Fixed++
-	}
-	return m
-}
+// single reports whether c, which may be nil, holds its column to one value.
+func (c *cond) single() bool { return c != nil && c.plain() && c.op == Equal }
 
-func (c *cond) single() bool { return c.kind == compareCond && c.op == Equal && c.cast == nil }
+// plain reports whether c compares the column, as it is, with a value.
+func (c *cond) plain() bool { return c.kind == compareCond && c.cast == nil }
 
-func (c *cond) points() bool {
+// holdsThroughout reports whether all of c's values have a property, which test decides for the leaves.
+func (c *cond) holdsThroughout(test func(leaf *cond) bool) bool {
+	holds := func(part *cond) bool { return part.holdsThroughout(test) }
 	switch c.kind {
 	case andCond:
-		return slices.ContainsFunc(c.parts, (*cond).points)
+		return slices.ContainsFunc(c.parts, holds)
 	case orCond:
-		return !slices.ContainsFunc(c.parts, func(c *cond) bool { return !c.points() })
+		return !slices.ContainsFunc(c.parts, func(part *cond) bool { return !holds(part) })
 	}
-	return c.op == Equal
+	return test(c)
 }
 
-type matcher struct {
-	column KeyColumn
-	known  func(Expr) bool
+func (c *cond) points() bool {
+	return c.holdsThroughout(func(leaf *cond) bool { return leaf.op == Equal })
 }
 
-// match returns the values for which e is true, or false if negated; or nil if
-// it cannot tell. NOT moves down to the leaves, since in three-valued logic it is
-// no complement.
-func (m matcher) match(e Expr, negated bool) *cond {
-	switch e := e.(type) {
-	case *Not:
-		return m.match(e.Arg, !negated)
-	case *Logic:
-		return m.matchLogic(e, negated)
-	case *IsNull:
-		if _, ok := m.isColumn(e.Arg); ok && e.Not == negated {
-			return &cond{kind: nullCond}
-		} else if ok {
-			return &cond{kind: notNullCond}
+// bounded reports whether c's values stop somewhere on one side: below, if side is Less, or above.
+// What a query adds with OR to let NULLs in, or to turn a condition off, does not count against that.
+func (c *cond) bounded(side Op) bool {
+	compares := false
+	stops := c.holdsThroughout(func(leaf *cond) bool {
+		if leaf.kind == nullCond || leaf.kind == gateCond {
+			return true
 		}
-	case *Compare:
-		op := e.Op
-		if negated {
-			op = op.negated()
-		}
-		if c := m.leaf(compareCond, e.Left, op, e.Right); c != nil {
-			return c
-		}
-		return m.leaf(compareCond, e.Right, op.flipped(), e.Left)
-	case *Call:
-		if t := m.column.Type; e.Func.Name == "~~" && !negated && (t == value.Text || t == value.Varchar) {
-			return m.leaf(likeCond, e.Args[0], 0, e.Args[1])
-		}
-	case *Quantified:
-		if e.Func == nil && e.All == negated {
-			return m.leaf(anyCond, e.Left, e.anyOp(), e.Array)
-		}
-	}
-	return nil
+		stops := leaf.kind != notNullCond && leaf.op&side == 0
+		compares = compares || stops
+		return stops
+	})
+	return stops && compares
 }
 
-func (m matcher) matchLogic(e *Logic, negated bool) *cond {
-	c := &cond{kind: andCond}
-	if e.Or != negated {
-		c.kind = orCond
-	}
-	var gates []*cond
-	for _, arg := range e.Args {
-		switch part := m.match(arg, negated); {
-		case part != nil:
-			c.parts, c.inexact = append(c.parts, part), c.inexact || part.inexact
-		case m.known(arg) && !Volatile(arg): // as in $1 IS NULL OR id = $1
-			if negated {
-				arg = &Not{Arg: arg}
-			}
-			gates = append(gates, &cond{kind: gateCond, bound: arg})
-		case c.kind == orCond:
-			return nil
-		default:
-			c.inexact = true
-		}
-	}
-	if len(c.parts) == 0 {
-		return nil
-	}
-	c.parts = append(c.parts, gates...)
-	return c
+func (c *cond) admitsNull() bool {
+	return !c.holdsThroughout(func(leaf *cond) bool { return leaf.kind != nullCond && leaf.kind != gateCond })
 }
 
-func (m matcher) leaf(kind condKind, column Expr, op Op, bound Expr) *cond {
-	cast, ok := m.isColumn(column)
-	if !ok || !m.known(bound) || Volatile(bound) {
-		return nil
+func (c *cond) appendBounds(dst []Expr) []Expr {
+	if c == nil {
+		return dst
 	}
-	return &cond{kind: kind, op: op, bound: bound, cast: cast, inexact: kind == likeCond || cast != nil && !m.column.Type.IsInteger()}
-}
-
-// isColumn reports whether e is the column, as it is or through a cast that
-// keeps its order. It returns the cast if that changes the values.
-func (m matcher) isColumn(e Expr) (*Cast, bool) {
-	cast, _ := e.(*Cast)
-	if cast != nil {
-		e = cast.Arg
-	}
-	if column, ok := e.(*Column); !ok || column.Slot != m.column.Slot {
-		return nil, false
-	}
-	if cast == nil {
-		return nil, true
-	}
-	switch from, to := m.column.Type, cast.T; {
-	case cast.Mod != value.NoMod:
-		return nil, false
-	case from.IsInteger() && to.IsInteger():
-		return nil, to.Width() >= from.Width()
-	case from == value.Varchar:
-		return nil, to == value.Text
-	case from == value.Cidr:
-		return nil, to == value.Inet
-	case from.IsInteger():
-		return cast, to == value.Numeric || to == value.Float8 || to == value.Float4
-	case from == value.Date || from == value.Timestamp:
-		return cast, to == value.Timestamp || to == value.Timestamptz
-	}
-	return nil, false
-}
-
-// Bounds returns the expressions that the ranges are computed from.
-func (m *KeyMatch) Bounds() []Expr { return appendBounds(nil, m.conds) }
-
-func appendBounds(dst []Expr, conds []*cond) []Expr {
-	for _, c := range conds {
-		dst = appendBounds(append(dst, c.bound), c.parts)
+	dst = append(dst, c.bound)
+	for _, part := range c.parts {
+		dst = part.appendBounds(dst)
 	}
 	return dst
 }

@@ -56,11 +56,11 @@ func TestRangesAndLeftoverEqualThePredicate(t *testing.T) {
 }
 
 func checkRanges(t *rapid.T, conjuncts []Expr, encoded bool) {
-	columns, env := []KeyColumn{{0, value.Int8}}, &Env{Epoch: 1}
+	columns, env := []KeyColumn{{Slot: 0, Type: value.Int8}}, &Env{Epoch: 1}
 	if encoded {
-		columns = append(columns, KeyColumn{1, value.Int8})
+		columns = append(columns, KeyColumn{Slot: 1, Type: value.Int8})
 	}
-	m, name := MatchKey(conjuncts, columns, encoded, Invariant), Identity(And(conjuncts...))
+	m, name := MatchKey(conjuncts, Index{Columns: columns, Encoded: encoded}, Invariant), Identity(And(conjuncts...))
 	ranges, err := m.AppendRanges(nil, env, nil, Direction{})
 	for i, r := range ranges {
 		if key.Compare(r.Lo, r.Hi) > 0 || i > 0 && key.Compare(ranges[i-1].Hi, r.Lo) >= 0 {

@@ -6,7 +6,14 @@ import "github.com/dilidb/dilidb/internal/value"
 // column with another or with a constant, each in a loop that makes no calls.
 type Sieve struct {
 	tests []wholeTest
-	rest  Expr
+	// stages have the other conjuncts. One with a subquery starts a stage, so that
+	// the subquery is foreseen only for the rows that pass those before it.
+	stages []stage
+}
+
+type stage struct {
+	cond       Expr
+	subqueries []*Subquery
 }
 
 // wholeTest compares a slot with a constant or, if that is nil, with another slot.
@@ -19,14 +26,20 @@ type wholeTest struct {
 // NewSieve returns the sieve of a predicate, which may be nil.
 func NewSieve(predicate Expr) Sieve {
 	var s Sieve
-	var rest []Expr
+	var stages [][]Expr
 	for _, e := range Conjuncts(predicate) {
 		c, ok := e.(*Compare)
-		if !ok || !s.add(c.Left, c.Op, c.Right) && !s.add(c.Right, c.Op.flipped(), c.Left) {
-			rest = append(rest, e)
+		if ok && (s.add(c.Left, c.Op, c.Right) || s.add(c.Right, c.Op.flipped(), c.Left)) {
+			continue
 		}
+		if len(stages) == 0 || len(RowSubqueries(e)) > 0 {
+			stages = append(stages, nil)
+		}
+		stages[len(stages)-1] = append(stages[len(stages)-1], e)
 	}
-	s.rest = And(rest...)
+	for _, conjuncts := range stages {
+		s.stages = append(s.stages, stage{And(conjuncts...), RowSubqueries(conjuncts[0])})
+	}
 	return s
 }
 
@@ -51,16 +64,38 @@ func (s *Sieve) add(left Expr, op Op, right Expr) bool {
 func Whole(t value.Type) bool { return t.Width() > 0 && t != value.Float4 && t != value.Float8 }
 
 // Keep moves the rows that pass to the front, in their order, and returns them.
-func (s *Sieve) Keep(env *Env, rows []Row) ([]Row, error) {
+func (s *Sieve) Keep(env *Env, rows []Row) (_ []Row, err error) {
 	for i := range s.tests {
 		rows = s.tests[i].keep(env, rows)
 	}
-	if s.rest == nil {
-		return rows, nil
+	for i := 0; i < len(s.stages) && err == nil; i++ {
+		rows, err = s.stages[i].keep(env, rows)
+	}
+	return rows, err
+}
+
+// Holds reports whether one row passes.
+func (s *Sieve) Holds(env *Env, row Row) (bool, error) {
+	for i := range s.tests {
+		if len(s.tests[i].keep(env, []Row{row})) == 0 {
+			return false, nil
+		}
+	}
+	for i := range s.stages {
+		if ok, err := s.stages[i].holds(env, row); !ok || err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+func (s *stage) keep(env *Env, rows []Row) ([]Row, error) {
+	for _, sub := range s.subqueries {
+		env.Foresee(sub, rows)
 	}
 	n := 0
 	for i, row := range rows {
-		ok, err := s.restHolds(env, row)
+		ok, err := s.holds(env, row)
 		if err != nil {
 			return nil, err
 		}
@@ -72,24 +107,11 @@ func (s *Sieve) Keep(env *Env, rows []Row) ([]Row, error) {
 	return rows[:n], nil
 }
 
-// Holds reports whether one row passes.
-func (s *Sieve) Holds(env *Env, row Row) (bool, error) {
-	for i := range s.tests {
-		if len(s.tests[i].keep(env, []Row{row})) == 0 {
-			return false, nil
-		}
-	}
-	if s.rest == nil {
-		return true, nil
-	}
-	return s.restHolds(env, row)
-}
-
-func (s *Sieve) restHolds(env *Env, row Row) (bool, error) {
+func (s *stage) holds(env *Env, row Row) (bool, error) {
 	if err := env.Context.Err(); err != nil {
 		return false, err
 	}
-	return Holds(s.rest, env, row)
+	return Holds(s.cond, env, row)
 }
 
 func (t *wholeTest) keep(env *Env, rows []Row) []Row {

@@ -29,6 +29,10 @@ func Substitute(e Expr, replace func(*Column) Expr) Expr {
 		return &Not{Arg: args[0]}
 	case *IsNull:
 		return &IsNull{Arg: args[0], Not: e.Not}
+	case *Coalesce:
+		return &Coalesce{Typed: e.Typed, Args: args}
+	case *Call:
+		return NewCall(e.Func, e.Syntax, args...)
 	case *Cast:
 		if e.Mod == value.NoMod {
 			return NewCast(args[0], e.convert, e.T, e.Mod, false)

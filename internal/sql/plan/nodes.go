@@ -20,6 +20,8 @@ const (
 	IndexJoin
 	// LateralJoin runs the right side again for each left row, which it finds in Frame.
 	LateralJoin
+	// RangeJoin reads the right side once, and builds an index of it as Intervals says.
+	RangeJoin
 )
 
 // Join is an inner join, or a left join if Outer is set. With Anti too, it
@@ -33,13 +35,26 @@ type Join struct {
 	// RightSlots are the slots that Right fills.
 	RightSlots []int
 	Frame      int
+	Intervals  *expr.KeyMatch
+	// Probe, if set, is like an IndexJoin's Right. A RangeJoin uses it until building is the cheaper way.
+	Probe *Scan
 }
 
 // RightExprs returns what is evaluated on the right rows as they are read.
-func (n *Join) RightExprs() []expr.Expr { return n.RightKeys }
+func (n *Join) RightExprs() []expr.Expr {
+	if n.Intervals != nil {
+		return n.Intervals.ColumnExprs()
+	}
+	return n.RightKeys
+}
 
 // Inputs implements Node.
-func (n *Join) Inputs() []Node { return []Node{n.Left, n.Right} }
+func (n *Join) Inputs() []Node {
+	if n.Probe != nil {
+		return []Node{n.Left, n.Right, n.Probe}
+	}
+	return []Node{n.Left, n.Right}
+}
 
 // Call is a call of an aggregate or a set-returning function, whose results go in Slot.
 type Call struct {
@@ -90,6 +105,8 @@ type Aggregate struct {
 	Calls  []Call
 	// Sorted is set if the rows of each group come together.
 	Sorted bool
+	// Extremes is set if the calls are min and max, and the input is one row for each.
+	Extremes bool
 }
 
 // SortKey is an item of ORDER BY.
@@ -133,8 +150,6 @@ type Sort struct {
 type Distinct struct {
 	From
 	Keys []expr.Expr
-	// Sorted is set if rows with equal keys come together.
-	Sorted bool
 }
 
 // Limit is LIMIT and OFFSET. Either may be nil.

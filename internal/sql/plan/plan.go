@@ -25,11 +25,17 @@ type Plan struct {
 	Params  []value.Type
 	// Literals are the values of the expr.Literal nodes.
 	Literals   []Literal
-	Subqueries []Node
+	Subqueries []Subquery
 	// Writers are the WITH queries that change rows. They run whether or not they are read.
 	Writers []*CTE
 	Frames  int
 	Uses    []Use
+}
+
+// Subquery is the plan of a query that stands in an expression.
+type Subquery struct {
+	Root Node
+	Expr *expr.Subquery
 }
 
 // Column describes a column of a result.
@@ -79,49 +85,6 @@ type From struct{ Input Node }
 
 // Inputs implements Node.
 func (f From) Inputs() []Node { return []Node{f.Input} }
-
-// Source maps a table's columns to the slots of a level's row.
-type Source struct {
-	Table *schema.Table
-	Alias string
-	// Columns has those that the level uses.
-	Columns []ColumnSlot
-	// RowID is the slot for ctid, or -1.
-	RowID int
-}
-
-// ColumnSlot says which slot a column goes in.
-type ColumnSlot struct{ Column, Slot int }
-
-// Scan reads a table by one of Paths, which the executor chooses between when it
-// knows the bounds of their keys.
-type Scan struct {
-	leaf
-	Source
-	Width     int
-	Paths     []Path
-	Direction expr.Direction
-	Rows      float64 // an estimate
-}
-
-// Path is a way to read a table.
-type Path struct {
-	// Index is nil for the heap, whose key is the row id.
-	Index *schema.Index
-	Key   *expr.KeyMatch
-	// Filter is Key.Leftover, joined.
-	Filter expr.Expr
-}
-
-// Either yields a table's rows in order for a LIMIT. It sorts those that a scan of
-// other indexes finds, if they are few, and otherwise reads an index that has the order.
-type Either struct {
-	Ordered *Scan
-	Sorted  *Sort
-}
-
-// Inputs implements Node.
-func (n *Either) Inputs() []Node { return []Node{n.Ordered, n.Sorted} }
 
 // Virtual reads all the columns of a virtual table.
 type Virtual struct {

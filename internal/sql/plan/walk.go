@@ -15,6 +15,9 @@ func Expressions(node Node) []expr.Expr {
 		for _, p := range n.Paths {
 			exprs = append(append(exprs, p.Filter), p.Key.Used...)
 		}
+		if n.Skip != nil {
+			exprs = append(exprs, SortExprs(n.Skip.Order)...)
+		}
 		return exprs
 	case *Values:
 		return slices.Concat(n.Rows...)
@@ -27,7 +30,11 @@ func Expressions(node Node) []expr.Expr {
 	case *Project:
 		return n.Exprs
 	case *Join:
-		return slices.Concat(n.LeftKeys, n.RightKeys, []expr.Expr{n.Cond})
+		exprs := slices.Concat(n.LeftKeys, n.RightKeys, []expr.Expr{n.Cond})
+		if n.Intervals != nil {
+			exprs = append(exprs, n.Intervals.Used...)
+		}
+		return exprs
 	case *Expand:
 		return callExprs(n.Calls...)
 	case *Window:

@@ -86,19 +86,22 @@ func (l list[K]) link() {
 	}
 }
 
-// appendReaching appends the ids of the intervals up to at that end at or after lo.
-func (l list[K]) appendReaching(dst []uint64, at position, lo K) []uint64 {
-	for at != 0 {
+// reaching returns the last interval up to at that ends at or after lo, or 0.
+func (l list[K]) reaching(at position, lo K) position {
+	for at != 0 && l[at].end < lo {
 		n := &l[at]
-		switch {
-		case n.end >= lo:
-			dst = append(dst, n.id)
-			at--
-		case n.jump != 0 && l[n.jump].end < lo:
+		at = n.further
+		if n.jump != 0 && l[n.jump].end < lo {
 			at = n.jump
-		default:
-			at = n.further
 		}
+	}
+	return at
+}
+
+// appendReaching appends the ids of all such intervals.
+func (l list[K]) appendReaching(dst []uint64, at position, lo K) []uint64 {
+	for at = l.reaching(at, lo); at != 0; at = l.reaching(at-1, lo) {
+		dst = append(dst, l[at].id)
 	}
 	return dst
 }

@@ -42,6 +42,20 @@ func (s *Search) Append(dst []uint64, i int) []uint64 {
 	return s.set.encoded.appendReaching(dst, at, lo.S)
 }
 
+// Next is Append, one id at a time, for a caller that may not want them all.
+func (s *Search) Next(i int) (id uint64, ok bool) {
+	at, lo := position(s.last[i]), &s.probes[i].Lo
+	if s.set.intStarts != nil {
+		at = s.set.ints.reaching(at, lo.N)
+		id = s.set.ints[at].id
+	} else {
+		at = s.set.encoded.reaching(at, lo.S)
+		id = s.set.encoded[at].id
+	}
+	s.last[i] = uint64(max(at, 1) - 1)
+	return id, at != 0
+}
+
 // Close lets go of the set.
 func (s *Search) Close() { s.set, s.probes = nil, nil }
 
