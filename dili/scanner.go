@@ -16,9 +16,9 @@ const (
 	slotsAhead = 32  // slots of child leaves that are prefetched at a time
 )
 
-// A scanner copies pairs out of a leaf a few at a time, and finds its place by key each time.
-// So it holds nothing that a writer must wait for. The copies are good for as long as the
-// leaf is unchanged.
+// A scanner copies pairs out of a leaf a few at a time, and holds nothing that a writer must
+// wait for. The copies, and its place among the slots, are good for as long as the leaf is
+// unchanged. Otherwise it finds its place again by key.
 type scanner struct {
 	dir       direction
 	next, end int64 // the first and last keys that may yet be copied, xor dir
@@ -28,6 +28,8 @@ type scanner struct {
 	leaf     *node
 	version  int64
 	finished bool // whether the copies reach the end of the leaf
+	stop     int  // if not, the leaf's slot at which they end
+	passed   bool // whether the scan is beyond them, and so can go on from that slot
 	fetched  int  // where in the block child leaves were last prefetched from
 
 	count  int
@@ -79,28 +81,39 @@ func (s *scanner) passCopies() {
 		s.pass(s.leaf.end(s.dir) ^ s.dir)
 	} else {
 		s.pass(s.keys[s.count-1] ^ s.dir)
+		s.passed = true
 	}
 }
 
 // copyLeaf copies pairs of n, starting with the slot for the next key.
 func (s *scanner) copyLeaf(n *node) {
-	entering := n != s.leaf
-	s.leaf, s.version, s.count = n, n.observe(), 0
+	entering, version := n != s.leaf, n.observe()
+	resuming := s.passed && !entering && version == s.version
+	s.leaf, s.version, s.count, s.passed = n, version, 0, false
 	if n.isDense() {
 		s.finished = s.copyRing()
 		return
 	}
-	size := len(n.slots)
-	first := n.position(s.next ^ s.dir)
-	if entering && s.want >= firstFill {
-		count := keysAhead * size / int(n.built)
-		if s.end < n.end(s.dir)^s.dir {
-			count = min(count, (n.position(s.end^s.dir)-first)*int(s.dir|1)+1)
-		}
-		s.prefetch(n.slots, first, count)
-		s.fetched = -slotsAhead
+	first := s.stop
+	if !resuming {
+		first = n.position(s.next ^ s.dir)
 	}
-	s.finished = s.copySlots(n.slots, first)
+	if entering && s.want >= firstFill {
+		s.prefetchLeaf(first)
+	}
+	s.stop, s.finished = s.copySlots(n.slots, first)
+}
+
+// prefetchLeaf starts loading the slots that a scan from the given one is likely to read.
+func (s *scanner) prefetchLeaf(first int) {
+	n := s.leaf
+	count := keysAhead * len(n.slots) / int(n.built)
+	if s.end < n.end(s.dir)^s.dir {
+		last := n.position(s.end ^ s.dir)
+		count = min(count, (last-first)*int(s.dir|1)+1)
+	}
+	s.prefetch(n.slots, first, count)
+	s.fetched = -slotsAhead
 }
 
 // prefetch starts loading count slots from slot i onwards.
@@ -112,15 +125,15 @@ func (s *scanner) prefetch(slots []slot, i, count int) {
 	}
 }
 
-// copySlots copies from a leaf or a child leaf, starting at slot i. Like copyChild and
+// copySlots copies from a leaf or a child leaf, from slot i up to slot stop. Like copyChild and
 // copyRing, it reports whether it got to the end.
-func (s *scanner) copySlots(slots []slot, i int) (finished bool) {
+func (s *scanner) copySlots(slots []slot, i int) (stop int, finished bool) {
 	for ; ; i += int(s.dir | 1) {
 		if i = copyRun(s, slots, i); uint(i) >= uint(len(slots)) {
-			return true
+			return i, true
 		}
 		if s.count >= s.want || !s.copyChild(&slots[i]) {
-			return false
+			return i, false
 		}
 	}
 }
@@ -156,7 +169,8 @@ func (s *scanner) copyChild(link *slot) (finished bool) {
 		s.prefetch(s.leaf.block(), start, slotsAhead)
 		s.fetched = start
 	}
-	return s.copySlots(s.leaf.childSlots(h), start-h.first())
+	_, finished = s.copySlots(s.leaf.childSlots(h), start-h.first())
+	return finished
 }
 
 func (s *scanner) copyRing() (finished bool) {
