@@ -84,6 +84,10 @@ const (
 
 	// noise times the root of a leaf's size is the error that random gaps between keys cause.
 	noise = 0.4
+
+	// guideError is the error that costs as much as a guide, which is about one more node. No
+	// leaf that can have a guide pays for more.
+	guideError = 8.0
 )
 
 // search returns what a model's root-mean-square error costs the size items of its node.
@@ -91,6 +95,9 @@ func (c costModel) search(size int, rmse float64) float64 {
 	if c.height == 0 && c.cfg.localOpt {
 		// Local optimization pays for conflicts, and noise adds none as a leaf grows.
 		rmse /= noise * math.Sqrt(float64(size))
+		if size <= 2*maxGuided {
+			rmse = min(rmse, guideError)
+		}
 	}
 	if rmse <= 1 {
 		return 0

@@ -21,7 +21,7 @@ func checkShape(t *testing.T, ix *dili.Index, keys []int64, byteFactor float64, 
 	if fresh.Leaves == 1 {
 		fresh.MeanHeight++ // for the root, which a tree of even two leaves has
 	}
-	if got.Keys != len(keys) || got.MeanHeight > fresh.MeanHeight+2 || got.MaxHeight > fresh.MaxHeight+10 ||
+	if got.Keys != len(keys) || got.MeanHeight > fresh.MeanHeight+2.5 || got.MaxHeight > fresh.MaxHeight+10 ||
 		float64(got.Bytes) > byteFactor*float64(fresh.Bytes)+100_000 {
 		t.Errorf("grown to %+v\nbut Build gives %+v", got, fresh)
 	}

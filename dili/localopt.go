@@ -28,10 +28,19 @@ func (pl *placer) optimize(n *node, p pairs, eta, spare float64) {
 		pl.spread(p, m, size)
 	}
 
-	n.model, n.slots = m, newBlock(pl.slots, int(spare*float64(len(pl.slots))))[:size]
+	n.model, n.slots = m, newBlock(pl.slots, m.spareSlots(spare, len(pl.slots)))[:size]
 	n.used = int32(len(pl.slots))
 	n.cost = int32(pl.cost)
 	n.kappa = float32(pl.cost) / float32(p.len())
+}
+
+// spareSlots returns the room for child leaves that a leaf gets, as a share of the slots that it
+// uses. Those under a guide are fewer and fuller, so they get twice the share.
+func (m model) spareSlots(share float64, used int) int {
+	if m.isGuided() {
+		share *= 2
+	}
+	return int(share * float64(used))
 }
 
 // misfits reports whether m would put far more keys in conflicts than chance does. With random

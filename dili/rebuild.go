@@ -114,7 +114,7 @@ func (n *node) enlarged(key int64, value uint64) *node {
 	c := &node{
 		model: n.model, lo: n.lo, hi: n.hi,
 		keys: n.keys + 1, built: n.built, alpha: n.alpha, cost: n.cost, kappa: n.kappa, used: n.used,
-		slots: newBlock(n.block(), splitSlots+int(spareShare*float64(n.used)))[:len(n.slots)],
+		slots: newBlock(n.block(), splitSlots+n.spareSlots(spareShare, int(n.used)))[:len(n.slots)],
 	}
 	c.insert(exclusive, c.seek(key, c.observe()), key, value)
 	return c
