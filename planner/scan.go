@@ -5,6 +5,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/value"
 )
 
 // wish is the order that a query wants its rows in.
