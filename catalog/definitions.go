@@ -35,7 +35,7 @@ func (v *View) indexDefinition(o schema.Object, short bool) string {
 		table = v.shortName(schema.Object{Table: o.Table})
 	}
 	create := "CREATE INDEX "
-	if ix.Unique {
+	if ix.Unique || ix.Deferrable {
 		create = "CREATE UNIQUE INDEX "
 	}
 	var keys []string
@@ -82,14 +82,20 @@ func (v *View) constraintText(args []value.Value) (value.Value, error) {
 		return value.Null, nil
 	}
 	for _, c := range constraintsOf(found.Table) {
-		if c.oid == oid {
-			return text(v.withNames(c.definition(wantsPretty(args, 1)))), nil
+		switch {
+		case c.oid != oid:
+		case c.foreignKey != nil:
+			return text(v.foreignKeyText(c.table, c.foreignKey) + c.stateText()), nil
+		default:
+			return text(v.withNames(c.definition(wantsPretty(args, 1))) + c.stateText()), nil
 		}
 	}
 	return value.Null, nil
 }
 
-var constraintKinds = map[string]string{schema.PrimaryKey: "PRIMARY KEY", schema.UniqueKey: "UNIQUE", checkConstraint: "CHECK"}
+var constraintKinds = map[string]string{
+	schema.PrimaryKey: "PRIMARY KEY", schema.UniqueKey: "UNIQUE", checkConstraint: "CHECK", foreignKeyConstraint: "FOREIGN KEY",
+}
 
 func (c constraint) definition(short bool) string {
 	var items []string

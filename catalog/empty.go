@@ -35,7 +35,4 @@ var emptyTables = []systemTable{
 	{"information_schema.views", 0, `table_catalog name, table_schema name, table_name name, view_definition varchar,
 		check_option varchar, is_updatable varchar, is_insertable_into varchar, is_trigger_updatable varchar,
 		is_trigger_deletable varchar, is_trigger_insertable_into varchar`, nil},
-	{"information_schema.referential_constraints", 0, `constraint_catalog name, constraint_schema name,
-		constraint_name name, unique_constraint_catalog name, unique_constraint_schema name, unique_constraint_name name,
-		match_option varchar, update_rule varchar, delete_rule varchar`, nil},
 }

@@ -50,7 +50,8 @@ func indexRows(v *View, add func(fields)) {
 		add(fields{
 			"indexrelid": number(ix.OID), "indrelid": number(o.Table.OID),
 			"indnatts": number(len(columns)), "indnkeyatts": number(len(columns)), "indkey": attnums(ix.Positions()),
-			"indisvalid": flag(ix.Invalid == ""), "indisunique": flag(ix.Unique), "indisprimary": flag(ix.Constraint == schema.PrimaryKey),
+			"indisvalid": flag(ix.Invalid == ""), "indimmediate": flag(!ix.Deferrable),
+			"indisunique": flag(ix.Unique || ix.Deferrable), "indisprimary": flag(ix.Constraint == schema.PrimaryKey),
 			"indcollation": array(value.OID, columns, func(c schema.Column) value.Value { return number(collationOf(c.Type)) }),
 			"indclass":     array(value.OID, columns, func(schema.Column) value.Value { return number(0) }),
 			"indoption": array(value.Int2, ix.Columns, func(c schema.IndexColumn) value.Value {
@@ -60,9 +61,12 @@ func indexRows(v *View, add func(fields)) {
 	}
 }
 
-const checkConstraint = "c"
+const (
+	checkConstraint      = "c"
+	foreignKeyConstraint = "f"
+)
 
-// constraint is a key or a check.
+// constraint is a key, a check or a foreign key.
 type constraint struct {
 	oid        uint32
 	name, kind string // as contype
@@ -70,17 +74,32 @@ type constraint struct {
 	columns    []int
 	index      *schema.Index // of a key
 	expr       string        // of a check
+	foreignKey *schema.ForeignKey
+	timing     schema.Timing
+	notValid   bool
 	comment    string
 }
 
 func constraintsOf(t *schema.Table) (all []constraint) {
 	for _, ix := range t.Indexes {
 		if ix.Constraint != "" {
-			all = append(all, constraint{ix.OID, ix.Name, ix.Constraint, t, ix.Positions(), ix, "", ix.ConstraintComment})
+			all = append(all, constraint{
+				oid: ix.OID, name: ix.Name, kind: ix.Constraint, table: t, columns: ix.Positions(),
+				index: ix, timing: ix.Timing, comment: ix.ConstraintComment,
+			})
 		}
 	}
 	for _, c := range t.Checks {
-		all = append(all, constraint{c.OID, c.Name, checkConstraint, t, c.Columns, nil, c.Expr, c.Comment})
+		all = append(all, constraint{
+			oid: c.OID, name: c.Name, kind: checkConstraint, table: t, columns: c.Columns,
+			expr: c.Expr, notValid: c.NotValid, comment: c.Comment,
+		})
+	}
+	for _, fk := range t.ForeignKeys {
+		all = append(all, constraint{
+			oid: fk.OID, name: fk.Name, kind: foreignKeyConstraint, table: t, columns: fk.Columns,
+			foreignKey: &fk, timing: fk.Timing, notValid: fk.NotValid, comment: fk.Comment,
+		})
 	}
 	return all
 }
@@ -91,11 +110,15 @@ func constraintRows(v *View, add func(fields)) {
 			f := fields{
 				"oid": number(c.oid), "conname": text(c.name), "connamespace": v.namespaceOf(o),
 				"contype": text(c.kind), "conrelid": number(o.OID()),
-				"confupdtype": text(" "), "confdeltype": text(" "), "confmatchtype": text(" "), "connoinherit": flag(c.index != nil),
-				"conkey": orNull(attnums(c.columns), len(c.columns) > 0), "conbin": orNull(text(c.expr), c.index == nil),
+				"confupdtype": text(" "), "confdeltype": text(" "), "confmatchtype": text(" "), "connoinherit": flag(c.kind != checkConstraint),
+				"condeferrable": flag(c.timing.Deferrable), "condeferred": flag(c.timing.InitiallyDeferred), "convalidated": flag(!c.notValid),
+				"conkey": orNull(attnums(c.columns), len(c.columns) > 0), "conbin": orNull(text(c.expr), c.kind == checkConstraint),
 			}
 			if c.index != nil {
 				f["conindid"] = number(c.index.OID)
+			}
+			if c.foreignKey != nil {
+				foreignKeyFields(f, c.foreignKey)
 			}
 			add(f)
 		}

@@ -84,6 +84,7 @@ func classRows(v *View, add func(fields)) {
 		default:
 			f["relkind"], f["relam"], f["reloptions"] = text("r"), number(methodOIDs[heap]), optionList(t.Options)
 			f["relhasindex"], f["relchecks"], f["relreplident"] = flag(len(t.Indexes) > 0), number(len(t.Checks)), text("d")
+			f["relhastriggers"] = flag(v.ChecksAfterWrites(t))
 			if t.Heap != nil {
 				f["relpages"] = number((t.Heap.Bytes() + pageSize - 1) / pageSize)
 			}
@@ -135,7 +136,7 @@ func tableRows(v *View, add func(fields)) {
 	for _, o := range v.ofKind("table") {
 		add(fields{
 			"schemaname": text(schemaOf(o)), "tablename": text(o.Name()), "tableowner": v.roleName(o.Meta().Owner),
-			"hasindexes": flag(len(o.Table.Indexes) > 0),
+			"hasindexes": flag(len(o.Table.Indexes) > 0), "hastriggers": flag(v.ChecksAfterWrites(o.Table)),
 		})
 	}
 }

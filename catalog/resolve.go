@@ -10,10 +10,11 @@ import (
 // memo remembers lookups for as long as the catalog and the search path stay
 // as they are. It makes checking a cached plan one hash lookup for each table.
 type memo struct {
-	committed *entries
-	path      []string
-	byName    map[schema.Name]located
-	byOID     map[uint32]located
+	committed  *entries
+	path       []string
+	byName     map[schema.Name]located
+	byOID      map[uint32]located
+	references map[uint32][]Reference // by the parent
 	// ownsNothing is of the user, and nil until Guest needs it.
 	ownsNothing *bool
 }

@@ -143,22 +143,29 @@ func standardConstraints(v *View, add func(fields)) {
 				"constraint_schema": text(schemaOf(o)), "table_schema": text(schemaOf(o)),
 				"constraint_name": text(c.name), "table_name": text(o.Name()), "constraint_type": text(constraintKinds[c.kind]),
 				"nulls_distinct": orNull(yesNo(true), c.kind == schema.UniqueKey),
+				"is_deferrable":  yesNo(c.timing.Deferrable), "initially_deferred": yesNo(c.timing.InitiallyDeferred),
 			})
 		}
 	}
 }
 
 func standardKeyColumns(v *View, add func(fields)) {
-	for _, o := range v.accessible("index") {
-		if o.Index.Constraint == "" {
-			continue
-		}
-		for i, c := range columnsOf(o) {
-			add(fields{
-				"constraint_schema": text(schemaOf(o)), "table_schema": text(schemaOf(o)),
-				"constraint_name": text(o.Name()), "table_name": text(o.Table.Name),
-				"column_name": text(c.Name), "ordinal_position": number(i + 1),
-			})
+	for _, o := range v.accessible("table") {
+		for _, c := range constraintsOf(o.Table) {
+			if c.kind == checkConstraint {
+				continue
+			}
+			for i, column := range c.columns {
+				f := fields{
+					"constraint_schema": text(schemaOf(o)), "table_schema": text(schemaOf(o)),
+					"constraint_name": text(c.name), "table_name": text(o.Name()),
+					"column_name": text(o.Table.Columns[column].Name), "ordinal_position": number(i + 1),
+				}
+				if c.foreignKey != nil {
+					f["position_in_unique_constraint"] = number(v.positionInParent(c.foreignKey, i))
+				}
+				add(f)
+			}
 		}
 	}
 }

@@ -151,7 +151,7 @@ func (b *binder) checkGrouping(s *selection) {
 
 // keyedBy reports whether keys has all of the relation's primary key.
 func (r *relation) keyedBy(keys map[string]bool) bool {
-	if r.table == nil || r.table.PrimaryKey() == nil {
+	if r.table == nil || r.table.PrimaryKey() == nil || r.table.PrimaryKey().Deferrable {
 		return false
 	}
 	return !slices.ContainsFunc(r.keyColumns(r.table.PrimaryKey()), func(c expr.KeyColumn) bool {

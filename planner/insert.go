@@ -177,7 +177,7 @@ func (b *binder) arbiters(t *schema.Table, n *pg.InferClause) []*schema.Index {
 	asSet := func(list []int) []int { return slices.Compact(slices.Sorted(slices.Values(list))) }
 	indexes := slices.DeleteFunc(slices.Clone(t.Indexes), func(ix *schema.Index) bool {
 		switch {
-		case !ix.Unique || ix.Invalid != "":
+		case !ix.Unique && !ix.Deferrable || ix.Invalid != "":
 			return true
 		case n.GetConname() != "":
 			return ix.Name != n.Conname || ix.Constraint == ""
@@ -188,6 +188,9 @@ func (b *binder) arbiters(t *schema.Table, n *pg.InferClause) []*schema.Index {
 		b.failf(nowhere, sqlerr.UndefinedObject, `constraint "%s" for table "%s" does not exist`, n.Conname, t.Name)
 	} else if len(indexes) == 0 && n != nil {
 		b.failf(nowhere, sqlerr.InvalidColumnReference, "there is no unique or exclusion constraint matching the ON CONFLICT specification")
+	}
+	if slices.ContainsFunc(indexes, func(ix *schema.Index) bool { return ix.Deferrable }) {
+		b.failf(nowhere, sqlerr.ObjectNotInPrerequisiteState, "ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters")
 	}
 	return indexes
 }

@@ -20,6 +20,7 @@ func (b *binder) forUpdate(s *selection, n *pg.SelectStmt) {
 	b.refuse(s.locking.Strength < pg.LockClauseStrength_LCS_FORNOKEYUPDATE, nowhere, "FOR SHARE")
 	b.volatile++
 	s.lock = &plan.Lock{Wait: plan.Wait(s.locking.WaitPolicy - pg.LockWaitPolicy_LockWaitBlock)}
+	s.lock.Keys = s.locking.Strength == pg.LockClauseStrength_LCS_FORUPDATE
 	for _, r := range b.lockedRelations(s) {
 		b.refuse(!r.stored(), nowhere, "FOR UPDATE of anything but a table")
 		b.refuse(r.nullable, nowhere, "FOR UPDATE of the nullable side of an outer join")

@@ -58,13 +58,13 @@ type keyLocks struct {
 
 // ShareKeys locks the keys of rows that s has seen, waiting for whoever may be
 // taking one away. It stops at a row whose key a commit has taken away, and
-// returns how many it has locked.
+// returns how many it has locked; for a repeatable transaction that is an error.
 func (t *Table) ShareKeys(s Snapshot, rows []Row) (locked int, err error) {
 	for {
 		n, outcome, obstacle := t.tryShareKeys(s, rows[locked:])
 		locked += n
 		if outcome != Busy {
-			if outcome != Done && s.tx.Repeatable && s.time == s.tx.began {
+			if outcome != Done && s.tx.Repeatable {
 				return locked, ErrSerialization(Changed)
 			}
 			return locked, nil

@@ -27,6 +27,13 @@ func (tx *Tx) Snapshot() Snapshot {
 	return Snapshot{tx, now, tx.command}
 }
 
+// Current is Snapshot, but sees all commits so far even in a repeatable transaction.
+func (tx *Tx) Current() Snapshot {
+	s := tx.Snapshot()
+	s.time = tx.store.clock.Load()
+	return s
+}
+
 // freeze holds a time to the end of the transaction.
 func (tx *Tx) freeze() uint64 {
 	tx.store.hookMu.RLock()

@@ -116,11 +116,7 @@ func (t *Table) Bytes() int64 {
 // Growth returns how many bytes longer a row is than before the caller updated it.
 func (t *Table) Growth(id RowID) int {
 	updated := t.heap.version(t.heap.head(id))
-	old := t.heap.version(updated.older())
-	if isLock(old.body()) {
-		old = t.heap.version(old.older())
-	}
-	return versionSize(updated.body()) - versionSize(old.body())
+	return versionSize(updated.body()) - versionSize(t.tupleAt(updated.older()))
 }
 
 // reshape replaces the table's shape by a changed copy.

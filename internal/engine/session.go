@@ -10,6 +10,7 @@ import (
 	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/charset"
 	"github.com/dilidb/dilidb/internal/sql/exec"
+	"github.com/dilidb/dilidb/internal/sql/integrity"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -37,13 +38,14 @@ type Session struct {
 	Context value.Context
 	Charset *charset.Charset
 
-	db      *DB
-	memory  *memory.Limit
-	client  Client
-	user    string
-	tx      *table.Tx
-	catalog *catalog.View
-	planner planner.Planner
+	db          *DB
+	memory      *memory.Limit
+	client      Client
+	user        string
+	tx          *table.Tx
+	catalog     *catalog.View
+	planner     planner.Planner
+	constraints *integrity.Checker
 
 	transaction
 	settings  *settings.Settings
@@ -90,6 +92,7 @@ func (db *DB) Connect(login Login, client Client) (*Session, error) {
 	s.Context.Memory = s.need
 	s.splitter = sqltext.Splitter{Memory: s.memory, Interrupted: s.tx.Err}
 	s.planner = planner.Planner{Catalog: s.catalog, Context: &s.Context, Functions: s.functionsNamed}
+	s.constraints = integrity.NewChecker(s.conn(), &s.planner)
 	s.defineViews()
 	s.defineSubscriptionViews()
 
@@ -139,7 +142,7 @@ func (s *Session) Close() {
 
 // conn returns what the executor needs of the session.
 func (s *Session) conn() exec.Conn {
-	return exec.Conn{Tx: s.tx, Context: &s.Context, Memory: s.memory}
+	return exec.Conn{Tx: s.tx, Context: &s.Context, Memory: s.memory, Enforcer: s.constraints}
 }
 
 func (s *Session) warn(code sqlerr.Code, message string) { s.warning(sqlerr.New(code, "%s", message)) }

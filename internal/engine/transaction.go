@@ -69,6 +69,9 @@ func (s *Session) finishWork() error {
 	if err := s.holdCursors(); err != nil {
 		return err
 	}
+	if err := s.constraints.BeforeCommit(); err != nil {
+		return err
+	}
 	if err := s.applyCommitActions(); err != nil {
 		return err
 	}
@@ -199,6 +202,14 @@ func (s *Session) transactionCommand(n *pg.TransactionStmt) (tag string, err err
 		return "ROLLBACK", nil
 	}
 	return "", sqlerr.Unsupported("two-phase commit")
+}
+
+// setConstraints runs SET CONSTRAINTS, which lasts to the end of the transaction.
+func (s *Session) setConstraints(n *pg.ConstraintsSetStmt) error {
+	if !s.inTransaction() {
+		s.warn(sqlerr.NoActiveSQLTransaction, "SET CONSTRAINTS can only be used in transaction blocks")
+	}
+	return s.constraints.SetConstraints(n)
 }
 
 func (s *Session) addSavepoint(name string) error {

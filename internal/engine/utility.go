@@ -23,6 +23,8 @@ func (s *Session) utility(p *portal, tree *pg.Node) (err error) {
 	switch n := tree.Node.(type) {
 	case *pg.Node_TransactionStmt:
 		p.command, err = s.transactionCommand(n.TransactionStmt)
+	case *pg.Node_ConstraintsSetStmt:
+		p.command, err = "SET CONSTRAINTS", s.setConstraints(n.ConstraintsSetStmt)
 	case *pg.Node_VariableSetStmt:
 		p.command, err = s.setCommand(n.VariableSetStmt)
 	case *pg.Node_VariableShowStmt:
@@ -80,7 +82,7 @@ func (s *Session) define(text *sqltext.Statement, tree *pg.Node) (tag string, er
 
 func (s *Session) definer(text *sqltext.Statement) *ddl.Runner {
 	return &ddl.Runner{
-		Conn: s.conn(), Store: s.db.store, Catalog: s.catalog, Planner: &s.planner,
+		Conn: s.conn(), Store: s.db.store, Catalog: s.catalog, Planner: &s.planner, Constraints: s.constraints,
 		Statement: text, Notice: s.notice, Guard: s.guardTable, RefuseInBlock: s.refuseInBlock, Vacate: s.vacate,
 	}
 }

@@ -50,16 +50,17 @@ const listIndexes = `SELECT indrelid, quote_ident(relname), amname, coalesce(pg_
 		ARRAY(SELECT pg_get_indexdef(indexrelid, n, true) FROM generate_series(1, indnatts) n),
 		ARRAY(SELECT unnest(indoption)), reloptions
 	FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_am a ON a.oid = relam
-		LEFT JOIN pg_constraint k ON conindid = indexrelid
+		LEFT JOIN pg_constraint k ON conindid = indexrelid AND contype <> 'f'
 	WHERE indrelid = ANY ($1) ORDER BY indexrelid`
 
+// check is a CHECK constraint or a foreign key.
 type check struct {
 	Table            uint32
 	Name, Definition string
 }
 
 const listChecks = `SELECT conrelid, quote_ident(conname), pg_get_constraintdef(oid)
-	FROM pg_constraint WHERE contype = 'c' AND conrelid = ANY ($1) ORDER BY conrelid, conname`
+	FROM pg_constraint WHERE contype IN ('c', 'f') AND conrelid = ANY ($1) ORDER BY contype, conrelid, CASE contype WHEN 'f' THEN oid END, conname`
 
 // owner is the column that a sequence belongs to.
 type owner struct {

@@ -97,7 +97,8 @@ func (ix index) statement(table string, o Options) string {
 		ix.Method, ix.Options = schema.BTree, nil
 	}
 	if ix.Constraint != "" {
-		return addConstraint(table, ix.Name, ix.Constraint+with(ix.Options))
+		columns := strings.LastIndex(ix.Constraint, ")") + 1 // DEFERRABLE follows the options
+		return addConstraint(table, ix.Name, ix.Constraint[:columns]+with(ix.Options)+ix.Constraint[columns:])
 	}
 	create := "CREATE INDEX"
 	if ix.Unique {

@@ -19,6 +19,11 @@ func (r *Runner) alterTable(n *pg.AlterTableStmt) error {
 	if err := r.guardAlter(o); err != nil {
 		return err
 	}
+	if o.Table != nil {
+		if err := r.Constraints.RefusePending(o.Table, "ALTER TABLE"); err != nil {
+			return err
+		}
+	}
 	var passes [passCount][]*pg.AlterTableCmd
 	for _, item := range n.Cmds {
 		cmd := item.GetAlterTableCmd()
@@ -67,6 +72,8 @@ const (
 	dropPass = iota
 	typePass
 	addColumnPass
+	mainPass
+	foreignKeyPass
 	lastPass
 	passCount
 )
@@ -83,8 +90,14 @@ func passOf(cmd *pg.AlterTableCmd) int {
 		return typePass
 	case pg.AlterTableType_AT_AddColumn:
 		return addColumnPass
+	case pg.AlterTableType_AT_AddConstraint:
+		if cmd.Def.GetConstraint().Contype == pg.ConstrType_CONSTR_FOREIGN {
+			return foreignKeyPass
+		}
+	case pg.AlterTableType_AT_ValidateConstraint, pg.AlterTableType_AT_AlterConstraint:
+		return lastPass
 	}
-	return lastPass
+	return mainPass
 }
 
 // guardAlter asks Guard, if o is a table.
@@ -110,7 +123,11 @@ func (e *edit) alter(cmd *pg.AlterTableCmd) error {
 	case pg.AlterTableType_AT_AddConstraint:
 		return e.addConstraints([]*pg.Constraint{cmd.Def.GetConstraint()})
 	case pg.AlterTableType_AT_DropConstraint:
-		return e.dropConstraint(cmd.Name, cmd.MissingOk)
+		return e.dropConstraint(cmd.Name, cmd.MissingOk, cmd.Behavior == pg.DropBehavior_DROP_CASCADE)
+	case pg.AlterTableType_AT_ValidateConstraint:
+		return e.validateConstraint(cmd.Name)
+	case pg.AlterTableType_AT_AlterConstraint:
+		return e.alterConstraint(cmd.Def.GetConstraint())
 	case pg.AlterTableType_AT_SetRelOptions:
 		return e.setOptions(cmd.Def.GetList().Items)
 	case pg.AlterTableType_AT_ResetRelOptions:

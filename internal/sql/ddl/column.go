@@ -96,9 +96,12 @@ func (e *edit) addColumn(def *pg.ColumnDef) (later []*pg.Constraint, err error) 
 func (e *edit) constrainColumn(i int, list []*pg.Node) (later []*pg.Constraint, err error) {
 	c := &e.t.Columns[i]
 	nullable := false
-	for _, item := range list {
-		switch con := item.GetConstraint(); con.Contype {
-		case pg.ConstrType_CONSTR_ATTR_NOT_DEFERRABLE, pg.ConstrType_CONSTR_ATTR_IMMEDIATE:
+	constraints, err := applyTimings(list)
+	if err != nil {
+		return nil, err
+	}
+	for _, con := range constraints {
+		switch con.Contype {
 		case pg.ConstrType_CONSTR_NULL:
 			nullable = true
 		case pg.ConstrType_CONSTR_NOTNULL:
@@ -215,10 +218,13 @@ func (e *edit) setNotNull(i int, notNull bool) error {
 }
 
 func (e *edit) dropColumn(i int, cascade bool) error {
-	for _, ix := range slices.Clone(e.t.Indexes) {
-		if slices.Contains(ix.Positions(), i) {
-			e.dropIndex(ix)
-		}
+	e.t.ForeignKeys = slices.DeleteFunc(e.t.ForeignKeys, func(fk schema.ForeignKey) bool { return slices.Contains(fk.Columns, i) })
+	dropped := slices.DeleteFunc(slices.Clone(e.t.Indexes), func(ix *schema.Index) bool { return !slices.Contains(ix.Positions(), i) })
+	for _, ix := range dropped {
+		e.dropIndex(ix)
+	}
+	if err := e.dropReferences(dropped, cascade, "column "+e.t.Columns[i].Name+" of table "+e.t.Name); err != nil {
+		return err
 	}
 	e.t.Checks = slices.DeleteFunc(e.t.Checks, func(c schema.Check) bool { return slices.Contains(c.Columns, i) })
 	c := &e.t.Columns[i]

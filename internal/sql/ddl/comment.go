@@ -79,6 +79,9 @@ func (e *edit) constraintComment(name string) (*string, error) {
 	if ix := e.constraintIndex(name); ix != nil {
 		return &e.replace(ix).ConstraintComment, nil
 	}
+	if i := e.foreignKey(name); i >= 0 {
+		return &e.t.ForeignKeys[i].Comment, nil
+	}
 	if i := e.check(name); i >= 0 {
 		return &e.t.Checks[i].Comment, nil
 	}

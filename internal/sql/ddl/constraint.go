@@ -13,18 +13,24 @@ import (
 	"github.com/dilidb/dilidb/table"
 )
 
-// addConstraints adds the primary key first, and no unnamed UNIQUE that repeats a key before it.
+// addConstraints adds the primary key first and foreign keys last, and no unnamed
+// UNIQUE that repeats a key before it.
 func (e *edit) addConstraints(list []*pg.Constraint) error {
 	rank := func(c *pg.Constraint) int {
-		if c.Contype == pg.ConstrType_CONSTR_PRIMARY {
+		switch c.Contype {
+		case pg.ConstrType_CONSTR_PRIMARY:
 			return 0
+		case pg.ConstrType_CONSTR_FOREIGN:
+			return 2
 		}
 		return 1
 	}
 	slices.SortStableFunc(list, func(a, b *pg.Constraint) int { return rank(a) - rank(b) })
 	first := len(e.t.Indexes)
 	for _, con := range list {
-		repeats := func(ix *schema.Index) bool { return slices.Equal(e.columnNames(ix), sqltext.Strings(con.Keys)) }
+		repeats := func(ix *schema.Index) bool {
+			return ix.Timing == timingOf(con) && slices.Equal(e.columnNames(ix), sqltext.Strings(con.Keys))
+		}
 		if err := refuseConstraint(con); err != nil {
 			return err
 		}
@@ -32,8 +38,11 @@ func (e *edit) addConstraints(list []*pg.Constraint) error {
 			continue
 		}
 		add := e.addKey
-		if con.Contype == pg.ConstrType_CONSTR_CHECK {
+		switch con.Contype {
+		case pg.ConstrType_CONSTR_CHECK:
 			add = e.addCheck
+		case pg.ConstrType_CONSTR_FOREIGN:
+			add = e.addForeignKey
 		}
 		if err := add(con); err != nil {
 			return err
@@ -44,12 +53,9 @@ func (e *edit) addConstraints(list []*pg.Constraint) error {
 
 func refuseConstraint(con *pg.Constraint) error {
 	return features{
-		"a foreign key":           con.Contype == pg.ConstrType_CONSTR_FOREIGN,
 		"an exclusion constraint": con.Contype == pg.ConstrType_CONSTR_EXCLUSION,
 		"a generated column":      con.Contype == pg.ConstrType_CONSTR_GENERATED,
-		"making a constraint deferrable": con.Deferrable || con.Contype == pg.ConstrType_CONSTR_ATTR_DEFERRABLE ||
-			con.Contype == pg.ConstrType_CONSTR_ATTR_DEFERRED,
-		"using NOT VALID": con.SkipValidation, "NULLS NOT DISTINCT": con.NullsNotDistinct, "INCLUDE": len(con.Including) > 0,
+		"NULLS NOT DISTINCT":      con.NullsNotDistinct, "INCLUDE": len(con.Including) > 0,
 		"a constraint on an existing index": con.Indexname != "", "a tablespace": con.Indexspace != "",
 	}.refuse()
 }
@@ -71,14 +77,14 @@ func (e *edit) check(name string) int {
 
 // claimConstraint returns an error if one of the table's constraints has a name.
 func (e *edit) claimConstraint(name string) error {
-	if e.check(name) >= 0 || e.constraintIndex(name) != nil {
+	if e.check(name) >= 0 || e.foreignKey(name) >= 0 || e.constraintIndex(name) != nil {
 		return sqlerr.New(sqlerr.DuplicateObject, `constraint "%s" for relation "%s" already exists`, name, e.t.Name)
 	}
 	return nil
 }
 
 func (e *edit) addKey(con *pg.Constraint) error {
-	ix := &schema.Index{Name: con.Conname, Unique: true, Constraint: schema.UniqueKey, Options: options(con.Options)}
+	ix := &schema.Index{Name: con.Conname, Unique: !con.Deferrable, Timing: timingOf(con), Constraint: schema.UniqueKey, Options: options(con.Options)}
 	if con.Contype == pg.ConstrType_CONSTR_PRIMARY {
 		ix.Constraint = schema.PrimaryKey
 	}
@@ -109,7 +115,7 @@ func (e *edit) addCheck(con *pg.Constraint) error {
 	if err != nil {
 		return err
 	}
-	check := schema.Check{OID: e.Catalog.NewOID(), Name: con.Conname, Expr: text}
+	check := schema.Check{OID: e.Catalog.NewOID(), Name: con.Conname, Expr: text, NotValid: con.SkipValidation}
 	expr.Contains(cond, func(x expr.Expr) bool {
 		if c, ok := x.(*expr.Column); ok && !slices.Contains(check.Columns, c.Slot) {
 			check.Columns = append(check.Columns, c.Slot)
@@ -136,10 +142,10 @@ func (e *edit) sortChecks() {
 	slices.SortFunc(e.t.Checks, func(a, b schema.Check) int { return cmp.Compare(a.Name, b.Name) })
 }
 
-// verify tries a check, as it is stored, on every row.
+// verify tries a check, as it is stored, on every row, unless it is NotValid.
 func (e *edit) verify(check schema.Check) error {
 	cond, err := e.Planner.Stored(e.t, check.Expr)
-	if err != nil {
+	if err != nil || check.NotValid {
 		return err
 	}
 	env := e.Env()
@@ -158,9 +164,13 @@ func (e *edit) noConstraint(name string) error {
 	return sqlerr.New(sqlerr.UndefinedObject, `constraint "%s" of relation "%s" does not exist`, name, e.t.Name)
 }
 
-func (e *edit) dropConstraint(name string, missingOK bool) error {
+func (e *edit) dropConstraint(name string, missingOK, cascade bool) error {
 	if ix := e.constraintIndex(name); ix != nil {
 		e.dropIndex(ix)
+		return e.dropReferences([]*schema.Index{ix}, cascade, "constraint "+name+" on table "+e.t.Name)
+	}
+	if i := e.foreignKey(name); i >= 0 {
+		e.t.ForeignKeys = slices.Delete(e.t.ForeignKeys, i, i+1)
 		return nil
 	}
 	if i := e.check(name); i >= 0 {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/dilidb/dilidb/catalog"
 	"github.com/dilidb/dilidb/internal/sql/exec"
+	"github.com/dilidb/dilidb/internal/sql/integrity"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -23,11 +24,13 @@ import (
 // Runner runs one statement.
 type Runner struct {
 	exec.Conn
-	Store     *table.Store
-	Catalog   *catalog.View
-	Planner   *planner.Planner
-	Statement *sqltext.Statement
-	Notice    func(*sqlerr.Error)
+	Store   *table.Store
+	Catalog *catalog.View
+	Planner *planner.Planner
+	// Constraints may be nil if the transaction defers nothing.
+	Constraints *integrity.Checker
+	Statement   *sqltext.Statement
+	Notice      func(*sqlerr.Error)
 	// Guard, if set, may refuse a command on a table: ALTER TABLE, DROP TABLE,
 	// TRUNCATE, CREATE INDEX, DROP INDEX or REINDEX.
 	Guard func(t *schema.Table, command string) error

@@ -109,6 +109,9 @@ func (d *removal) removeTable(t *schema.Table) error {
 	if err := d.guard(t, "DROP TABLE"); err != nil {
 		return err
 	}
+	if err := d.Constraints.RefusePending(t, "DROP TABLE"); err != nil {
+		return err
+	}
 	t.Heap.Drop(d.Tx)
 	return d.holdEach(d.ownedSequences(t, everyColumn), d.remove)
 }
@@ -135,6 +138,10 @@ func (d *removal) detach(dependent, gone schema.Object) error {
 		return stillNeeded(gone, dependent.Kind()+" "+dependent.Name())
 	}
 	e := d.edit(dependent.Table)
+	refuse := func(part string) error { return stillNeeded(gone, part) }
+	if err := e.detachForeignKeys(gone.OID(), d.cascade, refuse); err != nil {
+		return err
+	}
 	names := func(expression string) bool { return slices.Contains(schema.References(expression), gone.OID()) }
 	for i, c := range e.t.Columns {
 		if !names(c.Default) {
@@ -156,7 +163,11 @@ func (d *removal) detach(dependent, gone schema.Object) error {
 }
 
 func stillNeeded(o schema.Object, dependent string) error {
-	return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop %s %s because other objects depend on it", o.Kind(), o.Name()).
-		WithDetail("%s depends on %s %s", dependent, o.Kind(), o.Name()).
+	return stillNeededAs(o.Kind()+" "+o.Name(), dependent)
+}
+
+func stillNeededAs(what, dependent string) error {
+	return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop %s because other objects depend on it", what).
+		WithDetail("%s depends on %s", dependent, what).
 		WithHint("Use DROP ... CASCADE to drop the dependent objects too.")
 }

@@ -8,6 +8,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -94,7 +95,7 @@ func (e *edit) columnNames(ix *schema.Index) (names []string) {
 // addIndex builds ix, after giving it a name and a method if it has none.
 func (e *edit) addIndex(ix *schema.Index) (err error) {
 	claim := func(name string) error {
-		if ix.Constraint != "" && e.check(name) >= 0 {
+		if ix.Constraint != "" && (e.check(name) >= 0 || e.foreignKey(name) >= 0) {
 			return e.claimConstraint(name)
 		}
 		return e.claimBeside(name)
@@ -145,6 +146,11 @@ func (e *edit) build(ix *schema.Index) error {
 		}
 	}
 	err := e.t.Build(e.Tx, ix)
+	if err == nil && ix.Deferrable {
+		err = e.eachRow(e.t.Heap, func(_ table.Snapshot, id table.RowID, _ expr.Row) error {
+			return e.t.Heap.CheckDuplicate(e.Tx, ix.Tree, id)
+		})
+	}
 	if conflict, ok := errors.AsType[*table.Conflict](err); ok {
 		violation := sqlerr.New(sqlerr.UniqueViolation, `could not create unique index "%s"`, ix.Name)
 		violation.Constraint = ix.Name

@@ -102,6 +102,7 @@ func (l like) copyChecks() error {
 			return err
 		}
 		check.OID = l.Catalog.NewOID()
+		check.NotValid = false
 		check.Comment = l.included(likeComments, check.Comment)
 		check.Columns = slices.Clone(check.Columns)
 		for k, column := range check.Columns {

@@ -103,6 +103,11 @@ func (e *edit) renameConstraint(old, name string) error {
 	if ix := e.constraintIndex(old); ix != nil {
 		return e.renameIndex(ix, name)
 	}
+	if i := e.foreignKey(old); i >= 0 {
+		e.t.ForeignKeys[i].Name = name
+		e.save()
+		return nil
+	}
 	i := e.check(old)
 	if i < 0 {
 		return e.noConstraint(old)

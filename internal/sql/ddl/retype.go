@@ -43,7 +43,7 @@ func (e *edit) changeTypes(original *schema.Table, cmds []*pg.AlterTableCmd) err
 		}
 	}
 	e.save()
-	return nil
+	return e.revalidate(sources)
 }
 
 // changeType changes a column's definition, and returns what computes its new values.

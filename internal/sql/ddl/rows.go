@@ -1,6 +1,8 @@
 package ddl
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/internal/sql/exec"
@@ -69,21 +71,34 @@ func (e *edit) rewrite(sources map[int]expr.Expr) error {
 }
 
 func (r *Runner) truncate(n *pg.TruncateStmt) error {
+	var tables []*schema.Table
 	for _, item := range n.Relations {
 		o, err := r.openKind("table", item.GetRangeVar(), table.AccessExclusive)
 		if err != nil {
 			return err
 		}
-		if err := r.guard(o.Table, "TRUNCATE"); err != nil {
+		if !slices.Contains(tables, o.Table) {
+			tables = append(tables, o.Table)
+		}
+	}
+	tables, err := r.withChildren(tables, n.Behavior == pg.DropBehavior_DROP_CASCADE)
+	if err != nil {
+		return err
+	}
+	for _, t := range tables {
+		if err := r.guard(t, "TRUNCATE"); err != nil {
 			return err
 		}
-		if err := r.Truncate(o.Table); err != nil {
+		if err := r.Constraints.RefusePending(t, "TRUNCATE"); err != nil {
+			return err
+		}
+		if err := r.Truncate(t); err != nil {
 			return err
 		}
 		if !n.RestartSeqs {
 			continue
 		}
-		if err := r.holdEach(r.ownedSequences(o.Table, everyColumn), r.restartSequence); err != nil {
+		if err := r.holdEach(r.ownedSequences(t, everyColumn), r.restartSequence); err != nil {
 			return err
 		}
 	}

@@ -94,6 +94,7 @@ func (r *Runner) createTable(n *pg.CreateStmt) error {
 				return err
 			}
 		case *pg.Node_Constraint:
+			element.Constraint.SkipValidation = false // there are no rows to pass over
 			constraints = append(constraints, element.Constraint)
 		case *pg.Node_TableLikeClause:
 			if err := e.addLike(element.TableLikeClause); err != nil {

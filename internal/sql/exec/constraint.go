@@ -4,51 +4,68 @@ import (
 	"strings"
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/plan"
+	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/value"
+	"github.com/dilidb/dilidb/table"
 )
 
-// admit checks a new row against NOT NULL and CHECK.
-func (m *modify) admit(row expr.Row) error {
-	t := m.Target.Table
+// Enforcer enforces the constraints that must wait until a statement has written all its rows.
+type Enforcer interface {
+	// Constrains reports whether a plan writes a table that has any.
+	Constrains(uses []plan.Use) bool
+	// Enforce follows the writes since a mark.
+	Enforce(uses []plan.Use, from table.Mark) error
+}
+
+// Admit checks a new row against NOT NULL, and against the table's checks as they have been bound.
+func Admit(t *schema.Table, checks []expr.Expr, env *expr.Env, row expr.Row) error {
 	for i := range t.Columns {
 		if c := &t.Columns[i]; c.NotNull && row[i].Null {
-			err := m.refuse(row, sqlerr.New(sqlerr.NotNullViolation,
-				`null value in column "%s" of relation "%s" violates not-null constraint`, c.Name, t.Name))
+			err := sqlerr.New(sqlerr.NotNullViolation, `null value in column "%s" of relation "%s" violates not-null constraint`, c.Name, t.Name)
 			err.Column = c.Name
-			return err
+			return refuseRow(t, row, err, env.Context)
 		}
 	}
-	for i, check := range m.Checks {
-		if v, err := check.Eval(&m.q.env, row); err != nil {
+	for i, check := range checks {
+		v, err := check.Eval(env, row)
+		if err != nil {
 			return err
-		} else if !v.Null && !v.True() {
-			err := m.refuse(row, sqlerr.New(sqlerr.CheckViolation,
-				`new row for relation "%s" violates check constraint "%s"`, t.Name, t.Checks[i].Name))
+		}
+		if !v.Null && !v.True() {
+			err := sqlerr.New(sqlerr.CheckViolation, `new row for relation "%s" violates check constraint "%s"`, t.Name, t.Checks[i].Name)
 			err.Constraint = t.Checks[i].Name
-			return err
+			return refuseRow(t, row, err, env.Context)
 		}
 	}
 	return nil
 }
 
-func (m *modify) refuse(row expr.Row, err *sqlerr.Error) *sqlerr.Error {
-	t := m.Target.Table
+func (m *modify) admit(row expr.Row) error { return Admit(m.Target.Table, m.Checks, &m.q.env, row) }
+
+func refuseRow(t *schema.Table, row expr.Row, err *sqlerr.Error, c *value.Context) error {
 	var values []string
 	for _, i := range t.Live() {
-		values = append(values, t.Columns[i].Describe(row[i], m.q.Context))
+		values = append(values, t.Columns[i].Describe(row[i], c))
 	}
 	return t.Violation(err).WithDetail("Failing row contains (%s).", strings.Join(values, ", "))
 }
 
-// explain turns a conflict into the error that clients know.
-func (m *modify) explain(err error) error {
-	t, conflict := m.Target.Table, asConflict(err)
+// ExplainConflict turns a conflict into the error that clients know. It leaves any other error alone.
+func ExplainConflict(t *schema.Table, err error, c *value.Context) error {
+	conflict := asConflict(err)
+	if conflict == nil {
+		return err
+	}
 	for _, ix := range t.Indexes {
-		if conflict != nil && ix.Tree == conflict.Index {
+		if ix.Tree == conflict.Index {
 			e := sqlerr.New(sqlerr.UniqueViolation, `duplicate key value violates unique constraint "%s"`, ix.Name)
 			e.Constraint = ix.Name
-			return t.Violation(e).WithDetail("Key %s already exists.", t.DescribeKey(ix, conflict.Tuple, m.q.Context))
+			return t.Violation(e).WithDetail("Key %s already exists.", t.DescribeKey(ix, conflict.Tuple, c))
 		}
 	}
 	return err
 }
+
+func (m *modify) explain(err error) error { return ExplainConflict(m.Target.Table, err, m.q.Context) }

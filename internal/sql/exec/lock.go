@@ -57,10 +57,13 @@ func (l *lock) lockRow(row expr.Row) (bool, error) {
 	changed := false
 	for i := range l.Targets {
 		target := &l.Targets[i]
-		_, outcome, err := target.Table.Heap.Lock(l.q.snapshot, rowID(target, row), l.Wait == plan.Block)
+		outcome, err := l.lockAt(l.q.snapshot, target, row)
 		if outcome == table.Changed && err == nil {
 			changed = true
-			outcome, err = l.q.lockLatest(target, row, l.Wait == plan.Block)
+			outcome, err = l.lockAt(l.q.snapshot.Latest(), target, row)
+			if outcome == table.Done && err == nil {
+				outcome, err = l.q.lockLatest(target, row, true) // which now only reads it
+			}
 		}
 		if outcome == table.Busy && l.Wait == plan.NoWait {
 			err = sqlerr.New(sqlerr.LockNotAvailable, `could not obtain lock on row in relation "%s"`, target.Table.Name)
@@ -73,6 +76,15 @@ func (l *lock) lockRow(row expr.Row) (bool, error) {
 		return true, l.q.Tx.Err()
 	}
 	return l.q.stillQualifies(l.Recheck, row, l.Targets...)
+}
+
+func (l *lock) lockAt(s table.Snapshot, target *plan.Source, row expr.Row) (table.Outcome, error) {
+	take := (*table.Table).Lock
+	if l.Keys {
+		take = (*table.Table).LockWithKey
+	}
+	_, outcome, err := take(target.Table.Heap, s, rowID(target, row), l.Wait == plan.Block)
+	return outcome, err
 }
 
 // lockLatest locks a row whatever has been committed to it, and reads it anew.

@@ -35,6 +35,8 @@ type Conn struct {
 	Tx      *table.Tx
 	Context *value.Context
 	Memory  *memory.Limit
+	// Enforcer may be nil if no plan writes.
+	Enforcer Enforcer
 }
 
 // Env returns an environment for expressions that have no parameters or subqueries.
@@ -50,7 +52,8 @@ type Query struct {
 	env      expr.Env
 	snapshot table.Snapshot
 	running  bool
-	held     int // bytes asked for
+	writes   bool // the plan changes rows
+	held     int  // bytes asked for
 
 	root       operator
 	subqueries []*subquery
@@ -87,17 +90,38 @@ func (q *Query) Start(params, literals []value.Value) {
 
 // Next returns at most limit rows, and none only at the end. They are good until the next call.
 func (q *Query) Next(limit int) ([]expr.Row, error) {
-	if !q.running {
-		q.running = true
-		if err := q.root.open(); err != nil {
+	if q.running {
+		return q.next(limit)
+	}
+	q.running = true
+	if !q.writes || !q.Enforcer.Constrains(q.plan.Uses) {
+		return q.first(limit)
+	}
+	start := q.Tx.Mark()
+	rows, err := q.first(limit)
+	if err != nil {
+		return nil, err
+	}
+	if err := q.Enforcer.Enforce(q.plan.Uses, start); err != nil {
+		return nil, err
+	}
+	return rows, nil
+}
+
+// first starts the operators. By the first row, the statement has made all its writes.
+func (q *Query) first(limit int) ([]expr.Row, error) {
+	if err := q.root.open(); err != nil {
+		return nil, err
+	}
+	for _, cte := range q.plan.Writers {
+		if err := q.spools[cte].fill(1); err != nil {
 			return nil, err
 		}
-		for _, cte := range q.plan.Writers {
-			if err := q.spools[cte].fill(1); err != nil {
-				return nil, err
-			}
-		}
 	}
+	return q.next(limit)
+}
+
+func (q *Query) next(limit int) ([]expr.Row, error) {
 	if err := q.Tx.Err(); err != nil {
 		return nil, err
 	}
@@ -171,6 +195,7 @@ func (q *Query) operator(node plan.Node) operator {
 	case *plan.Lock:
 		return &lock{Lock: n, operator: q.build(n.Input), q: q, out: q.newBuffer()}
 	case *plan.Modify:
+		q.writes = true
 		return q.newModify(n)
 	}
 	panic(fmt.Sprintf("exec: no operator for %T", node))

@@ -20,6 +20,8 @@ type Lock struct {
 	From
 	Targets []Source
 	Wait    Wait
+	// Keys also keeps out new children of the rows: it is FOR UPDATE, and not FOR NO KEY UPDATE.
+	Keys    bool
 	Recheck *Recheck
 }
 

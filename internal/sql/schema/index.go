@@ -32,7 +32,10 @@ type Index struct {
 	Name    string        `json:"name"`
 	Method  string        `json:"method"`
 	Columns []IndexColumn `json:"columns"`
-	Unique  bool          `json:"unique,omitempty"`
+	// Unique says that no two rows have one key at any moment. So it is false for a
+	// key that is Deferrable, which is checked only after its rows are written.
+	Unique bool `json:"unique,omitempty"`
+	Timing
 	// Constraint is PrimaryKey, UniqueKey or empty. The constraint shares the index's name and OID.
 	Constraint string   `json:"constraint,omitempty"`
 	Options    []Option `json:"options,omitempty"`

@@ -136,6 +136,9 @@ func (o Object) OIDs() []uint32 {
 		for _, check := range o.Table.Checks {
 			oids = append(oids, check.OID)
 		}
+		for _, fk := range o.Table.ForeignKeys {
+			oids = append(oids, fk.OID)
+		}
 	}
 	return oids
 }
@@ -153,6 +156,9 @@ func (o Object) Needs() []uint32 {
 	if o.Table != nil {
 		for _, text := range o.Table.Expressions() {
 			oids = append(oids, References(*text)...)
+		}
+		for _, fk := range o.Table.ForeignKeys {
+			oids = append(oids, fk.Parent, fk.ParentIndex)
 		}
 	}
 	return oids

@@ -28,6 +28,8 @@ type Table struct {
 	Columns []Column `json:"columns"`
 	Checks  []Check  `json:"checks,omitempty"`
 	Indexes []*Index `json:"indexes,omitempty"`
+	// ForeignKeys are those from this table, oldest first.
+	ForeignKeys []ForeignKey `json:"foreignKeys,omitempty"`
 	// Options are storage hints, which change nothing.
 	Options []Option `json:"options,omitempty"`
 	Source  *Source  `json:"source,omitempty"`
@@ -90,6 +92,8 @@ type Check struct {
 	Expr    string `json:"expr"`
 	Columns []int  `json:"columns"`
 	Comment string `json:"comment,omitempty"`
+	// NotValid is set if the rows that are older than the check have not been tried.
+	NotValid bool `json:"notValid,omitempty"`
 }
 
 // Option is a name and value from a WITH list.
@@ -102,6 +106,7 @@ type Option struct {
 func (t *Table) Clone() *Table {
 	c := *t
 	c.Columns, c.Checks, c.Indexes = slices.Clone(t.Columns), slices.Clone(t.Checks), slices.Clone(t.Indexes)
+	c.ForeignKeys = slices.Clone(t.ForeignKeys)
 	c.SavedWithNames = false
 	return &c
 }

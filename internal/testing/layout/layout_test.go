@@ -27,6 +27,7 @@ var layers = [][]string{
 	{"internal/engine/activity", "internal/engine/copier", "internal/engine/roles", "internal/engine/settings"},
 	{"internal/follow"},
 	{"internal/sql/ddl"},
+	{"internal/sql/integrity"},
 	{"planner", "internal/sql/exec"},
 	{"internal/sql/plan"},
 	{"catalog"},
