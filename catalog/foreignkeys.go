@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
@@ -89,6 +90,15 @@ func (v *View) constraintsIn(in *schema.Namespace, name string) map[uint32]schem
 func (v *View) ChecksAfterWrites(t *schema.Table) bool {
 	isDeferrable := func(ix *schema.Index) bool { return ix.Deferrable }
 	return len(t.ForeignKeys) > 0 || len(v.ReferencesTo(t)) > 0 || slices.ContainsFunc(t.Indexes, isDeferrable)
+}
+
+// partitionAncestors has no rows for a table that is not a partition. psql calls it
+// to list the foreign keys that refer to a table.
+var partitionAncestors = &builtin.Func{
+	Name: "pg_partition_ancestors", Args: []value.Type{value.Regclass}, Result: value.Regclass,
+	Rows: func(*value.Context, []value.Value) (func() (value.Value, bool), error) {
+		return func() (value.Value, bool) { return value.Null, false }, nil
+	},
 }
 
 // foreignKeyFields adds to a row of pg_constraint what only a foreign key has.

@@ -75,6 +75,9 @@ func (v *View) Functions(name string) (overloads []*builtin.Func) {
 	if name == getKeywords.Name {
 		return []*builtin.Func{getKeywords}
 	}
+	if name == partitionAncestors.Name {
+		return []*builtin.Func{partitionAncestors}
+	}
 	if !ok {
 		return nil
 	}
