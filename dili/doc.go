@@ -1,11 +1,12 @@
-// Package dili is an ordered map from int64 to uint64, built on the DILI learned index
+// Package dili is an ordered map with integer keys, built on the DILI learned index
 // (Li, Lu, Zhu, Ding, Yang and Pan, "DILI: A Distribution-Driven Learned Index", PVLDB 16(9), 2023).
 // It finds a key by computing its position, where a B-tree would search for it.
 //
-// Every key and every value is legal. An [Index] allows many readers or one writer, and a
-// [Concurrent] any mix of goroutines. Both may be written during a scan. Their memory comes
-// from the Go heap and shrinks with the keys, so there is nothing to close. They keep nothing
-// on disk; WriteTo and ReadFrom save and restore the pairs.
+// A [Map] takes any integer keys and any values. It is a thin layer over an [Index], which maps
+// int64 to uint64. Both allow many readers or one writer, and a [Concurrent] is an Index for any
+// mix of goroutines. Every key and every value is legal, and all three may be written during a
+// scan. Their memory comes from the Go heap and shrinks with the keys, so there is nothing to
+// close. They keep nothing on disk; WriteTo and ReadFrom save and restore an index's pairs.
 //
 // # Terms
 //
@@ -19,12 +20,14 @@
 //
 // A conflict is more than four keys that a model sends to one slot. The slot then links to a
 // child leaf, which places them by a model of its own or, if they are few, by pivots.
+// A leaf whose keys no line fits picks its slots by a guide, a small search tree, instead.
 // A dense leaf has no conflicts, but must be searched: its pairs lie side by side.
 //
 // # Lookup
 //
 // A shift picks the cell of each internal node and a multiplication the slot of the leaf.
-// The key is in that slot, or under its link, or absent.
+// The key is in that slot, or under its link, or absent. Floor and Ceil look there and then
+// in the next slots. A batch takes many lookups down together, so that their misses overlap.
 //
 // # Build
 //

@@ -28,16 +28,31 @@ func Example() {
 }
 
 // Floor finds the range that holds a number, given the ranges' starts.
-func ExampleBuild() {
-	starts := []int64{0, 1024, 49152}
-	names := []string{"system", "registered", "dynamic"}
-	ix, err := dili.Build(starts, []uint64{0, 1, 2})
+func ExampleBuildMap() {
+	ports, err := dili.BuildMap([]uint16{0, 1024, 49152}, []string{"system", "registered", "dynamic"})
 	if err != nil {
 		log.Fatal(err)
 	}
-	_, i, _ := ix.Floor(5432)
-	fmt.Println(names[i])
-	// Output: registered
+	fmt.Println(ports.Floor(5432))
+	// Output: 1024 registered true
+}
+
+func ExampleMap_FloorBatch() {
+	prices, _ := dili.BuildMap([]int{900, 1400}, []float64{10.5, 11.25})
+	times := []int{1500, 800, 1200}
+	since, values, found := make([]int, 3), make([]float64, 3), make([]bool, 3)
+	prices.FloorBatch(times, since, values, found)
+	fmt.Println(since, values, found)
+	// Output: [1400 0 900] [11.25 0 10.5] [true false true]
+}
+
+func ExampleMap_DeleteRange() {
+	readings, _ := dili.BuildMap([]int64{100, 200, 300}, []float32{20.5, 21, 19})
+	fmt.Println(readings.DeleteRange(math.MinInt64, 250))
+	fmt.Println(readings.Min())
+	// Output:
+	// 2
+	// 300 19 true
 }
 
 func ExampleIndex_GetBatch() {

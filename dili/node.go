@@ -13,7 +13,7 @@ import (
 // collector frees the old ones when the last reader has left them. The fields that
 // a lookup reads come first, and share a cache line.
 type node struct {
-	model                          // a leaf's; an internal node has its shift in place of the slope
+	model                          // a leaf's; an internal node or a guide has a shift in place of the slope
 	version int64                  // odd during a write, and for ever once the leaf is replaced
 	slots   []slot                 // those the model picks from, none if dense; block has the rest
 	cells   []atomic.Pointer[node] // a leaf may fill many cells, an internal node only one
@@ -41,8 +41,8 @@ func (n *node) isLeaf() bool { return len(n.cells) == 0 }
 // isDense reports whether a leaf is a sorted ring (dense.go) or locally optimized (leaf.go).
 func (n *node) isDense() bool { return len(n.slots) == 0 }
 
-// block returns all of a leaf's memory: the model's slots, then child leaves, then spare
-// room. It has no pointers, so the collector does not look inside.
+// block returns all of a leaf's memory: the model's slots, then any guide, child leaves
+// and spare room. It has no pointers, so the collector does not look inside.
 func (n *node) block() []slot { return n.slots[:cap(n.slots)] }
 
 // position returns the number of the slot that a locally optimized leaf picks for key.

@@ -21,7 +21,7 @@ type config struct {
 var defaults = config{localOpt: true, adjust: true, sample: true, eta: 2.15, lambda: 2, rho: 0.2, omega: 4096}
 
 // WithLocalOptimization(false) gives the paper's DILI-LO: leaves are dense and
-// searched exponentially. It needs about half the memory, and is slower.
+// searched exponentially. It needs less memory, and is slower.
 func WithLocalOptimization(on bool) Option { return func(c *config) { c.localOpt = on } }
 
 // WithAdjustment(false) gives the paper's DILI-AD: a leaf keeps its model however
