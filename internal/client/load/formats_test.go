@@ -49,7 +49,7 @@ func TestJSONLines(t *testing.T) {
 		{input: `{"id": 1, "Net": "1.0.0.0/24", "ok": true}` + "\r\n\r\n" + `{ "ok":null,"id":2.5e0, "at":"2025-01-02T03:04:05Z" }` + "\n{}",
 			want: `id numeric, net cidr, ok boolean, at timestamptz: 1|1.0.0.0/24|t|\N; 2.5e0|\N|\N|2025-01-02 03:04:05+00; \N|\N|\N|\N`},
 		{input: `{"s":"a\"}\\\n\u00e9","t":"","u":"\\N"}`, want: `s text, t text, u text: a"}\\\né||\\N`},
-		{input: `{"o":{"a":[1,"]"]},"n":1234567890123456789}`, want: `o text, n bigint: {"a":[1,"]"]}|1234567890123456789`},
+		{input: `{"o":{"a":[1,"]"]},"n":1234567890123456789}`, want: `o jsonb, n bigint: {"a":[1,"]"]}|1234567890123456789`},
 		{input: `{"zip":"90210"}`, want: "zip text: 90210", says: "--type zip=bigint"},
 		{input: `{"zip":"90210"}`, o: as("zip=bigint"), want: "zip bigint: 90210"},
 		{input: `{"a":1}` + "\n" + `{"type":"metadata"}`, o: Options{Footer: new(1)}, want: "a bigint: 1"},

@@ -37,6 +37,9 @@ func (t *typist) guess(c *column) (string, error) {
 		}
 		return c.narrowest(k), nil
 	}
+	if t.isJSON() && !c.quoted { // objects, arrays, or a mixture of JSON's other values
+		return "jsonb", nil
+	}
 	t.explainText(c)
 	return "text", nil
 }

@@ -86,7 +86,7 @@ func TestVendorFiles(t *testing.T) {
 				t.Errorf("%s: got %s, want %s", v.file, got, v.answer)
 			}
 		}
-		if plan := answer(t, conn, "EXPLAIN "+lastLine); !strings.Contains(plan, "Index Cond") && !strings.Contains(v.query, ">>=") {
+		if plan := answer(t, conn, "EXPLAIN "+lastLine); !strings.Contains(plan, "Index Cond") {
 			t.Errorf("%s: the query uses no index:\n%s", v.file, plan)
 		}
 		answer(t, conn, "DROP TABLE t")
