@@ -1,64 +1,92 @@
 package demo
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
 )
 
-// query is a statement with a way to draw its arguments.
+// A query is a statement with a way to draw its arguments from the ranges' starts.
 type query struct {
 	name, sql string
 	args      func(key func() int64) []any
 }
 
 var queries = []query{
-	{"one key", "SELECT country FROM ranges WHERE lo = $1",
-		func(key func() int64) []any { return []any{key()} }},
-	{"a range", "SELECT count(*) FROM ranges WHERE lo BETWEEN $1 AND $2",
-		func(key func() int64) []any { lo := key(); return []any{lo, lo + 100_000} }},
-	{"nearest below", "SELECT country FROM ranges WHERE lo <= $1 ORDER BY lo DESC LIMIT 1",
-		func(key func() int64) []any { return []any{key() + 7} }},
-	{"1,000 keys", "SELECT sum(hi - lo) FROM ranges WHERE lo = ANY ($1)",
-		func(key func() int64) []any {
-			keys := make([]int64, 1000)
-			for i := range keys {
-				keys[i] = key()
-			}
-			return []any{keys}
-		}},
+	{"one key", "SELECT country FROM ranges WHERE lo = $1", oneKey},
+	{"1,000 keys", "SELECT sum(hi - lo) FROM ranges WHERE lo = ANY ($1)", manyKeys},
+	{"the range of an address", "SELECT country FROM ranges WHERE $1 BETWEEN lo AND hi", oneKey},
+	{"the ranges of 1,000", "SELECT sum(hi - lo) FROM unnest($1::bigint[]) AS ip JOIN ranges ON ip + 7 BETWEEN lo AND hi", manyKeys},
+	{"prices as of 1,000 trades", "SELECT sum(price) FROM trades t,\n" +
+		"  LATERAL (SELECT price FROM ticks WHERE symbol = t.symbol AND ts <= t.ts ORDER BY ts DESC LIMIT 1) p", noArguments},
 }
 
-// way is a way to answer the queries.
+func oneKey(key func() int64) []any { return []any{key()} }
+
+func manyKeys(key func() int64) []any {
+	keys := make([]int64, batch)
+	for i := range keys {
+		keys[i] = key()
+	}
+	return []any{keys}
+}
+
+func noArguments(func() int64) []any { return nil }
+
+// A way is one way to answer the queries.
 type way struct {
 	name  string
 	setUp []string
 }
 
 var ways = []way{
-	{"dili", []string{"CREATE INDEX ON ranges USING dili (lo)"}},
-	{"btree", []string{"DROP INDEX ranges_lo_idx", "CREATE INDEX ON ranges USING btree (lo)"}},
-	{"heap scan", []string{"SET enable_indexscan = off"}},
+	{"dili", []string{
+		"CREATE INDEX ranges_key ON ranges USING dili (lo, hi)",
+		"CREATE INDEX ticks_key ON ticks USING dili (symbol, ts)",
+	}},
+	{"btree", []string{
+		"DROP INDEX ranges_key, ticks_key",
+		"CREATE INDEX ranges_key ON ranges USING btree (lo, hi)",
+		"CREATE INDEX ticks_key ON ticks USING btree (symbol, ts)",
+	}},
+	{"no index", []string{
+		"DROP INDEX ranges_key, ticks_key",
+		fmt.Sprintf("SET statement_timeout = '%v'", patience),
+	}},
 }
 
-// Each query runs maxRuns times, or less often if that would take more than maxTime.
+// Each query runs maxRuns times, or less often if that would take more than
+// maxTime. Without an index, one that takes longer than patience is given up.
 const (
-	minRuns = 3
-	maxRuns = 2000
-	maxTime = 400 * time.Millisecond
+	minRuns  = 3
+	maxRuns  = 2000
+	maxTime  = 300 * time.Millisecond
+	patience = 2 * time.Second
 )
 
-// outcome is what one query did one way.
+const queryCanceled = "57014"
+
+// An outcome is what one query did one way. It has no answers if it was given up.
 type outcome struct {
 	median  time.Duration
 	answers []string
 }
 
+// agrees reports whether two outcomes have the same answers, as far as both go.
+func (o outcome) agrees(other outcome) bool {
+	n := min(len(o.answers), len(other.answers))
+	return slices.Equal(o.answers[:n], other.answers[:n])
+}
+
+// compare runs every query every way.
 func (d *demo) compare() error {
 	outcomes := make([][]outcome, len(queries))
 	for _, w := range ways {
@@ -70,20 +98,19 @@ func (d *demo) compare() error {
 		}
 		for i, q := range queries {
 			o, err := d.measure(q)
-			if err == nil {
-				err = d.show(q, o)
-			}
-			outcomes[i] = append(outcomes[i], o)
 			if err != nil {
 				return fmt.Errorf("%s: %w", q.sql, err)
 			}
-			first := outcomes[i][0].answers
-			if n := min(len(first), len(o.answers)); !slices.Equal(first[:n], o.answers[:n]) {
+			if err := d.show(q, o); err != nil {
+				return fmt.Errorf("EXPLAIN %s: %w", q.sql, err)
+			}
+			outcomes[i] = append(outcomes[i], o)
+			if !o.agrees(outcomes[i][0]) {
 				return fmt.Errorf("%s: %s and %s give different answers", q.sql, ways[0].name, w.name)
 			}
 		}
 	}
-	return d.summarize(outcomes)
+	return summarize(d.out, outcomes)
 }
 
 // draw returns a source of keys that starts the same each time.
@@ -92,48 +119,44 @@ func (d *demo) draw() func() int64 {
 	return func() int64 { return d.keys[random.IntN(len(d.keys))] }
 }
 
-func (d *demo) measure(q query) (o outcome, err error) {
+func (d *demo) measure(q query) (outcome, error) {
 	var times []time.Duration
-	for key, begun := d.draw(), time.Now(); len(times) < minRuns || len(times) < maxRuns && time.Since(begun) < maxTime; {
-		var answer string
+	var answers []string
+	key, begun := d.draw(), time.Now()
+	for len(times) < minRuns || len(times) < maxRuns && time.Since(begun) < maxTime {
+		var answer pgtype.Text
 		args, start := q.args(key), time.Now()
-		if err := d.conn.QueryRow(d.ctx, q.sql, args...).Scan(&answer); err != nil {
-			return o, err
+		err := d.conn.QueryRow(d.ctx, q.sql, args...).Scan(&answer)
+		if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == queryCanceled {
+			return outcome{}, d.ctx.Err()
 		}
-		times, o.answers = append(times, time.Since(start)), append(o.answers, answer)
+		if err != nil {
+			return outcome{}, err
+		}
+		times = append(times, time.Since(start))
+		answers = append(answers, cmp.Or(answer.String, "NULL"))
 	}
 	slices.Sort(times)
-	o.median = times[len(times)/2]
-	return o, nil
+	return outcome{times[len(times)/2], answers}, nil
 }
 
+// show prints a query with its first arguments, its answer to them, and its plan.
 func (d *demo) show(q query, o outcome) error {
 	args := q.args(d.draw())
 	rows, _ := d.conn.Query(d.ctx, "EXPLAIN (COSTS OFF) "+q.sql, args...) // CollectRows reports the error
 	plan, err := pgx.CollectRows(rows, pgx.RowTo[string])
-	given := fmt.Sprint(args...)
-	if len(given) > 40 {
-		given = given[:40] + "...]"
+	if err != nil {
+		return err
 	}
-	fmt.Fprintf(d.out, "\n%s;  -- for %s: %s\n    %s\n", q.sql, given, o.answers[0], strings.Join(plan, "\n    "))
-	return err
-}
-
-func (d *demo) summarize(outcomes [][]outcome) error {
-	fmt.Fprintf(d.out, "\n== median time of a query, with its round trip; all three ways gave the same answers ==\n\n")
-	table := tabwriter.NewWriter(d.out, 0, 0, 3, ' ', tabwriter.AlignRight)
-	for _, w := range ways {
-		fmt.Fprint(table, "\t", w.name)
+	result := "given up"
+	if len(o.answers) > 0 {
+		result = o.answers[0]
 	}
-	for i, q := range queries {
-		fmt.Fprint(table, "\t\n", q.name)
-		for _, o := range outcomes[i] {
-			fmt.Fprint(table, "\t", round(o.median))
-		}
+	if given := fmt.Sprint(args...); len(given) > 40 {
+		result = fmt.Sprintf("for %s...]: %s", given[:40], result)
+	} else if given != "" {
+		result = fmt.Sprintf("for %s: %s", given, result)
 	}
-	fmt.Fprintln(table, "\t")
-	err := table.Flush()
-	fmt.Fprintln(d.out, "\nFor one key the round trip is most of the time; the index shows when a query has many.")
-	fmt.Fprintln(d.out, `The server stops now and leaves nothing behind. For one that stays, run "dilidb serve".`)
-	return err
+	fmt.Fprintf(d.out, "\n%s;  -- %s\n    %s\n", q.sql, result, strings.Join(plan, "\n    "))
+	return nil
 }

@@ -1,6 +1,6 @@
-// Package demo shows dilidb at work: it starts a server in memory, loads a
-// generated table of address ranges, and times the same queries through a dili
-// index, a B-tree and the heap. It writes no file.
+// Package demo shows dilidb at work: it starts a server in memory, loads
+// generated tables of address ranges and of prices, and times the same queries
+// through dili indexes, B-trees and the heap. It writes no file.
 package demo
 
 import (
@@ -8,8 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"math/rand/v2"
 	"net"
 	"time"
 
@@ -18,7 +16,7 @@ import (
 	"github.com/dilidb/dilidb/server"
 )
 
-// Run runs the demo on a table of the given size.
+// Run runs the demo on tables of the given size.
 func Run(ctx context.Context, out io.Writer, rows int) (err error) {
 	if rows < 1 {
 		return errors.New("the table needs at least one row")
@@ -57,22 +55,12 @@ func connect(ctx context.Context, addr net.Addr) (*pgx.Conn, error) {
 	return pgx.ConnectConfig(ctx, config)
 }
 
+// A demo is one run, with its connection and its output.
 type demo struct {
 	ctx  context.Context
 	out  io.Writer
 	conn *pgx.Conn
-	keys []int64
-}
-
-// generateKeys returns ascending keys with gaps of very different sizes, as allotted addresses have.
-func generateKeys(n int) []int64 {
-	random := rand.New(rand.NewPCG(1, 1))
-	keys, key := make([]int64, n), int64(1<<24)
-	for i := range keys {
-		key += 1 + int64(math.Exp(6+1.5*random.NormFloat64()))
-		keys[i] = key
-	}
-	return keys
+	keys []int64 // where the ranges start
 }
 
 // exec shows a statement, runs it, and shows how long it took.
@@ -80,21 +68,6 @@ func (d *demo) exec(sql string) error {
 	start := time.Now()
 	_, err := d.conn.Exec(d.ctx, sql)
 	fmt.Fprintf(d.out, "%s;  -- %s\n", sql, round(time.Since(start)))
-	return err
-}
-
-func (d *demo) load() error {
-	if err := d.exec("CREATE TABLE ranges (lo bigint, hi bigint, country text)"); err != nil {
-		return err
-	}
-	countries := []string{"AU", "BR", "CN", "DE", "FR", "IN", "JP", "NG", "US"}
-	start := time.Now()
-	n, err := d.conn.CopyFrom(d.ctx, pgx.Identifier{"ranges"}, []string{"lo", "hi", "country"},
-		pgx.CopyFromSlice(len(d.keys), func(i int) ([]any, error) {
-			lo, next := d.keys[i], d.keys[min(i+1, len(d.keys)-1)]
-			return []any{lo, max(lo, next-1), countries[lo%int64(len(countries))]}, nil
-		}))
-	fmt.Fprintf(d.out, "COPY ranges FROM STDIN;  -- %d generated rows through pgx, %s\n", n, round(time.Since(start)))
 	return err
 }
 
