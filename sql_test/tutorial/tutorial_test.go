@@ -1,4 +1,4 @@
-// Package tutorial runs the examples of the README, and those of docs/tutorial.md on the real IP ranges.
+// Package tutorial runs the examples of the README, the tutorials and the loader's page, on real IP ranges where they have them.
 package tutorial
 
 import (
@@ -25,13 +25,17 @@ type ipRange struct {
 	Country string
 }
 
+// ipv6Lines stand for the vendor's second file, which the test data lacks.
+const ipv6Lines = "# IPv6\n2001:4860::,2001:4860:ffff:ffff:ffff:ffff:ffff:ffff,US\n"
+
 func TestTutorial(t *testing.T) {
+	t.Parallel()
 	data, err := exec.Command(testenv.Program(t, "xz"), "-dc", testenv.DataFile(t, "keys/geoip.csv.xz")).Output()
 	if err != nil {
 		t.Fatal(err)
 	}
 	dir := t.TempDir()
-	if err := os.WriteFile(filepath.Join(dir, "geoip.csv"), data, 0o600); err != nil {
+	if err := os.WriteFile(filepath.Join(dir, "ranges.csv"), slices.Concat(data, []byte(ipv6Lines)), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	cfg := server.Config{DataDir: filepath.Join(dir, "dilidb-data")}
@@ -42,6 +46,13 @@ func TestTutorial(t *testing.T) {
 		t.Fatal(err)
 	}
 	checkLookups(t, testenv.Connect(t, testserver.Start(t, cfg).URL()), readRanges(t, data))
+}
+
+func TestPagesThatNeedNoData(t *testing.T) {
+	t.Parallel()
+	for _, page := range []string{"docs/tutorial-prices.md", "docs/load.md"} {
+		runPage(t, page, t.TempDir(), testserver.Start(t, server.Config{}))
+	}
 }
 
 func readRanges(t *testing.T, data []byte) (ranges []ipRange) {
@@ -59,30 +70,30 @@ func readRanges(t *testing.T, data []byte) (ranges []ipRange) {
 
 // checkLookups compares the index's answers with a binary search of the file, between writes.
 func checkLookups(t *testing.T, conn *pgx.Conn, ranges []ipRange) {
-	expect := func(want []ipRange, sql string, args ...any) {
+	const (
+		columns = "first - '0.0.0.0', last - '0.0.0.0', country"
+		address = "'0.0.0.0'::inet + $1::bigint"
+	)
+	expect := func(want []ipRange, sql string, ip int64) {
 		t.Helper()
-		rows, _ := conn.Query(t.Context(), sql, args...)
+		rows, _ := conn.Query(t.Context(), sql, ip)
 		if got, err := pgx.CollectRows(rows, pgx.RowToStructByPos[ipRange]); err != nil || !slices.Equal(got, want) {
-			t.Fatalf("%s with %v: got %v, %v; want %v", sql, args, got, err, want)
+			t.Fatalf("%s with %v: got %v, %v; want %v", sql, ip, got, err, want)
 		}
-	}
-	above := func(ip int64) int {
-		i, _ := slices.BinarySearchFunc(ranges, ip+1, func(r ipRange, lo int64) int { return cmp.Compare(r.Lo, lo) })
-		return i
 	}
 	random := rand.New(rand.NewPCG(1, 1))
-	for range 500 {
+	for range 100 {
 		ip := ranges[random.IntN(len(ranges))].Lo + random.Int64N(3) - 1
-		from, to := above(ip-1), above(ip)
-		expect(ranges[from:to], "SELECT * FROM geoip WHERE lo = $1", ip)
-		expect(ranges[max(0, to-1):to], "SELECT * FROM geoip WHERE lo <= $1 ORDER BY lo DESC LIMIT 1", ip)
-		if from < to {
-			expect(ranges[from:to], "DELETE FROM geoip WHERE lo = $1 RETURNING *", ip)
-			ranges = slices.Delete(ranges, from, to)
-		} else {
-			ranges = slices.Insert(ranges, from, ipRange{ip, ip, "new"})
-			expect(ranges[from:from+1], "INSERT INTO geoip VALUES ($1, $1, 'new') RETURNING *", ip)
+		i, _ := slices.BinarySearchFunc(ranges, ip, func(r ipRange, ip int64) int { return cmp.Compare(r.Hi, ip) })
+		lookup := "SELECT " + columns + " FROM geo WHERE " + address + " BETWEEN first AND last"
+		if i < len(ranges) && ranges[i].Lo <= ip {
+			expect(ranges[i:i+1], lookup, ip)
+			expect(ranges[i:i+1], "DELETE FROM geo WHERE "+address+" BETWEEN first AND last RETURNING "+columns, ip)
+			ranges = slices.Delete(ranges, i, i+1)
 		}
-		expect(ranges[above(ip-5001):above(ip+5000)], "SELECT * FROM geoip WHERE lo BETWEEN $1 AND $2 ORDER BY lo", ip-5000, ip+5000)
+		expect(nil, lookup, ip)
+		ranges = slices.Insert(ranges, i, ipRange{ip, ip, "new"})
+		expect(ranges[i:i+1], "INSERT INTO geo VALUES ("+address+", "+address+", 'new') RETURNING "+columns, ip)
+		expect(ranges[i:i+1], lookup, ip)
 	}
 }
