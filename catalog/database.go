@@ -44,7 +44,7 @@ func (v *View) namespaces() []*schema.Namespace {
 
 func namespaceRows(v *View, add func(fields)) {
 	for _, n := range v.namespaces() {
-		add(fields{"oid": number(n.OID), "nspname": text(n.Name), "nspowner": number(n.Owner)})
+		add(fields{"oid": number(n.OID), "nspname": text(n.Name), "nspowner": number(n.Owner), "nspacl": v.schemaACL(n)})
 	}
 }
 

@@ -40,7 +40,11 @@ func (v *View) indexDefinition(o schema.Object, short bool) string {
 	}
 	var keys []string
 	for _, c := range ix.Columns {
-		keys = append(keys, value.QuoteIdent(o.Table.Columns[c.Column].Name)+ordering(c))
+		key := value.QuoteIdent(o.Table.Columns[c.Column].Name)
+		if c.Class != "" {
+			key += " " + c.Class
+		}
+		keys = append(keys, key+ordering(c))
 	}
 	return create + value.QuoteIdent(ix.Name) + " ON " + table + " USING " + ix.Method + parenthesize(keys) + withClause(ix.Options)
 }

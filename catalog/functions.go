@@ -21,7 +21,12 @@ type function struct {
 
 const privilegeSignatures = "text text | oid text | name text text | name oid text"
 
-var functions = map[string]function{
+// functions is set by init, since pg_proc's rows refer to it.
+var functions map[string]function
+
+func init() { functions = functionTable }
+
+var functionTable = map[string]function{
 	"format_type":            {formatType, "oid int4", value.Text},
 	"pg_get_expr":            {(*View).expression, "text oid | text oid bool", value.Text},
 	"pg_get_indexdef":        {ofRelation((*View).indexText), "oid | oid int4 bool", value.Text},
@@ -52,32 +57,34 @@ var functions = map[string]function{
 	"has_database_privilege": {privilegeTest(databasePrivileges, onObject((*View).databaseArgument)), privilegeSignatures, value.Bool},
 	"pg_has_role":            {privilegeTest(rolePrivileges, (*View).rightsOnRole), privilegeSignatures, value.Bool},
 
+	"pg_get_function_result":             {ofRoutine(routineResult), "oid", value.Text},
+	"pg_get_function_arguments":          {ofRoutine(routineArguments), "oid", value.Text},
+	"pg_get_function_identity_arguments": {ofRoutine(routineArguments), "oid", value.Text},
+	"pg_function_is_visible":             {ofRoutine(routineIsVisible), "oid", value.Bool},
+
+	"acldefault": {(*View).defaultACL, "char oid", value.Text.Array()},
+
 	"obj_description":   {describeObject(false), "oid | oid name", value.Text},
 	"shobj_description": {describeObject(true), "oid name", value.Text},
 	"col_description":   {ofRelation(describeColumn), "oid int4", value.Text},
 
 	// These describe kinds of object that dilidb lacks, so no OID can be one's.
-	"pg_get_viewdef":                     {nothing, "oid | oid bool", value.Text},
-	"pg_get_triggerdef":                  {nothing, "oid | oid bool", value.Text},
-	"pg_get_partkeydef":                  {nothing, "oid", value.Text},
-	"pg_get_statisticsobjdef_columns":    {nothing, "oid", value.Text},
-	"pg_get_function_result":             {nothing, "oid", value.Text},
-	"pg_get_function_arguments":          {nothing, "oid", value.Text},
-	"pg_get_function_identity_arguments": {nothing, "oid", value.Text},
-	"pg_statistics_obj_is_visible":       {nothing, "oid", value.Bool},
-	"pg_function_is_visible":             {nothing, "oid", value.Bool},
-	"pg_relation_is_publishable":         {ofRelation(never), "regclass", value.Bool},
+	"pg_get_viewdef":                  {nothing, "oid | oid bool", value.Text},
+	"pg_get_triggerdef":               {nothing, "oid | oid bool", value.Text},
+	"pg_get_partkeydef":               {nothing, "oid", value.Text},
+	"pg_get_statisticsobjdef_columns": {nothing, "oid", value.Text},
+	"pg_statistics_obj_is_visible":    {nothing, "oid", value.Bool},
+	"pg_relation_is_publishable":      {ofRelation(never), "regclass", value.Bool},
 }
 
 // Functions returns the functions of a name that read the catalog.
 func (v *View) Functions(name string) (overloads []*builtin.Func) {
+	for _, set := range []*builtin.Func{getKeywords, optionsToTable, partitionAncestors} {
+		if name == set.Name {
+			return []*builtin.Func{set}
+		}
+	}
 	f, ok := functions[name]
-	if name == getKeywords.Name {
-		return []*builtin.Func{getKeywords}
-	}
-	if name == partitionAncestors.Name {
-		return []*builtin.Func{partitionAncestors}
-	}
 	if !ok {
 		return nil
 	}

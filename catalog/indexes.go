@@ -53,7 +53,7 @@ func indexRows(v *View, add func(fields)) {
 			"indisvalid": flag(ix.Invalid == ""), "indimmediate": flag(!ix.Deferrable),
 			"indisunique": flag(ix.Unique || ix.Deferrable), "indisprimary": flag(ix.Constraint == schema.PrimaryKey),
 			"indcollation": array(value.OID, columns, func(c schema.Column) value.Value { return number(collationOf(c.Type)) }),
-			"indclass":     array(value.OID, columns, func(schema.Column) value.Value { return number(0) }),
+			"indclass":     classesOf(o),
 			"indoption": array(value.Int2, ix.Columns, func(c schema.IndexColumn) value.Value {
 				return number(flag(c.Desc).N | flag(c.NullsFirst).N<<1)
 			}),

@@ -71,7 +71,11 @@ func Load(store *table.Store, built func(*schema.Table, *schema.Index)) (*Catalo
 	view := c.View(nil)
 	all := view.Everything()
 	for _, o := range all {
-		if o.Kind() == "table" && view.replaceNames(o.Table) {
+		if o.Kind() != "table" {
+			continue
+		}
+		o.Table.NumberDefaults(view.NewOID)
+		if view.replaceNames(o.Table) {
 			c.enter(o)
 		}
 	}

@@ -19,8 +19,10 @@ func (v *View) Name(t value.Type, oid uint32) string {
 		return value.Type(oid).String()
 	case t == value.Regnamespace && v.Find(oid).Namespace != nil:
 		return value.QuoteIdent(v.Find(oid).Name())
-	case t == value.Regproc && oid == arrayIn:
-		return "array_in"
+	case t == value.Regtype:
+		return pseudoTypes[value.Type(oid)]
+	case t == value.Regproc && v.routine(int64(oid)) != nil:
+		return v.routine(int64(oid)).Name
 	case t == value.Regclass && isRelation(v.Find(oid)):
 		return v.shortName(v.Find(oid))
 	}
@@ -36,10 +38,7 @@ func (v *View) OID(t value.Type, text string) (uint32, error) {
 		o, err := v.schemaArgument(value.OfText(strings.Join(sqltext.Names(text, "."), ".")))
 		return o.OID(), err
 	case value.Regproc:
-		if strings.TrimPrefix(text, schema.PgCatalog+".") == "array_in" {
-			return arrayIn, nil
-		}
-		return 0, sqlerr.Unsupported("looking a function up by its name")
+		return v.routineNamed(text)
 	}
 	o, err := v.relationNamed(text)
 	return o.OID(), err
@@ -81,6 +80,11 @@ func (v *View) relationNamed(text string) (schema.Object, error) {
 // typeNamed has the parser read a type's name, which has many spellings. The
 // statement around it is one in which only a type can stand there.
 func typeNamed(text string) (uint32, error) {
+	for t, name := range pseudoTypes {
+		if name == strings.TrimPrefix(text, schema.PgCatalog+".") {
+			return uint32(t), nil
+		}
+	}
 	_, tree, err := sqltext.Parse("COMMENT ON TYPE " + text + " IS NULL")
 	if err != nil {
 		return 0, sqlerr.New(sqlerr.SyntaxError, `invalid type name "%s"`, text)

@@ -13,6 +13,7 @@ const (
 	pgClassOID      = 1259
 	pgAuthIDOID     = 1260
 	pgDatabaseOID   = 1262
+	pgAttrdefOID    = 2604
 	pgConstraintOID = 2606
 	pgNamespaceOID  = 2615
 )
@@ -33,7 +34,7 @@ var relationTables = []systemTable{
 		attcompression char '', attnotnull bool, atthasdef bool, atthasmissing bool, attidentity char, attgenerated char '',
 		attisdropped bool, attislocal bool t, attinhcount int4 0, attcollation oid, attacl _text, attoptions _text,
 		attfdwoptions _text, attmissingval _text`, attributeRows},
-	{"pg_attrdef", 2604, `oid oid 0, adrelid oid, adnum int2, adbin text`, defaultRows},
+	{"pg_attrdef", pgAttrdefOID, `oid oid, adrelid oid, adnum int2, adbin text`, defaultRows},
 	{"pg_tables", 0, `schemaname name, tablename name, tableowner name, tablespace name, hasindexes bool,
 		hasrules bool f, hastriggers bool f, rowsecurity bool f`, tableRows},
 }
@@ -126,7 +127,7 @@ func defaultRows(v *View, add func(fields)) {
 	for _, o := range v.ofKind("table") {
 		for i, c := range o.Table.Columns {
 			if hasDefault(c) {
-				add(fields{"adrelid": number(o.OID()), "adnum": number(i + 1), "adbin": text(c.Default)})
+				add(fields{"oid": number(c.DefaultOID), "adrelid": number(o.OID()), "adnum": number(i + 1), "adbin": text(c.Default)})
 			}
 		}
 	}

@@ -8,15 +8,13 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// sequenceTables describe sequences. They are all that pg_depend lists.
+// sequenceTables describe sequences.
 var sequenceTables = []systemTable{
 	{"pg_sequence", 2224, `seqrelid oid, seqtypid oid, seqstart int8, seqincrement int8, seqmax int8, seqmin int8,
 		seqcache int8, seqcycle bool`, sequenceRows},
 	{"pg_sequences", 0, `schemaname name, sequencename name, sequenceowner name, data_type regtype,
 		start_value int8, min_value int8, max_value int8, increment_by int8, cycle bool, cache_size int8,
 		last_value int8`, sequenceValueRows},
-	{"pg_depend", 2608, `classid oid, objid oid, objsubid int4 0, refclassid oid, refobjid oid, refobjsubid int4,
-		deptype char a`, dependencyRows},
 }
 
 func sequenceRows(v *View, add func(fields)) {
@@ -42,21 +40,7 @@ func sequenceValueRows(v *View, add func(fields)) {
 	}
 }
 
-func dependencyRows(v *View, add func(fields)) {
-	for _, o := range v.ofKind("sequence") {
-		if s := o.Sequence; s.OwnerTable != 0 {
-			f := fields{
-				"classid": number(pgClassOID), "objid": number(s.OID),
-				"refclassid": number(pgClassOID), "refobjid": number(s.OwnerTable), "refobjsubid": number(s.OwnerColumn + 1),
-			}
-			if v.servesIdentity(s) {
-				f["deptype"] = text("i")
-			}
-			add(f)
-		}
-	}
-}
-
+// servesIdentity reports whether an identity column draws its numbers from s.
 func (v *View) servesIdentity(s *schema.Sequence) bool {
 	t := v.Find(s.OwnerTable).Table
 	if t == nil || s.OwnerColumn >= len(t.Columns) || t.Columns[s.OwnerColumn].Identity == "" {

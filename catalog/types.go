@@ -1,14 +1,14 @@
 package catalog
 
 import (
+	"cmp"
+
 	"github.com/dilidb/dilidb/internal/value"
 )
 
 const (
 	defaultCollation = 100
 	cCollation       = 950
-	// arrayIn is the OID of the function by which drivers tell an array type.
-	arrayIn = 750
 )
 
 // typeTables describe types and collations.
@@ -24,7 +24,7 @@ var typeTables = []systemTable{
 		collversion text`, collationRows},
 }
 
-func typeRows(_ *View, add func(fields)) {
+func typeRows(v *View, add func(fields)) {
 	for _, t := range value.Types() {
 		s := storageOf(t)
 		f := fields{
@@ -33,9 +33,8 @@ func typeRows(_ *View, add func(fields)) {
 			"typelem": number(t.Elem()), "typarray": number(t.Array()), "typalign": text(s.align),
 			"typstorage": text(s.strategy), "typcollation": number(collationOf(t)),
 		}
-		if isArray(t) {
-			f["typinput"] = number(arrayIn)
-		} else if t.Category() == 'P' || t == value.Unknown {
+		v.addCodec(f, t)
+		if t.Category() == 'P' || t == value.Unknown {
 			f["typtype"] = text("p")
 		}
 		add(f)
@@ -105,7 +104,7 @@ func formatType(_ *View, args []value.Value) (value.Value, error) {
 	case t == 0:
 		return text("-"), nil
 	case !t.Valid():
-		return text("???"), nil
+		return text(cmp.Or(pseudoTypes[t], "???")), nil
 	case mod.Null:
 		return text(t.String()), nil
 	}

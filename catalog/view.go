@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/table"
 )
@@ -35,6 +36,9 @@ type View struct {
 
 	virtual map[schema.Name]*schema.Table
 	defined uint32 // counts the calls of Define
+	// moreFunctions is from DefineFunctions, and routineList is nil until it is needed.
+	moreFunctions func() []*builtin.Func
+	routineList   []*builtin.Func
 }
 
 // View returns the one view for the transactions of tx. Without a tx, it only

@@ -49,7 +49,8 @@ func init() {
 	layouts = sync.OnceValue(func() map[schema.Name]*layout {
 		all := map[schema.Name]*layout{}
 		for i, t := range slices.Concat(relationTables, indexTables, sequenceTables, typeTables, roleTables,
-			databaseTables, commentTables, standardTables, referenceTables, emptyTables) {
+			databaseTables, commentTables, standardTables, referenceTables, emptyTables,
+			absentTables, classTables, dependTables, routineTables, statisticsTables) {
 			name := schema.Name{Schema: schema.PgCatalog, Name: t.name}
 			if space, rest, qualified := strings.Cut(t.name, "."); qualified {
 				name = schema.Name{Schema: space, Name: rest}

@@ -227,6 +227,10 @@ func (b *binder) subscript(n *pg.A_Indirection) expr.Expr {
 	}
 	b.refuse(indices == nil, at, "this way of selecting fields of a row")
 	b.refuse(len(n.Indirection) > 1, at, "an array of more than one dimension")
+	if array.Type() == value.Name && !indices.IsSlice {
+		index := b.require(b.expr(indices.Uidx), value.Int4, "an array subscript", indices.Uidx)
+		return expr.NewCall(nameByte, expr.Syntax{Open: "(", Between: ")[", Close: "]"}, array, index)
+	}
 	if array.Type().Elem() == 0 {
 		b.failf(at, sqlerr.DatatypeMismatch, "cannot subscript type %s because it does not support subscripting", array.Type())
 	}

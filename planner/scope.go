@@ -95,6 +95,8 @@ type column struct {
 	ref   *expr.Column // once it has a slot
 	// merged is set for a column of USING: it is the first of those that is not NULL, as typ.
 	merged []*column
+	// witness is set for tableoid: it is NULL just where the relation has no row.
+	witness *column
 }
 
 func (c *column) slot() *expr.Column {
@@ -190,6 +192,9 @@ func (b *binder) newRelation(alias string) *relation {
 
 // reference returns a column as an expression of the present level.
 func (b *binder) reference(c *column) expr.Expr {
+	if c.witness != nil {
+		return b.tableOID(c)
+	}
 	var merged []expr.Expr
 	for _, side := range c.merged {
 		merged = append(merged, b.coerce(b.reference(side), c.typ))
@@ -254,7 +259,7 @@ func (b *binder) resolve(ref *pg.ColumnRef) *column {
 	} else if c := b.findColumn(name, ref.Location); c != nil {
 		return c
 	}
-	b.refuse(slices.Contains([]string{"xmin", "xmax", "cmin", "cmax", "tableoid"}, name), ref.Location, "the system column "+name)
+	b.refuse(slices.Contains([]string{"xmin", "xmax", "cmin", "cmax"}, name), ref.Location, "the system column "+name)
 	if len(words) == 1 {
 		words[0] = `"` + name + `"`
 	}
@@ -295,6 +300,11 @@ func (b *binder) pick(n names, name string, at int32) (found *column) {
 	}
 	for _, r := range n.relations {
 		consider(r.rowID)
+	}
+	if found == nil && name == "tableoid" {
+		for _, r := range n.relations {
+			consider(r.tableOIDColumn())
+		}
 	}
 	return found
 }

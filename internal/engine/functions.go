@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"maps"
 	"math"
 	"runtime"
 	"slices"
@@ -15,11 +16,25 @@ import (
 
 // functionsNamed returns the functions of a name that need the session or the catalog.
 func (s *Session) functionsNamed(name string) []*builtin.Func {
+	return slices.Concat(s.functionTable()[name], s.catalog.Functions(name))
+}
+
+// functionTable returns the functions that need the session, by name.
+func (s *Session) functionTable() map[string][]*builtin.Func {
 	if s.functions == nil {
 		s.functions = map[string][]*builtin.Func{}
 		s.defineFunctions()
 	}
-	return slices.Concat(s.functions[name], s.catalog.Functions(name))
+	return s.functions
+}
+
+// ownFunctions lists functionTable in the order of the names.
+func (s *Session) ownFunctions() (all []*builtin.Func) {
+	byName := s.functionTable()
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		all = append(all, byName[name]...)
+	}
+	return all
 }
 
 func (s *Session) function(name string, v builtin.Volatility, result value.Type, call func([]value.Value) (value.Value, error), args ...value.Type) {
@@ -87,6 +102,7 @@ func (s *Session) currentSchemas(args []value.Value) (value.Value, error) {
 
 // defineViews adds the virtual tables whose rows are the engine's.
 func (s *Session) defineViews() {
+	s.catalog.DefineFunctions(s.ownFunctions)
 	s.catalog.Define("pg_stat_activity", activity.Columns, func() []expr.Row { return s.db.backends.Rows(s.Backend) })
 	s.catalog.Define("pg_settings", settingsColumns, s.settingsRows)
 	s.catalog.Define("pg_cursors", cursorsColumns, s.cursorsRows)

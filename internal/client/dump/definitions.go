@@ -42,13 +42,16 @@ type index struct {
 	Name, Method, Constraint string
 	Unique                   bool
 	Keys                     []string
-	Orders                   []int16 // as indoption
+	Orders                   []int16  // as indoption
+	Classes                  []string // empty for the default
 	Options                  []string
 }
 
 const listIndexes = `SELECT indrelid, quote_ident(relname), amname, coalesce(pg_get_constraintdef(k.oid), ''), indisunique,
 		ARRAY(SELECT pg_get_indexdef(indexrelid, n, true) FROM generate_series(1, indnatts) n),
-		ARRAY(SELECT unnest(indoption)), reloptions
+		ARRAY(SELECT unnest(indoption)),
+		ARRAY(SELECT coalesce((SELECT ' ' || opcname FROM pg_opclass o WHERE o.oid = class AND NOT opcdefault), '') FROM unnest(indclass) class),
+		reloptions
 	FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_am a ON a.oid = relam
 		LEFT JOIN pg_constraint k ON conindid = indexrelid AND contype <> 'f'
 	WHERE indrelid = ANY ($1) ORDER BY indexrelid`

@@ -106,7 +106,7 @@ func (ix index) statement(table string, o Options) string {
 	}
 	keys := slices.Clone(ix.Keys)
 	for i, order := range ix.Orders {
-		keys[i] += [...]string{"", " DESC NULLS LAST", " NULLS FIRST", " DESC"}[order]
+		keys[i] += ix.Classes[i] + [...]string{"", " DESC NULLS LAST", " NULLS FIRST", " DESC"}[order]
 	}
 	return fmt.Sprintf("%s %s ON %s USING %s (%s)%s", create, ix.Name, table, ix.Method, strings.Join(keys, ", "), with(ix.Options))
 }

@@ -9,6 +9,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/catalog"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -65,21 +66,26 @@ func (r *Runner) createIndex(n *pg.IndexStmt) error {
 	return nil
 }
 
-var patternClasses = []string{"text_pattern_ops", "varchar_pattern_ops", "bpchar_pattern_ops"}
-
 func (e *edit) indexColumn(n *pg.IndexElem) (schema.IndexColumn, error) {
 	c := schema.IndexColumn{Column: e.t.Column(n.Name), Desc: n.Ordering == pg.SortByDir_SORTBY_DESC}
 	c.NullsFirst = planner.NullsFirst(c.Desc, n.NullsOrdering)
-	// In the C collation, the classes for patterns order text as the default does.
-	class := strings.Join(sqltext.Strings(n.Opclass), ".")
-	plain := class == "" || c.Column >= 0 && e.t.Columns[c.Column].Type.Category() == 'S' && slices.Contains(patternClasses, class)
-	err := features{"an index on an expression": n.Expr != nil, "an operator class": !plain}.refuse()
-	switch {
-	case err != nil:
-		return c, err
-	case c.Column < 0:
+	if n.Expr != nil {
+		return c, sqlerr.Unsupported("an index on an expression")
+	}
+	if c.Column < 0 {
 		return c, sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, n.Name)
-	case len(n.Collation) > 0:
+	}
+	if len(n.Opclass) > 0 {
+		class := strings.TrimPrefix(strings.Join(sqltext.Strings(n.Opclass), "."), schema.PgCatalog+".")
+		fits, isDefault := catalog.OperatorClass(class, e.t.Columns[c.Column].Type)
+		if !fits || len(n.Opclassopts) > 0 {
+			return c, sqlerr.Unsupported("an operator class")
+		}
+		if !isDefault {
+			c.Class = class
+		}
+	}
+	if len(n.Collation) > 0 {
 		return c, planner.Collation(n.Collation)
 	}
 	return c, nil

@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/dilidb/dilidb/catalog"
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -56,6 +57,13 @@ func (e *edit) changeType(original *schema.Table, i int, def *pg.ColumnDef) (sou
 	}
 	if !storable(c.Type) {
 		return nil, sqlerr.Unsupported("a column of type " + c.Type.String())
+	}
+	for _, ix := range e.t.Indexes {
+		for _, key := range ix.Columns {
+			if fits, _ := catalog.OperatorClass(key.Class, c.Type); key.Column == i && key.Class != "" && !fits {
+				return nil, sqlerr.New(sqlerr.DatatypeMismatch, `operator class "%s" does not accept data type %s`, key.Class, c.Type)
+			}
+		}
 	}
 	using := def.RawDefault
 	if using == nil {

@@ -23,7 +23,10 @@ type edit struct {
 func (r *Runner) edit(t *schema.Table) *edit { return &edit{r, t.Clone()} }
 
 // save puts the table, as it is so far, in the catalog.
-func (e *edit) save() { e.Catalog.Put(schema.Object{Table: e.t.Clone()}) }
+func (e *edit) save() {
+	e.t.NumberDefaults(e.Catalog.NewOID)
+	e.Catalog.Put(schema.Object{Table: e.t.Clone()})
+}
 
 // newTable starts the edit of a table that has no columns yet. It takes the clauses
 // that CREATE TABLE and CREATE TABLE AS share, in the latter's form.

@@ -55,6 +55,8 @@ type IndexColumn struct {
 	Column     int  `json:"column"`
 	Desc       bool `json:"desc,omitempty"`
 	NullsFirst bool `json:"nullsFirst,omitempty"`
+	// Class is the operator class that was named, unless that is the default. It changes nothing.
+	Class string `json:"class,omitempty"`
 }
 
 // Positions returns the positions of the index's columns in the table.

@@ -64,6 +64,8 @@ type Column struct {
 	NotNull bool       `json:"notNull,omitempty"`
 	// Default is an expression as expr.Print writes it, with OIDs for relations' names.
 	Default string `json:"default,omitempty"`
+	// DefaultOID is only for pg_attrdef and pg_depend, and is given anew at each start.
+	DefaultOID uint32 `json:"-"`
 	// Identity is IdentityAlways, IdentityByDefault or empty. Default draws the numbers.
 	Identity string `json:"identity,omitempty"`
 	Dropped  bool   `json:"dropped,omitempty"`
@@ -121,6 +123,15 @@ func (t *Table) Expressions() []*string {
 		all = append(all, &t.Checks[i].Expr)
 	}
 	return all
+}
+
+// NumberDefaults gives an OID to each default that has none.
+func (t *Table) NumberDefaults(newOID func() uint32) {
+	for i, c := range t.Columns {
+		if c.Default != "" && c.DefaultOID == 0 {
+			t.Columns[i].DefaultOID = newOID()
+		}
+	}
 }
 
 // Violation adds to an error the table whose rule a row has broken.
