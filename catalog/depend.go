@@ -86,5 +86,9 @@ func (add dependencies) linkParts(t *schema.Table) {
 		from := address{class: pgConstraintOID, oid: c.oid}
 		add.linkColumns(from, goesWith, t.OID, c.columns)
 		add.linkExpression(from, c.expr)
+		if fk := c.foreignKey; fk != nil {
+			add.linkColumns(from, needs, fk.Parent, fk.ParentColumns)
+			add.link(from, needs, relationAt(fk.ParentIndex))
+		}
 	}
 }

@@ -56,8 +56,7 @@ var enumClass = operatorClass{name: "enum_ops", takes: anyEnumType, isDefault: t
 var operatorClasses = sync.OnceValue(func() (all []operatorClass) {
 	classes := append(slices.Clone(patternClasses), enumClass)
 	for _, t := range value.Types() {
-		_, ordered := builtin.Comparable(t, t)
-		if ordered && t != value.Unknown && !slices.Contains(classes, defaultClass(t)) {
+		if t.IsOrdered() && t.Category() != 'P' && t != value.Unknown && !slices.Contains(classes, defaultClass(t)) {
 			classes = append(classes, defaultClass(t))
 		}
 	}

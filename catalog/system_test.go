@@ -72,7 +72,7 @@ var functions = map[string]string{
 	`SELECT 'int) FROM (SELECT 1) s(a'::regtype`: "42601",
 
 	`SELECT format_type(1043, 13), format_type(1042, -1), format_type(1042, NULL), format_type(99, -1), format_type(NULL, 1)`: "character varying(9)|bpchar|character|???|",
-	`SELECT pg_get_indexdef('t_note_key'::regclass), pg_get_indexdef('t_note_key'::regclass, 1, true)`:                        "CREATE UNIQUE INDEX t_note_key ON public.t USING btree (note)|note",
+	`SELECT pg_get_indexdef('t_note_key'::regclass), pg_get_indexdef('t_note_key'::regclass, 1, true)`:                        "CREATE UNIQUE INDEX t_note_key ON public.t USING dili (note)|note",
 	`SELECT pg_get_indexdef('t'::regclass), pg_get_indexdef('t_pkey'::regclass, 2, true), pg_get_constraintdef(1)`:            "||",
 	`SELECT pg_get_constraintdef(oid), pg_get_constraintdef(oid, true) FROM pg_constraint WHERE conname = 't_k_check'`:        "CHECK ((k > 0))|CHECK (k > 0)",
 	`SELECT pg_get_serial_sequence('"A b"', 'n'), pg_get_serial_sequence('t', 'k')`:                                           `public."A b_n_seq"|`,
@@ -138,7 +138,7 @@ func TestDiliIndexes(t *testing.T) {
 	_, conn := start(t)
 	expect(t, conn, "CREATE INDEX squares ON t (k); CREATE INDEX other ON t USING btree (k)", "")
 	expect(t, conn, `SELECT tablename, indexname, keys, min_height >= 1 AND mean_height BETWEEN min_height AND max_height,
-		bytes BETWEEN 16 * keys AND pg_relation_size(indexrelid) FROM dili_indexes`, "t|t_pkey|1000|t|t t|squares|1000|t|t")
+		bytes BETWEEN 16 * keys AND pg_relation_size(indexrelid) FROM dili_indexes`, "t|t_pkey|1000|t|t t|t_note_key|1|t|t t|squares|1000|t|t")
 	expect(t, conn, `INSERT INTO t (k) SELECT 2000 + g::bigint * g * g FROM generate_series(1, 20000) g;
 		SELECT keys, conflicts > 0, max_height > min_height FROM dili_indexes WHERE indexname = 'squares'`, "21000|t|t")
 }
@@ -167,7 +167,7 @@ func TestRepeatableReadSeesOneCatalog(t *testing.T) {
 	expect(t, other, "DROP TABLE t; CREATE TABLE u ()", "")
 	expect(t, other, "VACUUM", "")
 	expect(t, conn, "CREATE TABLE v (); "+list, "t v")
-	expect(t, conn, "SELECT indexname, to_regclass('t'), to_regclass('u') FROM dili_indexes", "t_pkey||u")
+	expect(t, conn, "SELECT indexname, to_regclass('t'), to_regclass('u') FROM dili_indexes", "t_pkey||u t_note_key||u")
 	expect(t, conn, "COMMIT; "+list, "u v")
 }
 

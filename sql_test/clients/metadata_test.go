@@ -45,7 +45,7 @@ func TestDescribeWithSizes(t *testing.T) {
 		`\di+ orders_pkey`: `public\|orders_pkey\|index\|postgres\|orders\|permanent\|dili\|\d+ kB\|`,
 		`\ds+ tickets`:     `public\|tickets\|sequence\|postgres\|permanent\|0 bytes\|`,
 		`\l+`:              `postgres\|postgres\|UTF8\|C\|C\|\|libc\|\|\d+ kB\|pg_default\|default administrative connection database`,
-		`\dn+`:             `public\|pg_database_owner\|\|standard public schema`,
+		`\dn+`:             `public\|pg_database_owner\|pg_database_owner=UC/\w+\n=U/\w+\|standard public schema`,
 		`\db`:              `pg_default\|postgres\|`,
 		`\dA dili`:         `dili\|Index`,
 		`\dtS dili*`:       `pg_catalog\|dili_indexes\|table\|postgres`,

@@ -4,14 +4,16 @@ CREATE SEQUENCE audit.tickets AS integer START 100 INCREMENT 5 CYCLE;
 CREATE TABLE authors (id serial PRIMARY KEY, name varchar(40) NOT NULL UNIQUE, gone int, tags text[] DEFAULT '{}');
 CREATE TABLE books (
     id bigint GENERATED ALWAYS AS IDENTITY (START 10) PRIMARY KEY,
-    author_id int NOT NULL,
+    author_id int NOT NULL REFERENCES authors ON DELETE CASCADE DEFERRABLE,
     title text CHECK (title <> ''),
-    price numeric(8, 2)
+    price numeric(8, 2),
+    details jsonb DEFAULT '{"a": [1]}'
 ) WITH (fillfactor = 70);
 CREATE TABLE audit."Odd ""name" (ticket int DEFAULT nextval('audit.tickets'), "select" timestamptz, PRIMARY KEY (ticket, "select"));
 CREATE INDEX books_author ON books (author_id DESC, price NULLS FIRST);
 CREATE UNIQUE INDEX books_title ON books (title text_pattern_ops);
-ALTER TABLE authors DROP gone;
+ALTER TABLE authors DROP gone, ADD favourite bigint UNIQUE DEFERRABLE INITIALLY DEFERRED;
+ALTER TABLE authors ADD FOREIGN KEY (favourite) REFERENCES books NOT VALID, ADD CHECK (id > 0) NOT VALID;
 ALTER TABLE books OWNER TO app;
 
 COMMENT ON SCHEMA audit IS 'what happened';
