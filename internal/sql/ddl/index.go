@@ -8,8 +8,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/catalog"
+	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
