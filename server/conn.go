@@ -31,7 +31,9 @@ type conn struct {
 	skipping bool
 	// copying is set while a statement waits for COPY's data.
 	copying bool
-	bind    bindMessage
+	// bind is reused for each Bind. bindsSeen is how many of those to come lookAhead has seen.
+	bind      engine.Binding
+	bindsSeen int
 
 	mu      sync.Mutex // guards the rest; the connection's own goroutine reads without it
 	session *engine.Session

@@ -26,14 +26,14 @@ func (c *conn) extended(kind byte, body []byte) error {
 		return c.bindPortal(body)
 	case 'E':
 		f := fields{rest: body}
-		portal, limit := objectName(f.cstring()), f.int32()
+		portal, limit := string(f.name()), f.int32()
 		if err := f.end(); err != nil {
 			return err
 		}
 		return c.session.Execute(portal, int64(limit))
 	case 'D', 'C':
 		f := fields{rest: body}
-		what, name := f.bytes(1)[0], objectName(f.cstring())
+		what, name := f.bytes(1)[0], string(f.name())
 		if err := f.end(); err != nil || what != 'S' && what != 'P' {
 			return errMalformed
 		}
@@ -50,7 +50,7 @@ func (c *conn) extended(kind byte, body []byte) error {
 
 func (c *conn) parse(body []byte) error {
 	f := fields{rest: body}
-	name, raw := f.cstring(), f.cstring()
+	name, raw := f.name(), f.cstring()
 	var types []uint32
 	for n := f.uint16(); n > 0 && !f.bad; n-- {
 		types = append(types, uint32(f.int32()))
@@ -62,11 +62,8 @@ func (c *conn) parse(body []byte) error {
 	if err != nil {
 		return err
 	}
-	return c.acknowledge(parseComplete, c.session.Parse(objectName(name), sql, types))
+	return c.acknowledge(parseComplete, c.session.Parse(string(name), sql, types))
 }
-
-// objectName returns the name of a statement or a portal. As in PostgreSQL, only its first 63 bytes count.
-func objectName(name []byte) string { return string(name[:min(len(name), 63)]) }
 
 // acknowledge sends a message that has no body, unless there is an error to return.
 func (c *conn) acknowledge(kind byte, err error) error {
@@ -76,29 +73,22 @@ func (c *conn) acknowledge(kind byte, err error) error {
 	return err
 }
 
-// bindMessage is pgproto3.Bind, whose decoder allocates and trusts the lengths
-// that it is sent. This one's memory is reused.
-type bindMessage struct {
-	portal, statement           string
-	paramFormats, resultFormats engine.Formats
-	params                      [][]byte
-}
-
-func (m *bindMessage) decode(body []byte) error {
+// decodeBind reuses b's memory, where pgproto3's decoder would allocate, and trust the lengths that it is sent.
+func decodeBind(b *engine.Binding, body []byte) error {
 	f := fields{rest: body}
-	m.portal = objectName(f.cstring())
-	if name := f.cstring(); string(name) != m.statement {
-		m.statement = objectName(name)
-	}
-	m.paramFormats, m.params = f.formats(m.paramFormats[:0]), m.params[:0]
+	b.Portal = string(f.name())
+	b.Statement = f.name()
+	b.ParamFormats = f.formats(b.ParamFormats[:0])
+	clear(b.Params)
+	b.Params = b.Params[:0]
 	for n := f.uint16(); n > 0 && !f.bad; n-- {
 		var param []byte
 		if size := f.int32(); size != -1 {
 			param = f.bytes(size)
 		}
-		m.params = append(m.params, param)
+		b.Params = append(b.Params, param)
 	}
-	m.resultFormats = f.formats(m.resultFormats[:0])
+	b.ResultFormats = f.formats(b.ResultFormats[:0])
 	return f.end()
 }
 
@@ -110,12 +100,14 @@ func (f *fields) formats(dst engine.Formats) engine.Formats {
 }
 
 func (c *conn) bindPortal(body []byte) error {
-	m := &c.bind
-	err := m.decode(body)
+	c.lookAhead()
+	err := decodeBind(&c.bind, body)
 	if err == nil {
-		err = c.session.Bind(m.portal, m.statement, m.paramFormats, m.params, m.resultFormats)
+		err = c.session.Bind(&c.bind)
 	}
-	clear(m.params)
+	// These point into the message, which may be large.
+	c.bind.Statement = nil
+	clear(c.bind.Params)
 	return c.acknowledge(bindComplete, err)
 }
 

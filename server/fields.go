@@ -38,6 +38,12 @@ func (f *fields) cstring() []byte {
 	return s
 }
 
+// name returns the name of a statement or a portal. As in PostgreSQL, only its first 63 bytes count.
+func (f *fields) name() []byte {
+	s := f.cstring()
+	return s[:min(len(s), 63)]
+}
+
 // end checks that the body was whole, and had no more.
 func (f *fields) end() error {
 	if f.bad || len(f.rest) > 0 {

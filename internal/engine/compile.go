@@ -25,6 +25,8 @@ type compiled struct {
 	// they may be large, and they are quickly made again.
 	operators weak.Pointer[exec.Query]
 	lent      *exec.Query
+	// expected has the parameters of executions that are soon to come, one after another.
+	expected []value.Value
 }
 
 type pinned struct {

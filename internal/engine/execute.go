@@ -100,6 +100,11 @@ func (s *Session) startPlan(p *portal, statement *prepared) (err error) {
 	p.source, p.command = p.query, made.plan.Command
 	s.Backend.SetDeleting(p.command == "DELETE")
 	p.query.Start(p.params, p.literals)
+	if len(made.expected) > 0 {
+		p.query.Prefetch(made.expected)
+		clear(made.expected)
+		made.expected = made.expected[:0]
+	}
 	return nil
 }
 

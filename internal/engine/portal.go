@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"fmt"
-
 	"github.com/dilidb/dilidb/internal/sql/exec"
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
@@ -124,76 +122,6 @@ func (s *Session) closePortals(keep int) {
 			s.ClosePortal(name)
 		}
 	}
-}
-
-// Bind makes a portal of a prepared statement. A nil parameter is NULL.
-func (s *Session) Bind(name, statement string, paramFormats Formats, params [][]byte, resultFormats Formats) error {
-	s.startRequest()
-	prep, err := s.findPrepared(statement)
-	if err != nil {
-		return err
-	}
-	s.Backend.SetQuery(prep.sql())
-	if len(params) != len(prep.params) {
-		return sqlerr.New(sqlerr.ProtocolViolation, `bind message supplies %d parameters, but prepared statement "%s" requires %d`,
-			len(params), statement, len(prep.params))
-	}
-	if err := paramFormats.check(len(params), "parameters"); err != nil {
-		return err
-	}
-	if err := s.describe(prep); err != nil {
-		return err
-	}
-	p, err := s.openPortal(name, prep)
-	if err != nil {
-		return err
-	}
-	if err := s.bindParams(p, paramFormats, params); err != nil {
-		return p.fail(err)
-	}
-	p.result.Formats = append(p.result.Formats, resultFormats...)
-	if p.result.Returns {
-		if err := resultFormats.check(len(p.result.Columns), "columns"); err != nil {
-			return p.fail(err)
-		}
-	}
-
-	// As in PostgreSQL, a query sees the rows as they are now, and a write as they are at its Execute.
-	if prep.onlyReads() {
-		return s.start(p)
-	}
-	s.fixSnapshot(prep)
-	return nil
-}
-
-func (s *Session) bindParams(p *portal, formats Formats, params [][]byte) error {
-	for i, raw := range params {
-		if err := s.need(2 * len(raw)); err != nil {
-			return err
-		}
-		v, err := s.decode(p.statement.params[i], raw, formats.Binary(i))
-		if err != nil {
-			e := sqlerr.From(err)
-			e.Where = fmt.Sprintf("portal parameter $%d", i+1)
-			return e
-		}
-		p.params = append(p.params, v)
-	}
-	return nil
-}
-
-func (s *Session) decode(t value.Type, raw []byte, binary bool) (value.Value, error) {
-	if raw == nil {
-		return value.Null, nil
-	}
-	if binary {
-		return value.ParseBinary(t, raw, &s.Context)
-	}
-	text, err := s.Decode(raw)
-	if err != nil {
-		return value.Null, err
-	}
-	return value.Parse(t, text, &s.Context)
 }
 
 // DescribePortal returns a portal's result.

@@ -162,13 +162,18 @@ func (s *Session) fixSnapshot(p *prepared) {
 }
 
 func (s *Session) findPrepared(name string) (*prepared, error) {
-	if p := s.prepared[name]; p != nil {
-		return p, nil
+	p := s.prepared[name]
+	if p == nil {
+		return nil, undefinedStatement(name)
 	}
+	return p, nil
+}
+
+func undefinedStatement(name string) error {
 	if name == "" {
-		return nil, sqlerr.New(sqlerr.InvalidSQLStatementName, "unnamed prepared statement does not exist")
+		return sqlerr.New(sqlerr.InvalidSQLStatementName, "unnamed prepared statement does not exist")
 	}
-	return nil, sqlerr.New(sqlerr.InvalidSQLStatementName, `prepared statement "%s" does not exist`, name)
+	return sqlerr.New(sqlerr.InvalidSQLStatementName, `prepared statement "%s" does not exist`, name)
 }
 
 // DescribeStatement hands the types of a statement's parameters to tell, and then

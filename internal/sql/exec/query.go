@@ -40,7 +40,7 @@ type Conn struct {
 }
 
 // Env returns an environment for expressions that have no parameters or subqueries.
-func (c Conn) Env() *expr.Env { return &expr.Env{Context: c.Context, Epoch: epochs.Add(1)} }
+func (c Conn) Env() *expr.Env { return &expr.Env{Context: c.Context, Epoch: newEpochBlock()} }
 
 // Query is the operators of a plan.
 type Query struct {
@@ -61,16 +61,33 @@ type Query struct {
 	recursions map[*plan.Recursive]*recursive
 	closers    []func()
 	meters     map[plan.Node]*meter // for EXPLAIN ANALYZE
+	prefetcher *scan                // made at the first Prefetch
 }
 
+// epochs hands out blocks of epochs, so that each execution need not write to memory that all share.
 var epochs atomic.Uint64
+
+const epochsInBlock = 1 << 16
+
+func newEpochBlock() uint64 { return epochs.Add(epochsInBlock) }
+
+// newEpoch makes expressions forget the values that they have kept.
+func (q *Query) newEpoch() {
+	q.env.Epoch++
+	if q.env.Epoch%epochsInBlock == 0 {
+		q.env.Epoch = newEpochBlock()
+	}
+}
 
 // New makes the operators of p.
 func New(p *plan.Plan, c Conn) *Query { return newQuery(p, c, nil) }
 
 func newQuery(p *plan.Plan, c Conn, meters map[plan.Node]*meter) *Query {
 	q := &Query{Conn: c, plan: p, meters: meters}
-	q.env = expr.Env{Context: c.Context, Frames: make([]expr.Row, p.Frames), RunSubquery: q.runSubquery, Foresee: q.foresee}
+	q.env = expr.Env{
+		Context: c.Context, Epoch: newEpochBlock(), Frames: make([]expr.Row, p.Frames),
+		RunSubquery: q.runSubquery, Foresee: q.foresee,
+	}
 	q.root = q.build(p.Root)
 	for _, sub := range p.Subqueries {
 		q.subqueries = append(q.subqueries, q.newSubquery(sub))
@@ -84,7 +101,8 @@ func newQuery(p *plan.Plan, c Conn, meters map[plan.Node]*meter) *Query {
 // Start takes the statement's snapshot. The plan's tables must be locked. Close
 // must follow, before the transaction ends.
 func (q *Query) Start(params, literals []value.Value) {
-	q.env.Params, q.env.Literals, q.env.Epoch = params, literals, epochs.Add(1)
+	q.env.Params, q.env.Literals = params, literals
+	q.newEpoch()
 	q.snapshot, q.running, q.held, q.Affected = q.Tx.Snapshot(), false, 0, 0
 }
 
