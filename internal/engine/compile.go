@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"weak"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -20,6 +21,8 @@ type compiled struct {
 	pinned []pinned
 	// epoch is the plan cache's when it was made.
 	epoch int
+	// lockedIn is the session's era in which the plan's tables were last locked and found unchanged.
+	lockedIn int
 
 	// operators are kept for the next execution, but weakly: with their buffers
 	// they may be large, and they are quickly made again.
@@ -136,20 +139,30 @@ func (s *Session) current(c *compiled) (bool, error) {
 	if c.plan == nil || c.epoch != s.cache.epoch {
 		return c.plan == nil, nil
 	}
+	if c.lockedIn == s.era {
+		return !slices.ContainsFunc(c.plan.Uses, drifted), nil
+	}
 	for _, use := range c.plan.Uses {
 		now, err := s.catalog.Lock(use.Name, use.Mode)
 		if err != nil {
 			return false, err
 		}
-		if now.Table != use.Table || use.Rows >= 0 && drifted(use.Rows, use.Table.Heap.Rows()) {
+		if now.Table != use.Table || drifted(use) {
 			return false, nil
 		}
 	}
+	c.lockedIn = s.era
 	return true, nil
 }
 
 // drifted reports whether a table's size has changed enough to order joins anew.
-func drifted(then, now int) bool { return max(then, now) > 4*min(then, now)+100 }
+func drifted(use plan.Use) bool {
+	if use.Rows < 0 {
+		return false
+	}
+	then, now := use.Rows, use.Table.Heap.Rows()
+	return max(then, now) > 4*min(then, now)+100
+}
 
 // readLiterals appends the values of the literals that a plan leaves out.
 func (s *Session) readLiterals(dst []value.Value, p *plan.Plan, text *sqltext.Statement) ([]value.Value, error) {

@@ -79,6 +79,7 @@ func (s *Session) start(p *portal) (err error) {
 		}
 	default:
 		err = s.utility(p, tree)
+		s.era++
 	}
 	if err != nil {
 		return p.fail(err)

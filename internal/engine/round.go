@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"time"
-
 	"github.com/dilidb/dilidb/internal/engine/activity"
 	"github.com/dilidb/dilidb/internal/value"
 )
@@ -17,7 +15,7 @@ func (s *Session) startRequest() {
 		s.begin()
 		return
 	}
-	now := time.Now()
+	now := s.Backend.Now()
 	s.inStatement = true
 	s.borrowed = 0
 	s.Context.StatementStart = value.OfTime(now).N

@@ -52,6 +52,9 @@ type Session struct {
 	sequences sequences
 	functions map[string][]*builtin.Func // made at first use
 
+	// era counts the moments at which the session may have given up a lock or changed
+	// a definition. Within one, a plan that has locked its tables stays current.
+	era int
 	// inStatement is set from a statement's first request to its end.
 	inStatement bool
 	// several is set in a Query that has more than one statement.

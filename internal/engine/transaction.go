@@ -38,6 +38,7 @@ func (s *Session) begin() {
 		return
 	}
 	s.begun = true
+	s.era++
 	s.Context.TxStart = s.Context.StatementStart
 	s.setModes(s.settings.Defaults)
 	s.memory.SetGuest(s.catalog.Guest())
@@ -94,6 +95,7 @@ func (s *Session) rollback() {
 func (s *Session) forgetTransaction() {
 	s.sequences.moved = s.sequences.moved[:0]
 	s.transaction = transaction{}
+	s.era++
 }
 
 // Sync commits the implicit transaction, if there is one.
@@ -130,6 +132,7 @@ func (s *Session) rollbackTo(i int) {
 	sp := s.savepoints[i]
 	s.closePortals(sp.opened)
 	s.tx.RollbackTo(sp.tx)
+	s.era++
 	s.settings.RollbackTo(sp.settings)
 	s.savepoints = s.savepoints[:i+1]
 	s.modes = sp.modes

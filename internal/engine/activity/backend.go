@@ -50,6 +50,8 @@ type Backend struct {
 	// wait is a Wait, plus waitKinds for each wait that has begun.
 	wait    atomic.Uint64
 	watched watched
+	// endedAt is the value of wait when the latest statement ended.
+	endedAt uint64
 
 	mu sync.Mutex // guards the rest; the session's own goroutine reads without it
 	status
@@ -139,6 +141,15 @@ func (b *Backend) Configure(application string, statementTimeout, idleTimeout ti
 	b.idleTimeout = idleTimeout
 }
 
+// Now returns the time. Statements that follow each other with no wait between,
+// as in a pipeline, spare a look at the clock: one starts when the last has ended.
+func (b *Backend) Now() time.Time {
+	if b.took > 0 && b.state == Active && b.endedAt == b.wait.Load() {
+		return b.started.Add(b.took)
+	}
+	return time.Now()
+}
+
 // StartStatement makes the backend active, and starts its statement_timeout.
 func (b *Backend) StartStatement(now time.Time, txStart int64) {
 	b.mu.Lock()
@@ -177,6 +188,7 @@ func (b *Backend) SetDeleting(deleting bool) {
 // EndStatement returns how long the statement took.
 func (b *Backend) EndStatement() time.Duration {
 	took := time.Since(b.started)
+	b.endedAt = b.wait.Load()
 	b.mu.Lock()
 	b.took = took
 	b.latency.add(took)

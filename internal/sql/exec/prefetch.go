@@ -19,7 +19,9 @@ func (q *Query) Prefetch(params []value.Value) {
 		if first == nil {
 			return
 		}
+		closers := q.closers
 		q.prefetcher = q.newScan(first)
+		q.closers = closers // it is closed below, and not again after each execution
 	}
 	s := q.prefetcher
 	if s.choose() != nil || s.path.Index == nil {
