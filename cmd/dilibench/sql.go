@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -32,7 +33,7 @@ func newSQLCommand() *cobra.Command {
 		Use:   "sql",
 		Short: "Measure the server beside PostgreSQL",
 		Long: "Measure the server beside PostgreSQL, with dili indexes and with B-trees, all durable and on loopback.\n" +
-			"It needs PostgreSQL 15's programs, pgbench and sysbench, and about 8 GB of memory.",
+			"It needs PostgreSQL 15's programs, pgbench, sysbench and redis-server, and about 8 GB of memory.",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return r.run(cmd) },
 	}
@@ -42,6 +43,8 @@ func newSQLCommand() *cobra.Command {
 	flags.IntVar(&r.Clients, "clients", 4, "connections at once")
 	flags.IntVar(&r.Rounds, "rounds", 3, "turns that each server has at a workload")
 	flags.DurationVar(&r.Duration, "duration", 2*time.Second, "length of a turn")
+	flags.DurationVar(&r.Patience, "patience", 10*time.Second, "how long PostgreSQL may take over a job's own text")
+	flags.StringVar(&r.Ranges, "ranges", "", "CSV file of address ranges for the jobs: first and last as integers, and a name (default: generate them)")
 	flags.StringVar(&r.only, "only", "", "run only the workloads whose names match this regular expression")
 	flags.IntSliceVar(&r.scale, "scale", nil, "in place of the workloads, measure memory, latency and restart at these numbers of rows")
 	flags.StringVar(&r.Dilidb, "dilidb", "", "the server's binary (default: build it from the clone that this is run in)")
@@ -103,6 +106,15 @@ func micros(d time.Duration) float64 {
 	return d.Seconds() * 1e6
 }
 
+// orMissing makes the zero of a server that took no part a missing value.
+func orMissing(rate float64) float64 {
+	if rate == 0 {
+		return math.NaN()
+	}
+	return rate
+}
+
+// resultTables returns those that have rows.
 func resultTables(results []sqlbench.Result) []*report.Table {
 	speed := &report.Table{
 		Name: "sql", Title: "Operations a second, and times PostgreSQL", Corner: "workload",
@@ -113,14 +125,30 @@ func resultTables(results []sqlbench.Result) []*report.Table {
 		Name: "sql-latency", Title: "99th percentile of latency, in microseconds", Corner: "workload",
 		Columns: []string{"PostgreSQL", "USING dili", "USING btree"},
 	}
+	redis := &report.Table{
+		Name: "sql-redis", Title: "Lookups a second, with bare clients", Corner: "workload",
+		Columns: []string{"PostgreSQL", "Redis", "dilidb", "times Redis", "times Redis, USING btree"},
+	}
+	jobs := &report.Table{
+		Name: "sql-jobs", Title: "Jobs a second, and times PostgreSQL", Corner: "job",
+		Columns: []string{"PostgreSQL, same text", "PostgreSQL, best form", "dilidb", "times same text", "times best form"},
+	}
 	for _, r := range results {
-		label := r.Workload + " (" + r.Keys + ")"
-		speed.Add(label, r.Postgres.Rate, r.Dili.Rate, r.Dili.Rate/r.Postgres.Rate, r.BTree.Rate/r.Postgres.Rate)
-		if r.Dili.P99 > 0 {
-			tail.Add(label, micros(r.Postgres.P99), micros(r.Dili.P99), micros(r.BTree.P99))
+		label, dili := r.Workload+" ("+r.Keys+")", r.Dili.Rate
+		switch {
+		case r.Keys == sqlbench.JobKeys:
+			same := orMissing(r.SameText.Rate)
+			jobs.Add(r.Workload, same, r.Postgres.Rate, dili, dili/same, dili/r.Postgres.Rate)
+		case r.Redis.Rate > 0:
+			redis.Add(label, r.Postgres.Rate, r.Redis.Rate, dili, dili/r.Redis.Rate, r.BTree.Rate/r.Redis.Rate)
+		default:
+			speed.Add(label, r.Postgres.Rate, dili, dili/r.Postgres.Rate, r.BTree.Rate/r.Postgres.Rate)
+			if r.Dili.P99 > 0 {
+				tail.Add(label, micros(r.Postgres.P99), micros(r.Dili.P99), micros(r.BTree.P99))
+			}
 		}
 	}
-	return []*report.Table{speed, tail}
+	return slices.DeleteFunc([]*report.Table{speed, tail, redis, jobs}, func(t *report.Table) bool { return len(t.Rows) == 0 })
 }
 
 func footprintTables(footprints []sqlbench.Footprint) []*report.Table {

@@ -16,13 +16,13 @@ func TestSQLWorkloads(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("the process's size is read from /proc")
 	}
-	for _, program := range []string{"initdb", "pgbench", "sysbench"} {
+	for _, program := range []string{"initdb", "pgbench", "sysbench", "redis-server"} {
 		testenv.Program(t, program)
 	}
 	dir := t.TempDir()
 	brief := []string{"--dilidb", testserver.Build(t), "--rounds", "1", "--duration", "50ms", "--out", dir}
 	for file, args := range map[string][]string{
-		"sql.svg":         {"--keys", "clustered", "--rows", "5000", "--only", "^[^p]|TPC-B"},
+		"sql.svg":         {"--keys", "clustered", "--rows", "5000", "--patience", "0", "--only", "^[^p]|TPC-B"},
 		"sql-memory.json": {"--scale", "5000"},
 	} {
 		out, err := execute("sql", append(args, brief...)...)

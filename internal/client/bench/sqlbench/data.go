@@ -13,7 +13,9 @@ import (
 // data is the rows of the table t (k bigint, v bigint).
 type data struct {
 	keyset.Set
-	csv []byte
+	// arrival has the keys in the order of the rows.
+	arrival []int64
+	csv     []byte
 }
 
 // newData writes the rows in the order in which such keys arrive: serial ones
@@ -23,13 +25,15 @@ func newData(set keyset.Set) *data {
 	if set.Name != "serial" {
 		rand.New(rand.NewPCG(1, 1)).Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
 	}
-	return &data{set, appendCSV(nil, keys)}
+	return &data{set, keys, appendCSV(nil, keys)}
 }
+
+func valueOfRow(i int) int64 { return int64(i) * 7919 % 1_000_000 }
 
 func appendCSV(csv []byte, keys []int64) []byte {
 	for i, key := range keys {
 		csv = append(strconv.AppendInt(csv, key, 10), ',')
-		csv = append(strconv.AppendInt(csv, int64(i)*7919%1_000_000, 10), '\n')
+		csv = append(strconv.AppendInt(csv, valueOfRow(i), 10), '\n')
 	}
 	return csv
 }
@@ -99,9 +103,9 @@ func (b *bench) loadSuite(d *data) suite {
 	return suite{
 		keys: d.Name, tables: "t", setUp: func(s *server) error { return b.fill(s, d) },
 		workloads: []workload{
-			{"CREATE INDEX", turn(unindexed, index), answer},
-			{"COPY of CSV", turn(empty, load), answer},
-			{"COPY of CSV into an indexed table", turn(indexed, load), answer},
+			{name: "CREATE INDEX", run: turn(unindexed, index), answer: answer},
+			{name: "COPY of CSV", run: turn(empty, load), answer: answer},
+			{name: "COPY of CSV into an indexed table", run: turn(indexed, load), answer: answer},
 		},
 	}
 }

@@ -1,15 +1,14 @@
 package sqlbench
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math/rand/v2"
-	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -22,6 +21,7 @@ const (
 	listLength  = 1000
 	rangeLength = 100
 	manyProbes  = 200_000
+	pointLookup = "SELECT v FROM t WHERE k = $1"
 )
 
 // lookup is a statement, and how to make the requests for it.
@@ -33,6 +33,8 @@ type lookup struct {
 	simple   bool
 	pipeline int
 	clients  int
+	// timeout, if set, is the statement_timeout.
+	timeout time.Duration
 }
 
 func bigint(n int64) []byte { return binary.BigEndian.AppendUint64(nil, uint64(n)) }
@@ -58,11 +60,10 @@ func (d *data) lookups() []lookup {
 		return [][]byte{bigint(d.Keys[i]), bigint(d.Keys[i+rangeLength-1])}
 	}
 	half := func(r *rand.Rand) [][]byte { return [][]byte{bigint(450_000 + r.Int64N(100_000))} }
-	const point = "SELECT v FROM t WHERE k = $1"
 	return []lookup{
-		{name: "one key, simple", sql: point, params: key, simple: true},
-		{name: "one key, prepared", sql: point, params: key},
-		{name: "one key, pipelines of 100", sql: point, params: key, pipeline: pipelineLength},
+		{name: "one key, simple", sql: pointLookup, params: key, simple: true},
+		{name: "one key, prepared", sql: pointLookup, params: key},
+		{name: "one key, pipelines of 100", sql: pointLookup, params: key, pipeline: pipelineLength},
 		{name: "= ANY of 1,000 keys", sql: "SELECT k, v FROM t WHERE k = ANY ($1)", params: list},
 		{name: "join of 1,000 keys", sql: "SELECT count(*), sum(v) FROM unnest($1::bigint[]) p (k) JOIN t ON t.k = p.k", params: list},
 		{name: "join of 200,000 keys", sql: "SELECT count(*), sum(t.v) FROM probes p JOIN t ON t.k = p.k"},
@@ -80,16 +81,23 @@ func (b *bench) lookupSuite(d *data) suite {
 		if err := s.do(b.ctx, createIndex(s), "CREATE TABLE probes (k bigint, v bigint)"); err != nil {
 			return err
 		}
-		return b.copy(s, "probes", appendCSV(nil, d.randomKeys(rand.New(rand.NewPCG(3, 3)), min(manyProbes, len(d.Keys)/10))))
+		probes := d.randomKeys(rand.New(rand.NewPCG(3, 3)), min(manyProbes, len(d.Keys)/10))
+		return b.copy(s, "probes", appendCSV(nil, probes))
 	}}
 	for _, l := range d.lookups() {
-		s.workloads = append(s.workloads, workload{
-			l.name,
-			func(s *server) (Sample, error) { return b.drive(s, l, b.until()) },
-			func(s *server) (string, error) { return b.answers(s, l) },
-		})
+		s.workloads = append(s.workloads, b.requestWorkload(l.name, b.requestsOf(l)))
 	}
+	s.workloads = append(s.workloads,
+		b.bareWorkload("beside Redis, one key", d, 1),
+		b.bareWorkload("beside Redis, pipelines of 100", d, pipelineLength))
 	return s
+}
+
+func (b *bench) requestsOf(l lookup) requests {
+	return requests{
+		clients: cmp.Or(l.clients, b.Clients), queries: max(1, l.pipeline),
+		dial: func(s *server, seed uint64) (requester, error) { return b.newClient(s, l, seed) },
+	}
 }
 
 // client sends one lookup's requests on one connection.
@@ -107,15 +115,21 @@ func (b *bench) newClient(s *server, l lookup, seed uint64) (*client, error) {
 	if l.params == nil {
 		l.params = func(*rand.Rand) [][]byte { return nil }
 	}
-	if _, err = conn.Prepare(b.ctx, "q", l.sql, nil); err != nil {
+	if l.timeout > 0 {
+		if err := conn.Exec(b.ctx, fmt.Sprint("SET statement_timeout = ", l.timeout.Milliseconds())).Close(); err != nil {
+			return nil, errors.Join(err, conn.Close(b.ctx))
+		}
+	}
+	if _, err := conn.Prepare(b.ctx, "q", l.sql, nil); err != nil {
 		return nil, errors.Join(err, conn.Close(b.ctx))
 	}
 	return &client{l, conn, rand.New(rand.NewPCG(seed, 4))}, nil
 }
 
+func (c *client) close() { c.conn.Close(context.Background()) }
+
 var inBinary = []int16{1}
 
-// request makes one round trip, and hands over each row.
 func (c *client) request(take func(values [][]byte)) error {
 	ctx := context.Background() // watching one that can end costs more than a lookup
 	read := func(r *pgconn.ResultReader) error {
@@ -143,80 +157,4 @@ func (c *client) request(take func(values [][]byte)) error {
 		_ = read(results.ResultReader()) // Close returns the same error
 	}
 	return results.Close()
-}
-
-// until returns a channel that closes when a turn is over.
-func (b *bench) until() <-chan struct{} {
-	over := make(chan struct{})
-	time.AfterFunc(b.Duration, func() { close(over) })
-	return over
-}
-
-// drive has all clients send requests until over is closed.
-func (b *bench) drive(s *server, l lookup, over <-chan struct{}) (total Sample, err error) {
-	var (
-		wg        sync.WaitGroup
-		mu        sync.Mutex
-		latencies []time.Duration
-	)
-	clients := b.Clients
-	if l.clients > 0 {
-		clients = l.clients
-	}
-	for range clients {
-		wg.Go(func() {
-			own, rate, failed := b.driveOne(s, l, over)
-			mu.Lock()
-			defer mu.Unlock()
-			latencies, total.Rate, err = append(latencies, own...), total.Rate+rate, errors.Join(err, failed)
-		})
-	}
-	wg.Wait()
-	total.P99 = quantile(latencies, 0.99)
-	return total, err
-}
-
-func (b *bench) driveOne(s *server, l lookup, over <-chan struct{}) (latencies []time.Duration, rate float64, err error) {
-	c, err := b.newClient(s, l, rand.Uint64())
-	if err != nil {
-		return nil, 0, err
-	}
-	defer c.conn.Close(b.ctx)
-	begun := time.Now()
-	for last := begun; b.ctx.Err() == nil; {
-		rows := 0
-		if err := c.request(func([][]byte) { rows++ }); err != nil {
-			return nil, 0, err
-		}
-		if rows == 0 {
-			return nil, 0, errors.New("a lookup found no row")
-		}
-		now := time.Now()
-		latencies, last = append(latencies, now.Sub(last)), now
-		select {
-		case <-over:
-			return latencies, float64(len(latencies)*max(1, l.pipeline)) / now.Sub(begun).Seconds(), nil
-		default:
-		}
-	}
-	return nil, 0, b.ctx.Err()
-}
-
-// answers returns the rows of some requests that are the same for every server.
-func (b *bench) answers(s *server, l lookup) (string, error) {
-	c, err := b.newClient(s, l, 0)
-	if err != nil {
-		return "", err
-	}
-	defer c.conn.Close(b.ctx)
-	var all []string
-	for range 5 {
-		var rows []string
-		if err := c.request(func(values [][]byte) { rows = append(rows, string(bytes.Join(values, []byte("|")))) }); err != nil {
-			return "", err
-		}
-		slices.Sort(rows)
-		all = append(all, rows...)
-	}
-	return strings.Join(all, "\n"), nil
 }

@@ -66,7 +66,7 @@ func (b *bench) rangeSuite(f rangeFile, rows int) suite {
 	}
 	byCopy := func(s *server) error { return b.copyRanges(s, f, path) }
 	byLoader := func(s *server) error {
-		if s == b.servers[0] {
+		if s == b.postgres {
 			return byCopy(s) // PostgreSQL keeps its own, quicker way
 		}
 		return b.runLoader(s, path)
@@ -77,8 +77,8 @@ func (b *bench) rangeSuite(f rangeFile, rows int) suite {
 	return suite{
 		keys: f.form, tables: "geo", setUp: func(*server) error { return f.write(path, rows) },
 		workloads: []workload{
-			{"ranges by COPY and CREATE INDEX", turn(byCopy), answer},
-			{"ranges by dilidb load", turn(byLoader), answer},
+			{name: "ranges by COPY and CREATE INDEX", run: turn(byCopy), answer: answer},
+			{name: "ranges by dilidb load", run: turn(byLoader), answer: answer},
 		},
 	}
 }

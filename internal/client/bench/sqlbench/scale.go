@@ -137,14 +137,14 @@ func (z *sizing) during(work func() error) (Sample, error) {
 			}
 		}
 	}()
-	sample, err := z.drive(&z.dilidb.server, z.lookups()[1], over)
+	sample, err := z.drive(&z.dilidb.server, z.requestsOf(z.lookups()[1]), over)
 	return sample, errors.Join(err, <-failed)
 }
 
 func (z *sizing) latency() error {
 	var quiet, busy []time.Duration
 	for range z.Rounds {
-		alone, err := z.drive(&z.dilidb.server, z.lookups()[1], z.until())
+		alone, err := z.drive(&z.dilidb.server, z.requestsOf(z.lookups()[1]), z.until())
 		if err != nil {
 			return err
 		}
@@ -230,7 +230,7 @@ func (z *sizing) restart() error {
 }
 
 func (z *sizing) postgresIndex() error {
-	pg := z.servers[0]
+	pg := z.postgres
 	if err := z.fill(pg, z.data); err != nil {
 		return err
 	}

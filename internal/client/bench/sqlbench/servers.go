@@ -29,6 +29,7 @@ type server struct {
 	method string // of its indexes
 	port   int
 	close  func() error
+	redis  *redis // if it is that, and has no SQL
 }
 
 func startPostgres() (*server, error) {
@@ -36,7 +37,16 @@ func startPostgres() (*server, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &server{"PostgreSQL", "btree", pg.Port, pg.Close}, nil
+	return &server{name: "PostgreSQL", method: "btree", port: pg.Port, close: pg.Close}, nil
+}
+
+// freeAddress returns one on loopback that nothing listens on.
+func freeAddress() (string, error) {
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", err
+	}
+	return l.Addr().String(), l.Close()
 }
 
 // process is a durable dilidb in a process of its own, as PostgreSQL is.
@@ -57,13 +67,11 @@ func startDilidb(binary, scratch, method string) (*process, error) {
 }
 
 // start returns when the server has recovered and is listening.
-func (p *process) start() error {
-	free, err := net.Listen("tcp", "127.0.0.1:0")
+func (p *process) start() (err error) {
+	p.metrics, err = freeAddress()
 	if err != nil {
 		return err
 	}
-	p.metrics = free.Addr().String()
-	free.Close()
 	p.cmd = exec.Command(p.binary, "serve", "--listen", "127.0.0.1:0", "--data", p.dir, "--metrics", p.metrics, "--log-level", "error")
 	p.cmd.Env, p.cmd.Stderr = []string{}, os.Stderr
 	out, err := p.cmd.StdoutPipe()

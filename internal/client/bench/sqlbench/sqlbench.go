@@ -3,6 +3,7 @@
 // It starts three servers on loopback, all durable: PostgreSQL, dilidb with dili
 // indexes, and dilidb with B-trees. They take turns at each workload, so that a
 // change in the machine's speed falls on all alike. Their answers must be equal.
+// Redis joins them for lookups of single keys.
 package sqlbench
 
 import (
@@ -14,6 +15,8 @@ import (
 	"regexp"
 	"slices"
 	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/dilidb/dilidb/internal/client/bench/keyset"
 )
@@ -29,16 +32,26 @@ type Options struct {
 	Clients, Rounds int
 	// Duration is that of one server's turn.
 	Duration time.Duration
+	// Patience is how long PostgreSQL may take over a job's own text, where it has a better form.
+	Patience time.Duration
+	// Ranges, if set, is a CSV file with the first address, last address and name of each range for the jobs.
+	Ranges string
 	// Only chooses workloads by name.
 	Only *regexp.Regexp
 	// Progress is told of each step.
 	Progress func(step string)
 }
 
-// Result is one workload's medians.
+// JobKeys is the Keys of a Result that is of a job, which has tables of its own and no BTree.
+const JobKeys = "jobs"
+
+// Result is one workload's medians. A server that took no part has a zero Sample.
 type Result struct {
-	Workload, Keys        string
-	Postgres, Dili, BTree Sample
+	Workload, Keys               string
+	Postgres, Dili, BTree, Redis Sample
+	// SameText is PostgreSQL with a job's own text, where Postgres is with its best
+	// form. It is zero if a statement took longer than Patience.
+	SameText Sample
 }
 
 // Sample is what a server did in a turn.
@@ -54,6 +67,10 @@ type workload struct {
 	name   string
 	run    func(*server) (Sample, error)
 	answer func(*server) (string, error)
+	// onRedis, if set, is the rows with which Redis takes part.
+	onRedis *data
+	// sameText, if set, measures a Result's SameText.
+	sameText func() (Sample, error)
 }
 
 // suite is workloads that share their tables.
@@ -68,7 +85,9 @@ type bench struct {
 	Options
 	ctx     context.Context
 	scratch string
-	servers []*server
+	// servers has all that are running.
+	servers               []*server
+	postgres, dili, btree *server
 }
 
 func newBench(ctx context.Context, o Options) (b *bench, err error) {
@@ -83,6 +102,7 @@ func newBench(ctx context.Context, o Options) (b *bench, err error) {
 	if err != nil {
 		return nil, errors.Join(err, b.close())
 	}
+	b.postgres = pg
 	b.servers = append(b.servers, pg)
 	return b, nil
 }
@@ -108,13 +128,14 @@ func Run(ctx context.Context, o Options) (results []Result, err error) {
 		}
 		b.servers = append(b.servers, &p.server)
 	}
+	b.dili, b.btree = b.servers[1], b.servers[2]
 	suites := []suite{b.pgbenchSuite(), b.sysbenchSuite()}
 	suites = append(suites, b.rangeSuites()...)
 	for _, set := range o.Keys {
 		data := newData(set)
 		suites = append(suites, b.lookupSuite(data), b.loadSuite(data))
 	}
-	for _, s := range suites {
+	for _, s := range append(suites, b.jobSuites()...) {
 		more, err := b.runSuite(s)
 		results = append(results, more...)
 		if err != nil {
@@ -129,7 +150,11 @@ func (b *bench) runSuite(s suite) (results []Result, err error) {
 	if len(chosen) == 0 {
 		return nil, nil
 	}
-	for _, server := range b.servers {
+	servers := []*server{b.postgres, b.dili, b.btree}
+	if s.keys == JobKeys {
+		servers = servers[:2]
+	}
+	for _, server := range servers {
 		b.Progress(fmt.Sprintf("loading %s (%s)", server.name, s.keys))
 		if err := s.setUp(server); err != nil {
 			return nil, err
@@ -140,50 +165,89 @@ func (b *bench) runSuite(s suite) (results []Result, err error) {
 	}
 	for _, w := range chosen {
 		b.Progress(fmt.Sprintf("%s (%s)", w.name, s.keys))
-		medians, err := b.measure(w)
+		result, err := b.runWorkload(w, servers)
 		if err != nil {
 			return results, fmt.Errorf("%s: %w", w.name, err)
 		}
-		results = append(results, Result{w.name, s.keys, medians[0], medians[1], medians[2]})
+		result.Keys = s.keys
+		results = append(results, result)
 	}
-	for _, server := range b.servers {
+	for _, server := range servers {
 		err = errors.Join(err, server.do(b.ctx, "DROP TABLE IF EXISTS "+s.tables))
 	}
 	return results, err
 }
 
-// measure returns each server's medians.
-func (b *bench) measure(w workload) ([]Sample, error) {
-	rates, tails := make([][]float64, len(b.servers)), make([][]time.Duration, len(b.servers))
-	for round := range b.Rounds {
-		for turn := range b.servers {
-			i := (round + turn) % len(b.servers)
-			sample, err := w.run(b.servers[i])
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", b.servers[i].name, err)
-			}
-			rates[i], tails[i] = append(rates[i], sample.Rate), append(tails[i], sample.P99)
+func (b *bench) runWorkload(w workload, servers []*server) (Result, error) {
+	peer := &server{name: "Redis"}
+	if w.onRedis != nil {
+		var err error
+		peer.redis, err = startRedis(b.ctx, b.scratch)
+		if err != nil {
+			return Result{}, err
 		}
+		defer peer.redis.close()
+		if err := peer.redis.load(w.onRedis); err != nil {
+			return Result{}, err
+		}
+		servers = append(slices.Clip(servers), peer)
 	}
-	var medians []Sample
-	for i := range b.servers {
-		medians = append(medians, Sample{quantile(rates[i], 0.5), quantile(tails[i], 0.5)})
+	medians, err := b.measure(w, servers)
+	if err != nil {
+		return Result{}, err
 	}
-	return medians, b.compareAnswers(w)
+	if err := compareAnswers(w, servers); err != nil {
+		return Result{}, err
+	}
+
+	r := Result{Workload: w.name, Postgres: medians[b.postgres], Dili: medians[b.dili], BTree: medians[b.btree], Redis: medians[peer]}
+	r.SameText = r.Postgres
+	if w.sameText == nil {
+		return r, nil
+	}
+	r.SameText, err = w.sameText()
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok && e.Code == queryCanceled {
+		r.SameText, err = Sample{}, nil
+	}
+	return r, err
 }
 
-func (b *bench) compareAnswers(w workload) error {
-	var want string
-	for i, s := range b.servers {
-		got, err := w.answer(s)
-		if i == 0 {
-			want = got
+// queryCanceled is the SQLSTATE of a statement_timeout.
+const queryCanceled = "57014"
+
+// measure has the servers take turns, and returns the medians of each.
+func (b *bench) measure(w workload, servers []*server) (map[*server]Sample, error) {
+	rates, tails := map[*server][]float64{}, map[*server][]time.Duration{}
+	for round := range b.Rounds {
+		for turn := range servers {
+			s := servers[(round+turn)%len(servers)]
+			sample, err := w.run(s)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", s.name, err)
+			}
+			rates[s] = append(rates[s], sample.Rate)
+			tails[s] = append(tails[s], sample.P99)
 		}
+	}
+	medians := map[*server]Sample{}
+	for _, s := range servers {
+		medians[s] = Sample{quantile(rates[s], 0.5), quantile(tails[s], 0.5)}
+	}
+	return medians, nil
+}
+
+func compareAnswers(w workload, servers []*server) error {
+	var want string
+	for i, s := range servers {
+		got, err := w.answer(s)
 		if err != nil {
 			return err
 		}
+		if i == 0 {
+			want = got
+		}
 		if got != want || got == "" {
-			return fmt.Errorf("%s answers %.200q, and %s %.200q", s.name, got, b.servers[0].name, want)
+			return fmt.Errorf("%s answers %.200q, and %s %.200q", s.name, got, servers[0].name, want)
 		}
 	}
 	return nil

@@ -68,10 +68,10 @@ func (b *bench) pgbenchSuite() suite {
 			return s.do(b.ctx, fmt.Sprintf(key, "accounts", "aid"), fmt.Sprintf(key, "tellers", "tid"), fmt.Sprintf(key, "branches", "bid"))
 		},
 		workloads: []workload{
-			{"pgbench select-only, simple", b.pgbench(1, "-S", "-M", "simple"), lookups},
-			{"pgbench select-only, prepared", b.pgbench(1, "-S", "-M", "prepared"), lookups},
-			{"pgbench select-only, pipelines of 100", b.pgbench(pipelineLength, "-f", pipeline, "-M", "prepared"), lookups},
-			{"pgbench TPC-B-like, prepared", b.pgbench(1, "-M", "prepared"), balanced},
+			{name: "pgbench select-only, simple", run: b.pgbench(1, "-S", "-M", "simple"), answer: lookups},
+			{name: "pgbench select-only, prepared", run: b.pgbench(1, "-S", "-M", "prepared"), answer: lookups},
+			{name: "pgbench select-only, pipelines of 100", run: b.pgbench(pipelineLength, "-f", pipeline, "-M", "prepared"), answer: lookups},
+			{name: "pgbench TPC-B-like, prepared", run: b.pgbench(1, "-M", "prepared"), answer: balanced},
 		},
 	}
 }
@@ -148,6 +148,6 @@ func (b *bench) sysbenchSuite() suite {
 			return s.do(b.ctx, "ALTER TABLE sbtest1 DROP CONSTRAINT sbtest1_pkey",
 				"CREATE UNIQUE INDEX ON sbtest1 USING "+s.method+" (id)", "CREATE INDEX ON sbtest1 USING "+s.method+" (k)")
 		},
-		workloads: []workload{{"sysbench oltp_read_write", run, answer}},
+		workloads: []workload{{name: "sysbench oltp_read_write", run: run, answer: answer}},
 	}
 }
