@@ -23,12 +23,14 @@ func TestLookingAheadChangesNoAnswer(t *testing.T) {
 		"SELECT b.v FROM t a JOIN t b ON b.k = a.k + 1 WHERE a.k = $1",
 		"UPDATE t SET v = v || 'x' WHERE k = $1 RETURNING v",
 		"DELETE FROM t WHERE k = $1",
+		"SELECT lo FROM r WHERE $1 BETWEEN lo AND hi ORDER BY lo + 0",
 		"INSERT INTO t VALUES ($1, '7') ON CONFLICT DO NOTHING",
 	}
 	upsets := []string{"BEGIN", "ROLLBACK", "COMMIT", "DROP INDEX IF EXISTS i", "CREATE INDEX IF NOT EXISTS i ON t (v)"}
 	for seed := range uint64(10) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		sent := messages{hello, query("CREATE TABLE t (k int PRIMARY KEY, v text); INSERT INTO t SELECT g, g % 9 FROM generate_series(1, 30) g")}
+		sent := messages{hello, query(`CREATE TABLE t (k int PRIMARY KEY, v text); INSERT INTO t SELECT g, g % 9 FROM generate_series(1, 30) g;
+			CREATE TABLE r AS SELECT k AS lo, k + 3 AS hi FROM t; CREATE INDEX ON r (lo, hi)`)}
 		for i, sql := range statements {
 			sent = append(sent, &wire.Parse{Name: fmt.Sprint(i), Query: sql})
 		}

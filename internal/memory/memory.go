@@ -18,7 +18,9 @@ import (
 const (
 	dataPercent  = 70
 	workPercent  = 80
-	smallPercent = 90
+	smallPercent = 85
+	// runawayPercent is where a statement that never asked is stopped.
+	runawayPercent = 90
 	// A guest stops before data does, so that what it holds cannot keep out writers.
 	guestWorkPercent  = 50
 	guestSmallPercent = 60
@@ -159,7 +161,7 @@ func (l *Limit) Runaway(then, now int64, frees bool) error {
 	if frees {
 		ceiling = l.machine
 	}
-	if now > ceiling/100*smallPercent && now-then > l.max/100*(smallPercent-workPercent) {
+	if now > ceiling/100*runawayPercent && now-then > l.max/100*(runawayPercent-workPercent) {
 		return l.refusal()
 	}
 	return nil

@@ -42,12 +42,13 @@ func (q *Query) Prefetch(params []value.Value) {
 	q.newEpoch()
 
 	s.cursor.PerRange = 0
-	if slices.ContainsFunc(s.ranges, func(r key.Range) bool { return !r.Point() }) {
+	if s.path.Key.Overlap == nil && slices.ContainsFunc(s.ranges, func(r key.Range) bool { return !r.Point() }) {
 		s.cursor.PerRange = 1
 	}
-	s.search(s.path, s.plan.Direction.Backward)
-	_, _ = s.cursor.Next(BatchSize) // an interrupt stays for Next to find
-	s.cursor.Close()
+	defer s.cursor.Close()
+	if s.search(s.path, s.plan.Direction.Backward) == nil {
+		_, _ = s.cursor.Next(BatchSize) // an interrupt stays for Next to find
+	}
 }
 
 // firstScan returns the scan that a plan starts with, or nil. Its bounds depend
