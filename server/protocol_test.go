@@ -95,6 +95,7 @@ var dialogues = []struct {
 		query("PREPARE p (int) AS SELECT $1; DECLARE c CURSOR WITH HOLD FOR SELECT 1"),
 		query("SELECT p.name, parameter_types, from_sql, c.name, is_holdable FROM pg_prepared_statements p, pg_cursors c")},
 		`C(PREPARE) C(DECLARE CURSOR) Z(I) T D["p" "{integer}" "t" "c" "t"] C(SELECT 1) Z(I)`},
+	{"rows before an error are sent", messages{query("SELECT 10 / (3 - n) FROM generate_series(1, 5) n")}, `T D["5"] D["10"] E(22012) Z(I)`},
 	{"names", messages{
 		&wire.Parse{Name: "a-1", Query: "SELECT 1"}, &wire.Parse{Name: "a-1", Query: "SELECT 2"}, syncUp,
 		&wire.Bind{DestinationPortal: "p", PreparedStatement: "a-1"}, &wire.Bind{DestinationPortal: "p", PreparedStatement: "a-1"}, syncUp,

@@ -55,9 +55,12 @@ func newSQLCommand() *cobra.Command {
 func (r *sqlRun) run(cmd *cobra.Command) (err error) {
 	if r.Clients < 1 || r.Rounds < 1 || r.Duration <= 0 {
 		return errors.New("--clients, --rounds and --duration must be above zero")
-	} else if r.Only, err = regexp.Compile(r.only); err != nil {
+	}
+	r.Only, err = regexp.Compile(r.only)
+	if err != nil {
 		return fmt.Errorf("--only: %w", err)
-	} else if err := r.loadKeys(); err != nil {
+	}
+	if err := r.loadKeys(); err != nil {
 		return err
 	}
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt) // so that the servers are stopped
@@ -74,7 +77,8 @@ func (r *sqlRun) run(cmd *cobra.Command) (err error) {
 		results, err = sqlbench.Run(ctx, r.Options)
 		tables = resultTables(results)
 	}
-	if erase(); err != nil {
+	erase()
+	if err != nil {
 		return err
 	}
 	return publish(tables, cmd.OutOrStdout(), r.out)
@@ -90,7 +94,8 @@ func (r *sqlRun) loadKeys() error {
 			set, err := keyset.Load(spec, max(size, 1), 1)
 			if err != nil {
 				return err
-			} else if min(size, len(set.Keys)) < minRows {
+			}
+			if min(size, len(set.Keys)) < minRows {
 				return fmt.Errorf("a table needs at least %d rows, and %q gives fewer", minRows, spec)
 			}
 			r.Keys = append(r.Keys, set.Thin(size))

@@ -29,7 +29,7 @@ func (s *Session) Bind(b *Binding) error {
 		return sqlerr.New(sqlerr.ProtocolViolation, `bind message supplies %d parameters, but prepared statement "%s" requires %d`,
 			len(b.Params), b.Statement, len(statement.params))
 	}
-	if err := b.ParamFormats.check(len(b.Params), "parameters"); err != nil {
+	if err := b.ParamFormats.check(len(b.Params), "bind message has %d parameter formats but %d parameters"); err != nil {
 		return err
 	}
 	if err := s.describe(statement); err != nil {
@@ -46,7 +46,7 @@ func (s *Session) Bind(b *Binding) error {
 	}
 	p.result.Formats = append(p.result.Formats, b.ResultFormats...)
 	if p.result.Returns {
-		if err := b.ResultFormats.check(len(p.result.Columns), "columns"); err != nil {
+		if err := b.ResultFormats.check(len(p.result.Columns), "bind message has %d result formats but query has %d columns"); err != nil {
 			return p.fail(err)
 		}
 	}

@@ -41,14 +41,15 @@ type Formats []int16
 // Binary reports whether value i is in binary form.
 func (f Formats) Binary(i int) bool { return len(f) > 0 && f[min(i, len(f)-1)] == 1 }
 
-func (f Formats) check(n int, what string) error {
+// check makes sure that the codes serve n values. mismatch is the message if they do not.
+func (f Formats) check(n int, mismatch string) error {
 	for _, code := range f {
 		if code != 0 && code != 1 {
 			return sqlerr.New(sqlerr.InvalidParameterValue, "unsupported format code: %d", code)
 		}
 	}
 	if len(f) > 1 && len(f) != n {
-		return sqlerr.New(sqlerr.ProtocolViolation, "bind message has %d formats but the statement has %d %s", len(f), n, what)
+		return sqlerr.New(sqlerr.ProtocolViolation, mismatch, len(f), n)
 	}
 	return nil
 }

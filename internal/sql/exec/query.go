@@ -195,7 +195,7 @@ func (q *Query) operator(node plan.Node) operator {
 	case *plan.Filter:
 		return &filter{operator: q.build(n.Input), q: q, sieve: expr.NewSieve(n.Cond)}
 	case *plan.Project:
-		return &project{q.buildInput(n), q, n.Exprs, q.newBuffer()}
+		return &project{operator: q.buildInput(n), q: q, exprs: n.Exprs, out: q.newBuffer()}
 	case *plan.Join:
 		return q.newJoin(n)
 	case *plan.Expand:

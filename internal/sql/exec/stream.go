@@ -77,9 +77,19 @@ type project struct {
 	q     *Query
 	exprs []expr.Expr
 	out   *buffer
+	// failure is a row's error, which waits until the rows before it are handed over.
+	failure error
+}
+
+func (p *project) open() error {
+	p.failure = nil
+	return p.operator.open()
 }
 
 func (p *project) next(limit int) ([]expr.Row, error) {
+	if p.failure != nil {
+		return nil, p.failure
+	}
 	rows, err := p.operator.next(limit)
 	if err != nil {
 		return nil, err
@@ -92,8 +102,12 @@ func (p *project) next(limit int) ([]expr.Row, error) {
 		if err := p.q.Tx.Err(); err != nil {
 			return nil, err
 		}
-		if err := expr.EvalAll(out[i], p.exprs, &p.q.env, row); err != nil {
-			return nil, err
+		p.failure = expr.EvalAll(out[i], p.exprs, &p.q.env, row)
+		if p.failure != nil && i == 0 {
+			return nil, p.failure
+		}
+		if p.failure != nil {
+			return out[:i], nil
 		}
 	}
 	return out, nil
