@@ -90,6 +90,10 @@ func (w *groupWalk) readOn() (err error) {
 		size = sampleRows
 	}
 	w.ranges = append(w.ranges[:0], w.rest[:min(size, len(w.rest))]...) // a copy, for the cursor to change
+	w.cursor.PerRange = 0
+	if size == 1 {
+		w.cursor.PerRange = 1 // which needs no scan
+	}
 	if err := w.search(&w.plan.Paths[0], w.plan.Direction.Backward); err != nil {
 		return err
 	}

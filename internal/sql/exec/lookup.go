@@ -28,7 +28,7 @@ type lookup struct {
 	// whole is set if the search gives all the rows that match, and not the first few.
 	whole bool
 
-	origins []int // the outer row of each range
+	probes  *expr.Probes
 	found   []table.Row
 	results []lookupResult // one for each outer row
 	inner   expr.Row
@@ -52,6 +52,7 @@ func (q *Query) newLookup(query plan.Node, frame int, most int64) *lookup {
 		return nil
 	}
 	l := &lookup{Lookup: n, sieve: expr.NewSieve(path.Filter), frame: frame, most: most}
+	l.probes = expr.NewProbes(path.Key, n.Scan.Direction, frame)
 	l.whole, l.inner = path.OneRow() || path.Key.Overlap != nil, make(expr.Row, n.Scan.Width)
 	if path.OneRow() {
 		l.most = 1
@@ -90,7 +91,7 @@ func (l *lookup) run(outer []expr.Row) (err error) {
 	to := 0
 	for i, row := range outer {
 		from := to
-		for to < len(l.found) && l.origins[l.found[to].Range] == i {
+		for to < len(l.found) && l.probes.Origins[l.found[to].Range] == i {
 			to++
 		}
 		r := lookupResult{from, min(to, from+wanted), true}
@@ -108,22 +109,12 @@ func (l *lookup) run(outer []expr.Row) (err error) {
 }
 
 // fetch searches the index, and returns the first outer rows: those whose rows are all in found.
-func (l *lookup) fetch(outer []expr.Row, wanted int) (_ []expr.Row, err error) {
-	l.ranges, l.origins, l.found = l.ranges[:0], l.origins[:0], l.found[:0]
-	env := &l.q.env
-	for i, row := range outer {
-		env.Frames[l.frame] = row
-		if l.ranges, err = l.Path.Key.AppendRanges(l.ranges, env, nil, l.Scan.Direction); err != nil {
-			return nil, err
-		}
-		if len(l.ranges) > maxProbes {
-			l.ranges, outer = l.ranges[:len(l.origins)], outer[:i]
-			break
-		}
-		for len(l.origins) < len(l.ranges) {
-			l.origins = append(l.origins, i)
-		}
+func (l *lookup) fetch(outer []expr.Row, wanted int) ([]expr.Row, error) {
+	taken, err := l.probes.Make(&l.q.env, outer)
+	if err != nil {
+		return nil, err
 	}
+	outer, l.ranges, l.found = outer[:taken], l.probes.Ranges, l.found[:0]
 	if !l.whole {
 		l.cursor.PerRange = wanted
 	}
@@ -137,7 +128,7 @@ func (l *lookup) fetch(outer []expr.Row, wanted int) (_ []expr.Row, err error) {
 		}
 		l.found = append(l.found, rows...)
 	}
-	return outer[:l.origins[l.found[len(l.found)-1].Range]], nil
+	return outer[:l.probes.Origins[l.found[len(l.found)-1].Range]], nil
 }
 
 // filter moves the first rows of found[from:to] that pass to its front.

@@ -4,7 +4,6 @@ import (
 	"github.com/dilidb/dilidb/internal/sql/expr"
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/storage/interval"
-	"github.com/dilidb/dilidb/internal/storage/key"
 )
 
 // rangeJoin builds an index of the right rows as intervals, and probes that.
@@ -14,13 +13,13 @@ type rangeJoin struct {
 	set    *interval.Set
 	search interval.Search
 
-	ranges  []key.Range
-	origins []int // the left row of each
-	at      int   // the first that may have more rows
+	probes *expr.Probes
+	at     int // the first probe that may have more rows
 }
 
 func (q *Query) newRangeJoin(n *plan.Join) joinMethod {
 	j := &rangeJoin{rightRows: q.newRightRows(n), match: n.Intervals}
+	j.probes = expr.NewProbes(n.Intervals, expr.Direction{}, expr.NoFrame)
 	q.onClose(func() {
 		j.search.Close()
 		j.set = nil
@@ -69,11 +68,10 @@ func (j *rangeJoin) start(left []expr.Row) (taken int, err error) {
 			return 0, err
 		}
 	}
-	j.ranges, j.origins, taken, err = j.q.probes(j.ranges[:0], j.origins[:0], j.match, left)
-	if err != nil {
+	if taken, err = j.probes.Make(&j.q.env, left); err != nil {
 		return 0, err
 	}
-	j.search.Start(j.set, j.ranges)
+	j.search.Start(j.set, j.probes.Ranges)
 	j.at = 0
 	return taken, nil
 }
@@ -81,14 +79,14 @@ func (j *rangeJoin) start(left []expr.Row) (taken int, err error) {
 func (j *rangeJoin) find(out *candidates, limit int) error {
 	// All are found before any is read, so that the misses of the reads overlap.
 	var numbers [BatchSize]int
-	for len(out.rows) < limit && j.at < len(j.ranges) {
+	for len(out.rows) < limit && j.at < len(j.probes.Ranges) {
 		number, ok := j.search.Next(j.at)
 		if !ok {
 			j.at++
 			continue
 		}
 		numbers[len(out.rows)] = int(number)
-		out.add(j.origins[j.at])
+		out.add(j.probes.Origins[j.at])
 	}
 	for i, row := range out.rows {
 		j.fill(row, numbers[i])

@@ -9,9 +9,6 @@ import (
 	"github.com/dilidb/dilidb/table"
 )
 
-// maxProbes is about how many ranges are searched for at once. One row may give any number.
-const maxProbes = 16 * BatchSize
-
 // reader reads a table's rows into the slots of a level.
 type reader struct {
 	*plan.Source
@@ -27,7 +24,7 @@ func (r *reader) init(q *Query, source *plan.Source) {
 	q.onClose(func() {
 		r.cursor.Close()
 		r.pending = nil
-		if cap(r.ranges) > maxProbes {
+		if cap(r.ranges) > 16*BatchSize {
 			r.ranges = nil
 		}
 	})

@@ -39,6 +39,10 @@ func (s *skipScan) open() (err error) {
 	if s.wanted, err = s.greatestRank(); err != nil {
 		return err
 	}
+	s.cursor.PerRange = 0
+	if s.wanted == 1 && s.Ranking == plan.RowNumber && len(s.Within.Leftover) == 0 {
+		s.cursor.PerRange = 1
+	}
 	s.layout, s.reads, s.reading = s.Table.Heap.Layout(), len(s.Directions), false
 	return s.groups.open()
 }

@@ -81,3 +81,29 @@ func checkRanges(t *rapid.T, conjuncts []Expr, encoded bool) {
 		}
 	}
 }
+
+// Probes takes a quicker way to the ranges that AppendRanges gives.
+func TestProbesEqualRanges(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		// Slots 0 to 2 are the index's columns, and the others are the bounds.
+		slot := func(n int) Expr { return &Column{Typed: Typed{value.Int8}, Slot: n} }
+		var index Index
+		for i := range rapid.IntRange(1, 3).Draw(t, "columns") {
+			index.Columns, index.Encoded = append(index.Columns, KeyColumn{Slot: i, Type: value.Int8}), i > 0
+		}
+		comparison := rapid.Custom(func(t *rapid.T) Expr {
+			column := rapid.IntRange(0, len(index.Columns)-1).Draw(t, "column")
+			return NewCompare(Op(rapid.IntRange(1, 6).Draw(t, "op")), slot(column), slot(rapid.IntRange(3, 4).Draw(t, "bound")))
+		})
+		m := MatchKey(rapid.SliceOfN(comparison, 1, 3).Draw(t, "conjuncts"), index, func(e Expr) bool { return e.(*Column).Slot > 2 })
+		rows, env := rapid.SliceOf(rapid.SliceOfN(rapid.SampledFrom(edgeKeys), 5, 5)).Draw(t, "rows"), &Env{Epoch: 1}
+		var want []key.Range
+		for _, row := range rows {
+			want, _ = m.AppendRanges(want, env, row, Direction{})
+		}
+		p := NewProbes(m, Direction{}, NoFrame)
+		if taken, err := p.Make(env, rows); err != nil || taken != len(rows) || !slices.Equal(p.Ranges, want) {
+			t.Fatalf("took %d rows, with error %v, and made %v; want %v", taken, err, p.Ranges, want)
+		}
+	})
+}
