@@ -7,22 +7,21 @@ import "time"
 // in pageShare is.
 type packing struct {
 	heapShare, pageShare int
+	// passes is how many it is spread over. Random updates thin all pages alike, and a
+	// page outlives the move, so to move all rows at once would double the table.
+	passes int
 	// patience is how long a pass waits for the readers of the one before.
 	patience time.Duration
 }
 
 var (
-	loose = packing{heapShare: 4, pageShare: 5}                                    // while there is memory to spare
-	tight = packing{heapShare: 16, pageShare: 32, patience: 20 * time.Millisecond} // when there is not
-	dense = packing{heapShare: 128, pageShare: 128, patience: time.Second}         // on request
+	loose = packing{heapShare: 4, pageShare: 5, passes: 16}                                    // while there is memory to spare
+	tight = packing{heapShare: 20, pageShare: 64, passes: 32, patience: 20 * time.Millisecond} // when there is not
+	dense = packing{heapShare: 128, pageShare: 128, passes: 32, patience: time.Second}         // on request
 )
 
-// Random updates thin all pages alike, and a page outlives the move, so to move
-// all rows at once would double the table. Each pass takes a share of the pages.
-const (
-	compactionPasses = 16
-	minPassBytes     = 8 * maxPageSize
-)
+// minPassBytes is the least that is worth reading the directory for.
+const minPassBytes = 4 * maxPageSize
 
 // compaction is a heap's progress in moving rows out of its sparse pages.
 type compaction struct {
@@ -32,6 +31,7 @@ type compaction struct {
 	// and would keep the next one's.
 	lastPass uint64
 	stuck    int // dead bytes that the last one could not free
+	died     int // bytes of the versions that have died since it started
 }
 
 // pageSet is indexed by a page's number.
@@ -57,7 +57,7 @@ func (h *heap) passIsDue(p packing) bool {
 	if dead < max(h.size, 8*maxPageSize)/p.heapShare {
 		return h.nextPage != 0
 	}
-	h.packing, h.nextPage = p, 0
+	h.packing, h.nextPage, h.died = p, 0, 0
 	return true
 }
 
@@ -69,7 +69,7 @@ func (h *heap) sparsePages(p packing, horizon uint64) (sparse pageSet) {
 	if horizon <= h.lastPass || !h.passIsDue(p) {
 		return nil
 	}
-	share := max(h.size/compactionPasses, minPassBytes)
+	share := max(h.size/h.packing.passes, minPassBytes)
 	sparse = make(pageSet, h.nextPage, h.lastPage+1)
 	for moved := 0; moved < share && len(sparse) < cap(sparse); {
 		p := h.pages.at(uint64(len(sparse))).Load()
@@ -89,7 +89,7 @@ func (h *heap) endPass(sparse pageSet, now uint64) (more bool) {
 	h.nextPage, h.lastPass = uint64(len(sparse)), now
 	if len(sparse) == cap(sparse) {
 		// What open transactions hold in place must not ask for one compaction after another.
-		h.nextPage, h.stuck = 0, h.size-h.live
+		h.nextPage, h.stuck = 0, max(0, h.size-h.live-h.died)
 	}
 	return h.nextPage > 0
 }
@@ -97,7 +97,7 @@ func (h *heap) endPass(sparse pageSet, now uint64) (more bool) {
 // compact makes as many passes as are due, and as the readers allow.
 func (v *vacuum) compact(t *Table) {
 	if !t.compacting.TryLock() {
-		if !v.await(t.compacting.TryLock, v.packing.patience*compactionPasses) {
+		if !v.await(t.compacting.TryLock, v.packing.patience*time.Duration(v.packing.passes)) {
 			return
 		}
 		v.outlastReaders() // of the other vacuum's last pass
@@ -149,7 +149,9 @@ func (t *Table) move(id RowID, sparse pageSet) {
 		return
 	}
 	if v := h.version(head); v.stamp().Load() < pending {
-		h.push(id, v.stamp().Load(), v.older(), v.body())
-		h.release(v)
+		h.mu.Lock()
+		defer h.mu.Unlock()
+		h.setHead(id, h.store(v.stamp().Load(), v.older(), v.body()))
+		h.vacate(v)
 	}
 }

@@ -156,9 +156,15 @@ func (h *heap) newPage(size int) *page {
 
 // release accounts for a version that has left its chain.
 func (h *heap) release(v version) {
-	size := versionSize(v.body())
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	h.died += versionSize(v.body())
+	h.vacate(v)
+}
+
+// vacate counts a version's place as dead space. It needs mu.
+func (h *heap) vacate(v version) {
+	size := versionSize(v.body())
 	v.page.live -= size
 	h.live -= size
 	h.bodies -= len(v.body())

@@ -24,6 +24,7 @@ func TestBinary(t *testing.T) {
 	t.Run("signals", b.testSignals)
 	t.Run("refusals", b.testRefusals)
 	t.Run("memory", b.testMemory)
+	t.Run("full memory", b.testFullMemory)
 }
 
 func (b binary) serve(t *testing.T, dir string) *testserver.Process {

@@ -109,7 +109,7 @@ func sameLines(t *testing.T, got, want string) {
 func TestRestoreIntoDilidb(t *testing.T) {
 	source, target := awkward(t), start(t)
 	script, summary := dump(t, source, Options{})
-	if want := (Summary{Tables: 7, Sequences: 7, Rows: 1729}); summary != want {
+	if want := (Summary{Tables: 9, Sequences: 7, Rows: 1731}); summary != want {
 		t.Errorf("got %+v, want %+v", summary, want)
 	}
 	if err := psql(t, target, script); err != nil {

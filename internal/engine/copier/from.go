@@ -38,7 +38,7 @@ func (c *Copier) copyFrom(n *pg.CopyStmt) (int64, error) {
 	count, err := c.Session.Run(planned, nil)
 	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
 		located := *e
-		located.Where = fmt.Sprintf("COPY %s, %s", n.Relation.Relname, in.locate(err))
+		located.Where = "COPY " + n.Relation.Relname + in.locate(err)
 		return 0, &located
 	}
 	return count, err
@@ -66,14 +66,18 @@ type rowReader struct {
 	// where describes the field that could not be read, if that is what failed.
 	where string
 	lines lineMap
+	ended bool // all the data has been read
 }
 
 // locate says which line, and field, an error is about.
 func (r *rowReader) locate(err error) string {
 	if earlier, ok := errors.AsType[*exec.EarlierRow](err); ok {
-		return fmt.Sprint("line ", r.lines.lineOf(earlier.Row))
+		return fmt.Sprint(", line ", r.lines.lineOf(earlier.Row))
 	}
-	return fmt.Sprint("line ", r.Line(), r.where)
+	if r.ended { // as when a foreign key is checked
+		return ""
+	}
+	return fmt.Sprint(", line ", r.Line(), r.where)
 }
 
 // read fills row with the next one, and reports whether there was one.
@@ -81,6 +85,7 @@ func (r *rowReader) read(row expr.Row) (bool, error) {
 	fields, err := r.Next()
 	if err != nil {
 		if errors.Is(err, io.EOF) {
+			r.ended = true
 			return false, nil
 		}
 		return true, err

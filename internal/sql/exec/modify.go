@@ -129,7 +129,7 @@ func (m *modify) changeAt(s table.Snapshot, values []expr.Expr, row expr.Row) (t
 // update writes a row's new version. The old one will go, so only the difference
 // between them counts as more data.
 func (m *modify) update(s table.Snapshot, id table.RowID, row expr.Row) (table.Outcome, error) {
-	if err := m.q.Memory.Borrow(SizeOf(row)); err != nil {
+	if err := m.q.hold(SizeOf(row)); err != nil {
 		return 0, err
 	}
 	outcome, err := m.heap.Update(s, id, row)

@@ -151,7 +151,7 @@ func (l *Log) advance() {
 	} else {
 		l.synced = end
 	}
-	if cap(frames) <= 2*bufferLimit {
+	if cap(frames) <= 2*flushSize {
 		l.spare = frames[:0]
 	}
 	l.flushing = false

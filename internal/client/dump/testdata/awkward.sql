@@ -53,3 +53,12 @@ DELETE FROM public.pg_class WHERE k % 7 = 0;
 CREATE INDEX " USING dili " ON public.pg_class USING dili (at DESC NULLS LAST) WITH (local_optimization = off, rho = 0.1);
 CREATE UNIQUE INDEX plain ON public.pg_class USING btree (k);
 CREATE INDEX wide ON public.pg_class (t DESC, k NULLS FIRST) WITH (fillfactor = 60);
+
+-- Foreign keys in a cycle, one that its rows do not meet, and a key that is checked late.
+CREATE TABLE hen (id int PRIMARY KEY, egg int, rank int, UNIQUE (rank) WITH (fillfactor = 50) INITIALLY DEFERRED);
+CREATE TABLE egg (id int, hen int REFERENCES hen ON DELETE CASCADE DEFERRABLE, foster int);
+CREATE UNIQUE INDEX egg_id ON egg (id);
+INSERT INTO hen VALUES (1, 2, 1);
+INSERT INTO egg VALUES (2, 1, 9);
+ALTER TABLE hen ADD CONSTRAINT "came from" FOREIGN KEY (egg) REFERENCES egg (id) MATCH FULL ON UPDATE SET NULL;
+ALTER TABLE egg ADD FOREIGN KEY (foster) REFERENCES hen NOT VALID, ADD CHECK (foster < 5) NOT VALID;
