@@ -18,7 +18,7 @@ func (t *Table) CreateIndex(tx *Tx, spec IndexSpec) (*Index, error) {
 		return func(s *shape) { s.indexes = append(s.indexes, ix) }
 	}
 	if tx == nil {
-		ix, err := t.build(NewStore().NewTx(), spec) // which nothing limits or interrupts
+		ix, err := t.recoverIndex(spec)
 		if err != nil {
 			return nil, err
 		}

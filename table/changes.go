@@ -41,7 +41,7 @@ func (t *Table) Changes(tx *Tx, from, to Mark) iter.Seq[Change] {
 	}
 }
 
-// Written returns the newest tuple of a row that the caller has written, or nil if it is deleted.
+// Written returns the newest tuple of a row that nobody else is writing, or nil if it is deleted.
 func (t *Table) Written(id RowID) tuple.Tuple { return t.tupleAt(t.heap.head(id)) }
 
 // tupleAt returns the row as of a version, which may be a lock or none.

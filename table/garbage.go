@@ -3,6 +3,7 @@ package table
 import (
 	"slices"
 	"sync"
+	"time"
 )
 
 // garbage says that some consecutive rows each have a version that nobody needs
@@ -107,8 +108,20 @@ func (tx *Tx) payDebt() {
 	}
 	if d.written >= vacuumBytes {
 		d.written = 0
-		if s.Memory.Short() {
-			s.newVacuum(tx, false).run(s.allTables())
-		}
+		tx.makeRoom()
 	}
+}
+
+// makeRoom wins back dead space if memory is short. Nothing can be freed during a
+// checkpoint, so on a full server a writer slows down for it rather than be refused.
+func (tx *Tx) makeRoom() {
+	s := tx.store
+	if !s.Memory.Short() {
+		return
+	}
+	v := s.newVacuum(tx, false)
+	if s.Memory.Full() {
+		v.outlastCheckpoint(time.Second)
+	}
+	v.run(s.allTables())
 }

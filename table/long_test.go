@@ -1,10 +1,12 @@
 package table
 
 import (
+	"errors"
 	"math/rand/v2"
 	"sync"
 	"testing"
 
+	"github.com/dilidb/dilidb/internal/memory"
 	"github.com/dilidb/dilidb/internal/storage/key"
 )
 
@@ -164,4 +166,20 @@ func TestReplayKeepsLittleDeadSpace(t *testing.T) {
 			t.Fatalf("%d bytes of rows take %d", h.live, h.size)
 		}
 	}
+}
+
+func TestRecoveredIndexNeedsNoRoomToSort(t *testing.T) {
+	forEachKind(t, func(t *testing.T, kind IndexSpec) {
+		f := newFixture(t, kind)
+		f.load(1000, "")
+		f.store.Memory = memory.NewLimit(1000)
+		f.build(nil, keyColumn)
+		f.build(nil, groupColumn)
+		f.must(f.Check())
+
+		kind.Columns, kind.Unique = []int{groupColumn}, true
+		if _, err := f.CreateIndex(nil, kind); !errors.As(err, new(*Conflict)) {
+			t.Errorf("a duplicate gives %v", err)
+		}
+	})
 }

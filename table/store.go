@@ -113,7 +113,7 @@ func (s *Store) add(t *Table) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.lastTable++
-	t.id = s.lastTable
+	t.store, t.id = s, s.lastTable
 	s.tables[t.id] = t
 }
 
@@ -125,7 +125,7 @@ func (s *Store) table(id uint64) *Table {
 		id = s.lastTable + 1
 	}
 	if s.tables[id] == nil {
-		s.tables[id] = &Table{id: id}
+		s.tables[id] = &Table{store: s, id: id}
 		s.lastTable = max(s.lastTable, id)
 	}
 	return s.tables[id]

@@ -10,6 +10,7 @@ import (
 
 // Table is a heap of rows and its indexes.
 type Table struct {
+	store     *Store
 	id        uint64
 	temporary bool // nothing of it is written to disk
 	heap      heap

@@ -38,6 +38,7 @@ func (tx *Tx) Vacuum(tables []*Table, full bool) error {
 	v := tx.store.newVacuum(tx, false)
 	if full {
 		v.packing = dense
+		v.outlastCheckpoint(time.Hour)
 	}
 	v.run(tables)
 	return tx.Err()
@@ -62,6 +63,14 @@ func (v *vacuum) outlastReaders() {
 		return v.horizon > passed
 	}
 	v.await(ended, v.packing.patience)
+}
+
+// outlastCheckpoint waits for a checkpoint that is under way, whose snapshot holds vacuum back.
+func (v *vacuum) outlastCheckpoint(patience time.Duration) {
+	if v.await(v.store.checkpointMu.TryLock, patience) {
+		v.store.checkpointMu.Unlock()
+	}
+	v.horizon = v.store.horizon()
 }
 
 // await reports whether a condition has come true in time.

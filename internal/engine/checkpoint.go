@@ -73,13 +73,14 @@ func (db *DB) checkpoint() error {
 
 // giveWay returns what a checkpoint does between its parts. At full speed it takes
 // a core, and statements queue behind it; so it rests while they keep coming. It
-// stops that once the log has grown by a quarter, so that writers cannot outrun it.
+// stops that once the log has grown by a quarter, so that writers cannot outrun it,
+// and when memory is short, since its snapshot keeps dead rows.
 func (db *DB) giveWay() func() {
 	limit, looked := db.wal.Size()+db.logAllowance()/4, time.Now()
 	return func() {
 		busy := db.backends.StartedSince(looked)
 		looked = time.Now()
-		if busy && db.wal.Size() < limit {
+		if busy && db.wal.Size() < limit && !db.memory.Short() {
 			time.Sleep(checkpointRest)
 		}
 	}

@@ -18,6 +18,8 @@ func (db *DB) recover() error {
 		}
 	}
 
+	db.store.Memory = db.memory.ForRecovery()
+	defer func() { db.store.Memory = db.memory }()
 	log := db.config.Log
 	definitions, err := catalog.Load(db.store, func(t *schema.Table, ix *schema.Index) {
 		if ix.Invalid != "" {

@@ -58,6 +58,15 @@ func (l *Limit) ForSession() *Limit {
 	return new(*l)
 }
 
+// ForRecovery returns a bound under which data may fill as much as anything may, for
+// the time when there are no queries yet.
+func (l *Limit) ForRecovery() *Limit {
+	if l == nil {
+		return nil
+	}
+	return NewLimit(l.max / dataPercent * smallPercent)
+}
+
 // SetGuest says whether it is a role without rights that asks.
 func (l *Limit) SetGuest(guest bool) {
 	switch {
@@ -82,6 +91,9 @@ func (l *Limit) Short() bool {
 	const margin = 10 // percent
 	return l != nil && Heap() > l.max/100*(dataPercent-margin)
 }
+
+// Full reports whether what the last collection found in use is beyond that share.
+func (l *Limit) Full() bool { return l != nil && Live() > l.max/100*dataPercent }
 
 // Borrow is Grow for memory that a statement or a session will let go of.
 func (l *Limit) Borrow(n int) error {

@@ -74,7 +74,7 @@ func TestLaterDefinitionsAreRefused(t *testing.T) {
 	for _, definition := range []string{
 		`{"view": {"name": "t"}}`,
 		`{"table": {"name": "t", "heap": 1, "partitions": 2}}`,
-		`{"table": {"name": "t", "heap": 1, "columns": [{"name": "c", "type": 3802}]}}`,
+		`{"table": {"name": "t", "heap": 1, "columns": [{"name": "c", "type": 9999}]}}`,
 	} {
 		disk, store := crashfs.New(1), table.NewStore()
 		log, err := wal.Open(disk, dataDir, store.Replay)

@@ -59,7 +59,7 @@ func TestFullDiskHasAWayOut(t *testing.T) {
 func (b binary) testFullMemory(t *testing.T) {
 	dir := t.TempDir()
 	serve := func() (*testserver.Process, client) {
-		p := testserver.Run(t, string(b), "--data", dir, "--max-memory", "64MB")
+		p := testserver.Run(t, string(b), "--data", dir, "--max-memory", "48MB")
 		return p, connectRemote(t, p.URL())
 	}
 	p, c := serve()
