@@ -23,6 +23,7 @@ var (
 	constraintClass = class{pgConstraintOID, "pg_constraint", false}
 	classes         = map[string]class{
 		"table": relationClass, "index": relationClass, "sequence": relationClass,
+		"type":     {pgTypeOID, "pg_type", false},
 		"schema":   {pgNamespaceOID, "pg_namespace", false},
 		"database": {pgDatabaseOID, "pg_database", true},
 		"role":     {pgAuthIDOID, "pg_authid", true},

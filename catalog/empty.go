@@ -17,7 +17,6 @@ var emptyTables = []systemTable{
 		pubdelete bool, pubtruncate bool, pubviaroot bool`, nil},
 	{"pg_publication_rel", 6106, `oid oid, prpubid oid, prrelid oid, prqual text, prattrs int2vector`, nil},
 	{"pg_publication_namespace", 6237, `oid oid, pnpubid oid, pnnspid oid`, nil},
-	{"pg_enum", 3501, `oid oid, enumtypid oid, enumsortorder float4, enumlabel name`, nil},
 	{"pg_range", 3541, `rngtypid oid, rngsubtype oid, rngmultitypid oid, rngcollation oid, rngsubopc oid,
 		rngcanonical regproc, rngsubdiff regproc`, nil},
 	{"pg_extension", 3079, `oid oid, extname name, extowner oid, extnamespace oid, extrelocatable bool, extversion text,

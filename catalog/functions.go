@@ -121,8 +121,9 @@ func never(*View, schema.Object, []value.Value) value.Value { return flag(false)
 
 func tableIsVisible(v *View, o schema.Object, _ []value.Value) value.Value { return flag(v.visible(o)) }
 
-func typeIsVisible(_ *View, args []value.Value) (value.Value, error) {
-	return orNull(flag(true), value.Type(args[0].N).Valid()), nil
+func typeIsVisible(v *View, args []value.Value) (value.Value, error) {
+	t := value.Type(args[0].N)
+	return orNull(flag(v.typeVisible(t)), v.typeExists(t)), nil
 }
 
 func encodingName(_ *View, args []value.Value) (value.Value, error) {

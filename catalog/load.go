@@ -13,6 +13,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
+	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
 )
 
@@ -86,7 +87,11 @@ func Load(store *table.Store, built func(*schema.Table, *schema.Index)) (*Catalo
 func (c *Catalog) enter(o schema.Object) {
 	for key, part := range keysOf(o) {
 		c.entries.Load().Set(key, part)
-		c.lastOID.Store(max(c.lastOID.Load(), slices.Max(part.OIDs())))
+	}
+	for _, part := range o.Parts() {
+		for _, oid := range part.OIDs() {
+			c.lastOID.Store(max(c.lastOID.Load(), value.Serial(oid)))
+		}
 	}
 }
 

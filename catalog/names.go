@@ -15,7 +15,9 @@ import (
 // Name implements value.Namer. It returns "" for an OID that means nothing.
 func (v *View) Name(t value.Type, oid uint32) string {
 	switch {
-	case t == value.Regtype && value.Type(oid).Valid():
+	case t == value.Regtype && v.enumOf(value.Type(oid)) != nil:
+		return v.FormatType(value.Type(oid), value.NoMod)
+	case t == value.Regtype && v.typeExists(value.Type(oid)):
 		return value.Type(oid).String()
 	case t == value.Regnamespace && v.Find(oid).Namespace != nil:
 		return value.QuoteIdent(v.Find(oid).Name())
@@ -33,7 +35,7 @@ func (v *View) Name(t value.Type, oid uint32) string {
 func (v *View) OID(t value.Type, text string) (uint32, error) {
 	switch t {
 	case value.Regtype:
-		return typeNamed(text)
+		return v.typeInText(text)
 	case value.Regnamespace:
 		o, err := v.schemaArgument(value.OfText(strings.Join(sqltext.Names(text, "."), ".")))
 		return o.OID(), err
@@ -45,13 +47,13 @@ func (v *View) OID(t value.Type, text string) (uint32, error) {
 }
 
 // StoredNames returns a Namer for the expressions that definitions hold. It
-// writes a relation as its OID, which no renaming or search path can change.
+// writes a relation or an enum as its OID, which no renaming or search path can change.
 func (v *View) StoredNames() value.Namer { return storedNames{v} }
 
 type storedNames struct{ *View }
 
 func (s storedNames) Name(t value.Type, oid uint32) string {
-	if t == value.Regclass {
+	if t == value.Regclass || t == value.Regtype && value.Type(oid).IsUserDefined() {
 		return ""
 	}
 	return s.View.Name(t, oid)
@@ -59,7 +61,7 @@ func (s storedNames) Name(t value.Type, oid uint32) string {
 
 // withNames returns a stored expression as a user would write it.
 func (v *View) withNames(expression string) string {
-	return sqltext.ReplaceRegclass(expression, func(text string) string {
+	return sqltext.ReplaceRegclass(v.withEnumNames(expression), func(text string) string {
 		oid, err := strconv.ParseUint(text, 10, 32)
 		if err != nil {
 			return text
@@ -77,9 +79,9 @@ func (v *View) relationNamed(text string) (schema.Object, error) {
 	return v.Lookup(name)
 }
 
-// typeNamed has the parser read a type's name, which has many spellings. The
+// typeInText has the parser read a type's name, which has many spellings. The
 // statement around it is one in which only a type can stand there.
-func typeNamed(text string) (uint32, error) {
+func (v *View) typeInText(text string) (uint32, error) {
 	for t, name := range pseudoTypes {
 		if name == strings.TrimPrefix(text, schema.PgCatalog+".") {
 			return uint32(t), nil
@@ -90,11 +92,14 @@ func typeNamed(text string) (uint32, error) {
 		return 0, sqlerr.New(sqlerr.SyntaxError, `invalid type name "%s"`, text)
 	}
 	n := tree.GetCommentStmt().GetObject().GetTypeName()
-	t, ok := value.Lookup(strings.TrimPrefix(strings.Join(sqltext.Strings(n.GetNames()), "."), schema.PgCatalog+"."))
+	t, err := v.TypeNamed(sqltext.Strings(n.GetNames()))
+	if err != nil {
+		return 0, err
+	}
 	if len(n.GetArrayBounds()) > 0 {
 		t = t.Array()
 	}
-	if !ok || t == 0 {
+	if t == 0 {
 		return 0, sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, text)
 	}
 	return uint32(t), nil

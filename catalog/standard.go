@@ -89,6 +89,10 @@ func standardColumns(v *View, add func(fields)) {
 				"is_nullable": yesNo(!c.NotNull), "data_type": text(c.Type.String()), "udt_name": text(c.Type.TypName()),
 				"dtd_identifier": digits(int64(i + 1)), "is_identity": yesNo(c.Identity != ""), "is_updatable": yesNo(o.Table.Heap != nil),
 			}
+			if e := v.enumOf(c.Type); e != nil {
+				f["data_type"] = text("USER-DEFINED")
+				f["udt_schema"], f["udt_name"] = text(e.Schema), text(enumTypName(e, c.Type))
+			}
 			f.describeType(c.Type, c.Mod)
 			if s := v.OwnedSequence(o.Table, i); s != nil && c.Identity != "" {
 				f["identity_generation"], f["identity_cycle"] = text(identityKinds[c.Identity]), yesNo(s.Cycle)

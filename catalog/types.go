@@ -7,13 +7,14 @@ import (
 )
 
 const (
+	pgTypeOID        = 1247
 	defaultCollation = 100
 	cCollation       = 950
 )
 
 // typeTables describe types and collations.
 var typeTables = []systemTable{
-	{"pg_type", 1247, `oid oid, typname name, typnamespace oid 11, typowner oid 10, typlen int2, typbyval bool,
+	{"pg_type", pgTypeOID, `oid oid, typname name, typnamespace oid 11, typowner oid 10, typlen int2, typbyval bool,
 		typtype char b, typcategory char, typispreferred bool, typisdefined bool t, typdelim char, typrelid oid 0,
 		typsubscript regproc 0, typelem oid, typarray oid, typinput regproc 0, typoutput regproc 0, typreceive regproc 0,
 		typsend regproc 0, typmodin regproc 0, typmodout regproc 0, typanalyze regproc 0, typalign char, typstorage char,
@@ -26,19 +27,35 @@ var typeTables = []systemTable{
 
 func typeRows(v *View, add func(fields)) {
 	for _, t := range value.Types() {
-		s := storageOf(t)
-		f := fields{
-			"oid": number(t), "typname": text(t.TypName()), "typlen": number(t.Len()), "typbyval": flag(s.byValue),
-			"typcategory": value.OfChar(t.Category()), "typispreferred": flag(preferredTypes[t]), "typdelim": text(","),
-			"typelem": number(t.Elem()), "typarray": number(t.Array()), "typalign": text(s.align),
-			"typstorage": text(s.strategy), "typcollation": number(collationOf(t)),
-		}
-		v.addCodec(f, t)
-		if t.Category() == 'P' || t == value.Unknown {
-			f["typtype"] = text("p")
-		}
-		add(f)
+		add(v.typeFields(t))
 	}
+	for _, e := range v.enums() {
+		for _, t := range []value.Type{e.Type(), e.Type().Array()} {
+			f := v.typeFields(t)
+			f["typname"] = text(enumTypName(e, t))
+			f["typnamespace"] = number(v.Namespace(e.Schema).OID)
+			f["typowner"] = number(e.Owner)
+			add(f)
+		}
+	}
+}
+
+func (v *View) typeFields(t value.Type) fields {
+	s := storageOf(t)
+	f := fields{
+		"oid": number(t), "typname": text(t.TypName()), "typlen": number(t.Len()), "typbyval": flag(s.byValue),
+		"typcategory": value.OfChar(t.Category()), "typispreferred": flag(preferredTypes[t]), "typdelim": text(","),
+		"typelem": number(t.Elem()), "typarray": number(t.Array()), "typalign": text(s.align),
+		"typstorage": text(s.strategy), "typcollation": number(collationOf(t)),
+	}
+	v.addCodec(f, t)
+	switch {
+	case t.IsEnum():
+		f["typtype"] = text("e")
+	case t.Category() == 'P' || t == value.Unknown:
+		f["typtype"] = text("p")
+	}
+	return f
 }
 
 var preferredTypes = map[value.Type]bool{
@@ -96,17 +113,17 @@ func storageOf(t value.Type) storage {
 
 // formatType is format_type. As there, a modifier of -1 differs from none:
 // "character" would mean character(1).
-func formatType(_ *View, args []value.Value) (value.Value, error) {
+func formatType(v *View, args []value.Value) (value.Value, error) {
 	t, mod := value.Type(args[0].N), args[1]
 	switch {
 	case args[0].Null:
 		return value.Null, nil
 	case t == 0:
 		return text("-"), nil
-	case !t.Valid():
+	case !v.typeExists(t):
 		return text(cmp.Or(pseudoTypes[t], "???")), nil
-	case mod.Null:
+	case mod.Null && !t.IsUserDefined():
 		return text(t.String()), nil
 	}
-	return text(t.Format(int32(mod.N))), nil
+	return text(v.FormatType(t, int32(mod.N))), nil
 }

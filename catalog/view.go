@@ -19,6 +19,8 @@ type View struct {
 	SearchPath []string
 	// User is the name of the connection's role. Enter sets it.
 	User string
+	// UseNewLabels lets a transaction use the labels that it has added to an enum.
+	UseNewLabels bool
 
 	catalog    *Catalog
 	tx         *table.Tx

@@ -48,7 +48,7 @@ var layouts func() map[schema.Name]*layout
 func init() {
 	layouts = sync.OnceValue(func() map[schema.Name]*layout {
 		all := map[schema.Name]*layout{}
-		for i, t := range slices.Concat(relationTables, indexTables, sequenceTables, typeTables, roleTables,
+		for i, t := range slices.Concat(relationTables, indexTables, sequenceTables, typeTables, enumTables, roleTables,
 			databaseTables, commentTables, standardTables, referenceTables, emptyTables,
 			absentTables, classTables, dependTables, routineTables, statisticsTables) {
 			name := schema.Name{Schema: schema.PgCatalog, Name: t.name}

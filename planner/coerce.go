@@ -9,6 +9,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/expr"
+	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -131,11 +132,16 @@ func systemName(words []*pg.Node) string {
 
 func (b *binder) typeName(n *pg.TypeName) (value.Type, int32) {
 	name := systemName(n.Names)
-	b.refuse(slices.Contains(missingTypes, name), n.Location, "type "+name)
 	b.refuse(n.Setof || n.PctType, n.Location, "SETOF or %TYPE")
-	t, ok := value.Lookup(name)
-	if !ok || len(n.ArrayBounds) > 0 && t.Array() == 0 {
-		b.failf(n.Location, sqlerr.UndefinedObject, `type "%s" does not exist`, name)
+	words := sqltext.Strings(n.Names)
+	t, err := b.Catalog.TypeNamed(words)
+	b.refuse(!t.IsUserDefined() && slices.Contains(missingTypes, name), n.Location, "type "+name)
+	b.check(n.Location, err)
+	if len(n.ArrayBounds) > 0 && t.Array() == 0 {
+		b.failf(n.Location, sqlerr.UndefinedObject, `type "%s[]" does not exist`, name)
+	}
+	if t.IsUserDefined() {
+		b.out.Types = append(b.out.Types, plan.TypeUse{Words: words, Type: t})
 	}
 	mod := int32(value.NoMod)
 	if len(n.Typmods) > 0 {
@@ -147,7 +153,6 @@ func (b *binder) typeName(n *pg.TypeName) (value.Type, int32) {
 				b.failf(n.Location, sqlerr.SyntaxError, "type modifiers must be simple constants or identifiers")
 			}
 		}
-		var err error
 		mod, err = value.Mod(t, args)
 		b.check(n.Location, err)
 	}

@@ -88,7 +88,11 @@ func (b *binder) liftable(c *pg.A_Const, text string) (index int, negated bool) 
 // plan reads it again each time if it may differ then, or if its meaning depends
 // on the time, the time zone or the catalog.
 func (b *binder) literal(source plan.Literal, at int32) expr.Expr {
-	v, err := value.ParseMod(source.Type, source.Mod, source.Text, b.Context)
+	context := b.Context
+	if b.inCatalogText && source.Type.IsUserDefined() {
+		context = &value.Context{Names: b.Catalog.StoredNames()}
+	}
+	v, err := value.ParseMod(source.Type, source.Mod, source.Text, context)
 	b.check(at, err)
 	if source.Index < 0 && (!b.Reusable || !readsContext(source.Type)) {
 		return expr.NewConst(source.Type, v)
@@ -107,7 +111,7 @@ func readsContext(t value.Type) bool {
 	if t.Elem() != 0 {
 		t = t.Elem()
 	}
-	return t.Category() == 'D' || t.IsOID() && t != value.OID
+	return t.Category() == 'D' || t.IsEnum() || t.IsOID() && t != value.OID
 }
 
 // giveType settles what u is. A parameter may turn out to have another type already.

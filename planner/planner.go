@@ -20,6 +20,9 @@
 package planner
 
 import (
+	"errors"
+	"strings"
+
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -103,6 +106,8 @@ type binder struct {
 	volatile, replans int
 	// nesting counts the expressions' subqueries that are open.
 	nesting int
+	// inCatalogText is set while a default or a check is bound from the form in which it is stored.
+	inCatalogText bool
 }
 
 // failure carries an error from deep in the binder up to bind, which spares
@@ -129,9 +134,15 @@ const nowhere = -1
 
 // check fails with err, if there is one, at a location in the statement.
 func (b *binder) check(at int32, err error) {
-	if err != nil {
-		panic(failure{b.Statement.Locate(err, int(at))})
+	if err == nil {
+		return
 	}
+	if e, ok := errors.AsType[*sqlerr.Error](err); ok && strings.Contains(e.Message, value.EnumSchema) {
+		named := *e
+		named.Message = b.Catalog.WithTypeNames(e.Message)
+		err = &named
+	}
+	panic(failure{b.Statement.Locate(err, int(at))})
 }
 
 func (b *binder) failf(at int32, code sqlerr.Code, format string, args ...any) {

@@ -14,8 +14,8 @@ func (b *binder) stored(text string) expr.Expr {
 	statement, tree, err := sqltext.Parse("SELECT " + text)
 	b.check(nowhere, err)
 	request := b.Request
-	defer func() { b.Request = request }()
-	b.Request = Request{Statement: statement}
+	defer func() { b.Request, b.inCatalogText = request, false }()
+	b.Request, b.inCatalogText = Request{Statement: statement}, true
 	b.budget += len(text)
 	return b.exprIn(clause{name: "a stored expression", stored: true}, tree.GetSelectStmt().TargetList[0].GetResTarget().Val)
 }

@@ -139,6 +139,11 @@ func (s *Session) current(c *compiled) (bool, error) {
 	if c.plan == nil || c.epoch != s.cache.epoch {
 		return c.plan == nil, nil
 	}
+	for _, use := range c.plan.Types {
+		if now, _ := s.catalog.TypeNamed(use.Words); now != use.Type { // planning again reports an error
+			return false, nil
+		}
+	}
 	if c.lockedIn == s.era {
 		return !slices.ContainsFunc(c.plan.Uses, drifted), nil
 	}

@@ -29,7 +29,7 @@ type Context struct {
 	TxStart, StatementStart int64
 	// Random is the state of random(), or zero before its first use.
 	Random [2]uint64
-	// Names serves regclass and its kin.
+	// Names serves enums, and regclass and its kin.
 	Names Namer
 	// Encoding is that of the strings within binary forms. Nil is UTF-8.
 	Encoding Encoding
@@ -39,10 +39,16 @@ type Context struct {
 	Interrupted func() error
 }
 
-// Namer translates between the OIDs and the names of catalog objects.
+// Namer is the catalog, as far as values need it.
 type Namer interface {
+	// Name and OID translate between the two forms of a value of a reg type.
 	Name(t Type, oid uint32) string
 	OID(t Type, name string) (uint32, error)
+	// EnumKey and EnumLabel translate between an enum's label and the S of its value.
+	EnumKey(t Type, label string) (string, error)
+	EnumLabel(t Type, key string) (string, error)
+	// EnumValues returns all the values of an enum, in order.
+	EnumValues(t Type) ([]Value, error)
 }
 
 // Encoding converts between UTF-8 and a client's encoding.

@@ -1,6 +1,7 @@
 package value
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -71,7 +72,7 @@ func Mod(t Type, args []int32) (int32, error) {
 	case t == Interval:
 		return intervalMod(args)
 	case t != Varchar && t != Bpchar && !t.hasClock():
-		return NoMod, sqlerr.New(sqlerr.SyntaxError, `type modifier is not allowed for type "%s"`, t.TypName())
+		return NoMod, sqlerr.New(sqlerr.SyntaxError, `type modifier is not allowed for type "%s"`, cmp.Or(t.TypName(), t.String()))
 	case len(args) > 1:
 		return badMod("invalid type modifier")
 	}

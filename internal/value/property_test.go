@@ -166,6 +166,18 @@ func TestNetworksOverlapAsTheirBoundsDo(t *testing.T) {
 	}
 }
 
+func TestThereIsAlwaysAnEnumKeyBetween(t *testing.T) {
+	g, keys := newGenerator(0), []string{"", ""} // the empty ones stand for no bound
+	for range 3000 {
+		i := []int{1, len(keys) - 1, min(2, len(keys)-1), 1 + g.IntN(len(keys)-1)}[g.IntN(4)]
+		key := EnumKeyBetween(keys[i-1], keys[i])
+		if key <= keys[i-1] || keys[i] != "" && key >= keys[i] {
+			t.Fatalf("seed %d: %x is not between %x and %x", *seed, key, keys[i-1], keys[i])
+		}
+		keys = slices.Insert(keys, i, key)
+	}
+}
+
 // fuzz requires of every input a SQL error, or a value that survives its forms.
 func fuzz(f *testing.F, write func(Type, Value, *Context) []byte, read func(Type, []byte, *Context) (Value, error)) {
 	types, c := storableTypes(), recorded.Session(f, nil, "Europe/Amsterdam")

@@ -120,10 +120,16 @@ func (t Type) def() *definition {
 	if t < Type(len(definitions)) && definitions[t] != nil {
 		return definitions[t]
 	}
+	switch {
+	case t.IsEnum():
+		return &enumDefinition
+	case t.IsUserDefined():
+		return &enumArrayDefinition
+	}
 	return &noType
 }
 
-// Types returns every type, in the order of their OIDs.
+// Types returns every built-in type, in the order of their OIDs.
 func Types() []Type {
 	var all []Type
 	for _, t := range typesByName {
@@ -139,14 +145,17 @@ func Lookup(typname string) (Type, bool) {
 	return t, ok
 }
 
-// Valid reports whether there is such a type.
+// Valid reports whether t is built in, or could be user-defined.
 func (t Type) Valid() bool { return t.def() != &noType }
 
-// TypName returns pg_type.typname.
+// TypName returns pg_type.typname, for a built-in type.
 func (t Type) TypName() string { return t.def().typName }
 
 // String returns the type's name in SQL, as messages give it.
 func (t Type) String() string {
+	if t.IsUserDefined() {
+		return t.userName()
+	}
 	if !t.Valid() {
 		return strconv.FormatUint(uint64(t), 10)
 	}
@@ -160,10 +169,20 @@ func (t Type) Len() int16 { return t.def().length }
 func (t Type) Category() byte { return t.def().category }
 
 // Elem returns the element type of an array or a vector, and otherwise 0.
-func (t Type) Elem() Type { return t.def().elem }
+func (t Type) Elem() Type {
+	if t.IsUserDefined() && !t.IsEnum() {
+		return t &^ userArrayBit
+	}
+	return t.def().elem
+}
 
 // Array returns the type of arrays of t, or 0 if there is none.
-func (t Type) Array() Type { return t.def().array }
+func (t Type) Array() Type {
+	if t.IsEnum() {
+		return t | userArrayBit
+	}
+	return t.def().array
+}
 
 // IsInteger reports whether t is int2, int4 or int8.
 func (t Type) IsInteger() bool { return t == Int8 || t == Int4 || t == Int2 }

@@ -16,6 +16,10 @@ const isUserSchema = `nspname !~ '^pg_' AND nspname <> 'information_schema'`
 const listSchemas = `SELECT 'CREATE SCHEMA IF NOT EXISTS ' || quote_ident(nspname) FROM pg_namespace
 	WHERE ` + isUserSchema + ` AND nspname <> 'public' ORDER BY nspname`
 
+const listEnums = `SELECT 'CREATE TYPE ' || t.oid::regtype::text || ' AS ENUM (' || coalesce(
+		(SELECT string_agg(quote_literal(enumlabel), ', ' ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid), '') || ')'
+	FROM pg_type t JOIN pg_namespace n ON n.oid = typnamespace WHERE typtype = 'e' AND ` + isUserSchema + ` ORDER BY nspname, typname`
+
 // comment is a comment on something that the dump holds.
 type comment struct {
 	// On is as COMMENT ON has it.
@@ -39,12 +43,16 @@ const listComments = `WITH dumped AS (SELECT oid, nspname FROM pg_namespace WHER
 		WHERE classoid = 'pg_type'::regclass
 	ORDER BY 1`
 
-// addSchemas puts the schemas before all else in the script, and the comments after.
+// addSchemas puts the schemas and enums before all else in the script, and the comments after.
 func (s *script) addSchemas(ctx context.Context, conn *pgx.Conn) error {
-	rows, _ := conn.Query(ctx, listSchemas) // CollectRows returns the error
-	creates, err := pgx.CollectRows(rows, pgx.RowTo[string])
-	if err != nil {
-		return err
+	var creates []string
+	for _, query := range []string{listSchemas, listEnums} {
+		rows, _ := conn.Query(ctx, query) // CollectRows returns the error
+		statements, err := pgx.CollectRows(rows, pgx.RowTo[string])
+		if err != nil {
+			return err
+		}
+		creates = append(creates, statements...)
 	}
 	s.before = append(creates, s.before...)
 

@@ -30,7 +30,7 @@ func init() {
 	defineAggregate("bool_or(bool) bool", folding(bitOr))
 	for _, t := range []string{
 		"int2", "int4", "int8", "float4", "float8", "numeric", "text", "bpchar",
-		"date", "time", "timestamp", "timestamptz", "interval", "inet", "oid", "tid", "anyarray",
+		"date", "time", "timestamp", "timestamptz", "interval", "inet", "oid", "tid", "anyarray", "anyenum",
 	} {
 		register("min("+t+") "+t, Func{bind: bindExtreme(-1)})
 		register("max("+t+") "+t, Func{bind: bindExtreme(1)})

@@ -73,12 +73,13 @@ const (
 	AnyArray           value.Type = 2277 // an array of the one AnyElement type
 	AnyElement         value.Type = 2283
 	AnyNonArray        value.Type = 2776 // an AnyElement that is not an array
+	AnyEnum            value.Type = 3500 // an AnyElement that is an enum
 	AnyCompatible      value.Type = 5077 // the arguments' common type
 	AnyCompatibleArray value.Type = 5078 // an array of that
 )
 
 var pseudoTypes = map[string]value.Type{
-	"any": Any, "anyarray": AnyArray, "anyelement": AnyElement, "anynonarray": AnyNonArray,
+	"any": Any, "anyarray": AnyArray, "anyelement": AnyElement, "anynonarray": AnyNonArray, "anyenum": AnyEnum,
 	"anycompatible": AnyCompatible, "anycompatiblearray": AnyCompatibleArray,
 }
 

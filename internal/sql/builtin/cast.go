@@ -88,7 +88,7 @@ func throughText(from, to value.Type, how Coercion) conversion {
 		return value.Parse(to, text, c)
 	}}
 	for _, t := range [...]value.Type{cmp.Or(from.Elem(), from), cmp.Or(to.Elem(), to)} {
-		if t.Category() == 'D' || t.IsOID() && t != value.OID {
+		if t.Category() == 'D' || t.IsEnum() || t.IsOID() && t != value.OID {
 			cast.volatility = Stable
 		}
 	}

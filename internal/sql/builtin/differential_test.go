@@ -124,6 +124,9 @@ func randomCall(r *rand.Rand, f *Func) string {
 // isComparable leaves out the functions whose results are the clock's or chance's,
 // or may be huge, and width_bucket, where PostgreSQL 15 overflows.
 func isComparable(f *Func) bool {
+	if slices.Contains(f.Args, AnyEnum) {
+		return false // these need a catalog, and are in sql_test/scripts
+	}
 	if f.Name == "to_date" || f.Name == "to_timestamp" && len(f.Args) == 2 || f.Name == "to_char" && f.Args[0].Category() == 'N' {
 		return false // these have a test of their own
 	}

@@ -214,7 +214,7 @@ func elementType(f *Func, args []value.Type) (elem value.Type, ok bool) {
 			arg = arg.Elem()
 		}
 		switch {
-		case arg == 0, param == AnyNonArray && arg.Elem() != 0:
+		case arg == 0, param == AnyNonArray && arg.Elem() != 0, param == AnyEnum && arg != value.Unknown && !arg.IsEnum():
 			return 0, false
 		case param == AnyCompatible || param == AnyCompatibleArray:
 			compatible = append(compatible, arg)
@@ -283,7 +283,7 @@ var comparisons = func() (all []*Func) {
 	for _, family := range [][]value.Type{ // each from narrowest to widest
 		integers, floats, {value.Name, value.Text}, {value.Date, value.Timestamp, value.Timestamptz},
 		{value.Bool}, {value.Bytea}, {value.Char}, {value.Bpchar}, {value.OID}, {value.TID},
-		{value.OIDVector}, {value.Interval}, {value.Numeric}, {value.UUID}, {value.Time}, {value.Inet}, {value.JSONB}, {AnyArray},
+		{value.OIDVector}, {value.Interval}, {value.Numeric}, {value.UUID}, {value.Time}, {value.Inet}, {value.JSONB}, {AnyArray}, {AnyEnum},
 	} {
 		for i, left := range family {
 			for j, right := range family {
@@ -300,7 +300,7 @@ func Comparable(left, right value.Type) (value.Type, bool) {
 	switch {
 	case len(found) != 1:
 		return 0, false
-	case found[0].Result != AnyArray:
+	case !isPseudo(found[0].Result):
 		return found[0].Result, true
 	case left == value.Unknown:
 		return right, right.IsOrdered()

@@ -48,7 +48,7 @@ func (e *edit) appendColumn(c schema.Column) error {
 		return sqlerr.Unsupported("a column of type " + c.Type.String())
 	}
 	e.t.Columns = append(e.t.Columns, c)
-	return nil
+	return e.needType(c.Type)
 }
 
 func (e *edit) columnType(def *pg.ColumnDef) (value.Type, int32, error) {

@@ -13,7 +13,7 @@ import (
 // commentLock keeps other changes of the definition out, and lets readers be.
 const commentLock = table.ShareRowExclusive
 
-var commentedKinds = []string{"table", "index", "sequence", "schema", "database", "role"}
+var commentedKinds = []string{"table", "index", "sequence", "type", "schema", "database", "role"}
 
 func (r *Runner) comment(n *pg.CommentStmt) error {
 	if err := r.Memory.Grow(len(n.Comment)); err != nil {

@@ -49,6 +49,10 @@ func Find(tree *pg.Node) (tag string, run func(*Runner) error) {
 		return "CREATE INDEX", with((*Runner).createIndex, n.IndexStmt)
 	case *pg.Node_CreateSeqStmt:
 		return "CREATE SEQUENCE", with((*Runner).createSequence, n.CreateSeqStmt)
+	case *pg.Node_CreateEnumStmt:
+		return "CREATE TYPE", with((*Runner).createEnum, n.CreateEnumStmt)
+	case *pg.Node_AlterEnumStmt:
+		return "ALTER TYPE", with((*Runner).alterEnum, n.AlterEnumStmt)
 	case *pg.Node_CreateSchemaStmt:
 		return "CREATE SCHEMA", with((*Runner).createSchema, n.CreateSchemaStmt)
 	case *pg.Node_CreatedbStmt:

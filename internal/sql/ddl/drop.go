@@ -11,7 +11,7 @@ import (
 	"github.com/dilidb/dilidb/table"
 )
 
-var droppableKinds = []string{"table", "index", "sequence", "schema"}
+var droppableKinds = []string{"table", "index", "sequence", "type", "schema"}
 
 func (r *Runner) drop(n *pg.DropStmt) error {
 	kind := kindOf(n.RemoveType)
@@ -140,6 +140,9 @@ func (d *removal) detach(dependent, gone schema.Object) error {
 	e := d.edit(dependent.Table)
 	refuse := func(part string) error { return stillNeeded(gone, part) }
 	if err := e.detachForeignKeys(gone.OID(), d.cascade, refuse); err != nil {
+		return err
+	}
+	if err := e.dropColumnsOf(gone, d.cascade); err != nil {
 		return err
 	}
 	names := func(expression string) bool { return slices.Contains(schema.References(expression), gone.OID()) }

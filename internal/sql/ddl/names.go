@@ -40,8 +40,12 @@ func (r *Runner) claim(o schema.Object) error {
 func (r *Runner) claimName(o schema.Object) error {
 	taken, err := r.Catalog.Claim(o)
 	switch {
-	case err != nil || !taken.Exists():
+	case err != nil:
 		return err
+	case !taken.Exists():
+		return r.checkTypeName(o)
+	case o.Enum != nil:
+		return duplicateType(o)
 	case o.Database != nil:
 		return sqlerr.New(sqlerr.DuplicateDatabase, `database "%s" already exists`, o.Name())
 	case o.Namespace != nil:

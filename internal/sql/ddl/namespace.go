@@ -80,6 +80,9 @@ func (r *Runner) renameSchema(old, name string) error {
 // setSchema is ALTER ... SET SCHEMA.
 func (r *Runner) setSchema(n *pg.AlterObjectSchemaStmt) error {
 	kind := kindOf(n.ObjectType)
+	if kind == "type" {
+		return r.setTypeSchema(n)
+	}
 	if kind != "table" && kind != "sequence" {
 		return sqlerr.Unsupported("ALTER " + objectWord(n.ObjectType) + " ... SET SCHEMA")
 	}

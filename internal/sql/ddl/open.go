@@ -109,6 +109,8 @@ func (r *Runner) openObject(kind string, n *pg.Node, mode table.LockMode, allowe
 	switch kind {
 	case "schema", "database", "role":
 		return r.openUnqualified(kind, sqltext.Text(n), mode, allowed)
+	case "type":
+		return r.openType(typeWords(n), mode, allowed)
 	case "table", "index", "sequence", "view":
 		return r.openWords(kind, sqltext.Strings(n.GetList().GetItems()), mode, allowed)
 	}

@@ -35,7 +35,7 @@ func (r *Runner) newOwner(name string) (uint32, error) {
 // alterOwner is OWNER TO, for what is not a relation.
 func (r *Runner) alterOwner(n *pg.AlterOwnerStmt) error {
 	kind := kindOf(n.ObjectType)
-	if kind != "schema" && kind != "database" {
+	if kind != "schema" && kind != "database" && kind != "type" {
 		return sqlerr.Unsupported("ALTER " + objectWord(n.ObjectType) + " ... OWNER TO")
 	}
 	o, err := r.openObject(kind, n.Object, table.ShareRowExclusive, r.owns)

@@ -24,6 +24,8 @@ func (r *Runner) rename(n *pg.RenameStmt) error {
 	switch kindOf(renamedObject(n)) {
 	case "table", "index", "sequence":
 		return r.renameInRelation(n)
+	case "type":
+		return r.renameType(n)
 	case "schema":
 		return r.renameSchema(n.Subname, n.Newname)
 	case "database":

@@ -58,6 +58,9 @@ func (e *edit) changeType(original *schema.Table, i int, def *pg.ColumnDef) (sou
 	if !storable(c.Type) {
 		return nil, sqlerr.Unsupported("a column of type " + c.Type.String())
 	}
+	if err := e.needType(c.Type); err != nil {
+		return nil, err
+	}
 	for _, ix := range e.t.Indexes {
 		for _, key := range ix.Columns {
 			if fits, _ := catalog.OperatorClass(key.Class, c.Type); key.Column == i && key.Class != "" && !fits {

@@ -38,6 +38,9 @@ func (e *edit) need(oid uint32) error {
 	if err != nil {
 		return err
 	}
+	if !o.Exists() && value.Type(oid).IsEnum() {
+		return sqlerr.New(sqlerr.UndefinedObject, "type with OID %d does not exist", oid)
+	}
 	if !o.Exists() {
 		return sqlerr.New(sqlerr.UndefinedTable, "relation with OID %d does not exist", oid)
 	}

@@ -72,11 +72,14 @@ func (e *Const) print(p *printer) {
 		p.WriteString("'" + strings.ReplaceAll(text, "'", "''") + "'")
 	}
 	if e.T != value.Unknown {
-		p.WriteString("::" + typeName(e.T, value.NoMod))
+		p.WriteString("::" + p.typeName(e.T, value.NoMod))
 	}
 }
 
-func typeName(t value.Type, mod int32) string {
+func (p *printer) typeName(t value.Type, mod int32) string {
+	if t.IsUserDefined() && p.Names != nil {
+		return cmp.Or(p.Names.Name(value.Regtype, uint32(t)), t.String())
+	}
 	// Without a length, "character" would mean character(1).
 	if mod == value.NoMod && (t == value.Bpchar || t.Elem() == value.Bpchar) {
 		return strings.Replace(t.String(), "character", "bpchar", 1)
@@ -122,7 +125,7 @@ func (e *Call) print(p *printer) {
 }
 
 func (e *Cast) print(p *printer) {
-	p.list(Syntax{"(", "", ")::" + typeName(e.T, e.Mod)}, e.Arg)
+	p.list(Syntax{"(", "", ")::" + p.typeName(e.T, e.Mod)}, e.Arg)
 }
 
 func (e *Logic) print(p *printer) {

@@ -30,6 +30,8 @@ type Plan struct {
 	Writers []*CTE
 	Frames  int
 	Uses    []Use
+	// Types are the enums that the statement names.
+	Types []TypeUse
 }
 
 // Subquery is the plan of a query that stands in an expression.
@@ -104,6 +106,12 @@ type Feed struct {
 	leaf
 	Width int
 	Read  func(row expr.Row) (bool, error)
+}
+
+// TypeUse is a type's name with what it meant. A plan is current only while it still does.
+type TypeUse struct {
+	Words []string
+	Type  value.Type
 }
 
 // CTE is a WITH query.

@@ -13,6 +13,7 @@ type Object struct {
 	Table        *Table        `json:"table,omitempty"`
 	Index        *Index        `json:"-"` // stored with its table
 	Sequence     *Sequence     `json:"sequence,omitempty"`
+	Enum         *Enum         `json:"enum,omitempty"`
 	Namespace    *Namespace    `json:"namespace,omitempty"`
 	Database     *Database     `json:"database,omitempty"`
 	Role         *Role         `json:"role,omitempty"`
@@ -63,6 +64,8 @@ func (o Object) header() header {
 		return header{"table", o.Table.OID, &o.Table.Name, &o.Table.Meta}
 	case o.Sequence != nil:
 		return header{"sequence", o.Sequence.OID, &o.Sequence.Name, &o.Sequence.Meta}
+	case o.Enum != nil:
+		return header{"type", o.Enum.OID, &o.Enum.Name, &o.Enum.Meta}
 	case o.Namespace != nil:
 		return header{"schema", o.Namespace.OID, &o.Namespace.Name, &o.Namespace.Meta}
 	case o.Database != nil:
@@ -82,6 +85,8 @@ func (o Object) Clone() Object {
 		o.Table = o.Table.Clone()
 	case o.Sequence != nil:
 		o.Sequence = new(*o.Sequence)
+	case o.Enum != nil:
+		o.Enum = o.Enum.Clone()
 	case o.Namespace != nil:
 		o.Namespace = new(*o.Namespace)
 	case o.Database != nil:
@@ -129,9 +134,14 @@ func (o Object) Parts() []Object {
 	return parts
 }
 
-// OIDs returns o's OID, and those of its constraints that are not indexes.
+// OIDs returns o's OID, and those of its labels, or of its constraints that are not indexes.
 func (o Object) OIDs() []uint32 {
 	oids := []uint32{o.OID()}
+	if o.Enum != nil {
+		for _, label := range o.Enum.Labels {
+			oids = append(oids, label.OID)
+		}
+	}
 	if o.Kind() == "table" {
 		for _, check := range o.Table.Checks {
 			oids = append(oids, check.OID)
@@ -154,6 +164,11 @@ func (o Object) Needs() []uint32 {
 		oids = append(oids, o.Sequence.OwnerTable)
 	}
 	if o.Table != nil {
+		for _, i := range o.Table.Live() {
+			if enum := EnumOf(o.Table.Columns[i].Type); enum != 0 {
+				oids = append(oids, enum)
+			}
+		}
 		for _, text := range o.Table.Expressions() {
 			oids = append(oids, References(*text)...)
 		}
@@ -171,6 +186,10 @@ func References(expression string) (oids []uint32) {
 			oids = append(oids, uint32(oid))
 		}
 		return text
+	})
+	sqltext.ReplaceEnumCasts(expression, func(cast sqltext.EnumCast) string {
+		oids = append(oids, cast.OID)
+		return ""
 	})
 	return oids
 }
