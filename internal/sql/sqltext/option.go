@@ -86,8 +86,8 @@ func Keywords(name string) string {
 // featureNames has the nodes whose names are not their SQL.
 var featureNames = map[string]string{
 	"ViewStmt": "CREATE VIEW", "CreateTrigStmt": "CREATE TRIGGER", "RuleStmt": "CREATE RULE",
-	"CreatedbStmt": "CREATE DATABASE", "DropdbStmt": "DROP DATABASE", "CreateEnumStmt": "CREATE TYPE",
-	"CompositeTypeStmt": "CREATE TYPE", "DefineStmt": "CREATE TYPE, AGGREGATE or OPERATOR",
+	"CreatedbStmt": "CREATE DATABASE", "DropdbStmt": "DROP DATABASE",
+	"CompositeTypeStmt": "a composite type", "DefineStmt": "CREATE TYPE, AGGREGATE or OPERATOR",
 	"GrantStmt": "GRANT or REVOKE on an object", "RowExpr": "a row constructor in this place",
 	"NamedArgExpr": "a named argument", "GroupingSet": "GROUPING SETS, ROLLUP or CUBE",
 	"ConstraintsSetStmt": "SET CONSTRAINTS", "CurrentOfExpr": "WHERE CURRENT OF", "RangeTableSample": "TABLESAMPLE",
