@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/value"
 )
 
 // dependTables say what needs what. pg_dump orders its script by them.
@@ -24,6 +25,8 @@ type address struct {
 }
 
 func relationAt(oid uint32) address { return address{class: pgClassOID, oid: oid} }
+
+func typeAt(t value.Type) address { return address{class: pgTypeOID, oid: uint32(t)} }
 
 func columnAt(table uint32, position int) address { return address{pgClassOID, table, position + 1} }
 
@@ -48,7 +51,11 @@ func (add dependencies) linkColumns(from address, kind string, table uint32, pos
 
 func (add dependencies) linkExpression(from address, expression string) {
 	for _, oid := range schema.References(expression) {
-		add.link(from, needs, relationAt(oid))
+		to := relationAt(oid)
+		if value.Type(oid).IsEnum() {
+			to = typeAt(value.Type(oid))
+		}
+		add.link(from, needs, to)
 	}
 }
 
@@ -63,6 +70,9 @@ func dependencyRows(v *View, add func(fields)) {
 		case o.Table != nil:
 			d.link(relationAt(o.OID()), needs, address{class: pgNamespaceOID, oid: uint32(v.namespaceOf(o).N)})
 			d.linkParts(o.Table)
+		case o.Enum != nil:
+			d.link(typeAt(o.Enum.Type()), needs, address{class: pgNamespaceOID, oid: v.Namespace(o.Enum.Schema).OID})
+			d.link(typeAt(o.Enum.Type().Array()), partOf, typeAt(o.Enum.Type()))
 		case o.Sequence != nil && o.Sequence.OwnerTable != 0:
 			kind := goesWith
 			if v.servesIdentity(o.Sequence) {
@@ -73,9 +83,12 @@ func dependencyRows(v *View, add func(fields)) {
 	}
 }
 
-// linkParts adds the rows of a table's defaults and constraints.
+// linkParts adds the rows of a table's columns, defaults and constraints.
 func (add dependencies) linkParts(t *schema.Table) {
 	for i, c := range t.Columns {
+		if c.Type.IsUserDefined() && !c.Dropped {
+			add.link(columnAt(t.OID, i), needs, typeAt(c.Type))
+		}
 		if hasDefault(c) {
 			from := address{class: pgAttrdefOID, oid: c.DefaultOID}
 			add.link(from, goesWith, columnAt(t.OID, i))

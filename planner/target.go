@@ -147,7 +147,7 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 	last := func(words []*pg.Node) string { return sqltext.Text(words[len(words)-1]) }
 	switch n := node.GetNode().(type) {
 	case *pg.Node_ColumnRef:
-		if isStar(n.ColumnRef) {
+		if isStar(n.ColumnRef) && len(n.ColumnRef.Fields) > 1 {
 			return last(n.ColumnRef.Fields[:len(n.ColumnRef.Fields)-1]), true
 		}
 		return last(n.ColumnRef.Fields), true
