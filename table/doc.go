@@ -12,6 +12,8 @@
 //
 //   - Readers never wait for writers of rows. Writers of different rows run in
 //     parallel; a second writer of a row or of a unique key waits for the first.
+//   - A shared lock on a row's key (Table.ShareKeys) stops only the writers who
+//     would delete the row or change a unique key.
 //   - A commit is in the log, and synced unless Tx.Async is set, before any
 //     other transaction can see it. After a crash it is there whole or not at all.
 //   - A tuple's bytes never change and its memory is never reused, only

@@ -140,6 +140,7 @@ func (h *heap) store(stamp uint64, older address, body tuple.Tuple) address {
 	return a
 }
 
+// newPage adds a page, under a number that is free.
 func (h *heap) newPage(size int) *page {
 	p := &page{block: newBlock(size)}
 	if n := len(h.freePages); n > 0 {
@@ -171,6 +172,7 @@ func (h *heap) vacate(v version) {
 	h.retireIfEmpty(v.page)
 }
 
+// retireIfEmpty lists a page among the emptied, once it is full of dead versions.
 func (h *heap) retireIfEmpty(p *page) {
 	if p.live == 0 && p != h.current {
 		h.emptied = append(h.emptied, p)
@@ -178,6 +180,7 @@ func (h *heap) retireIfEmpty(p *page) {
 	}
 }
 
+// takeEmptied hands the emptied pages over, for drop.
 func (h *heap) takeEmptied() []*page {
 	h.mu.Lock()
 	defer h.mu.Unlock()

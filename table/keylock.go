@@ -18,20 +18,40 @@ const (
 	keyExclusive
 )
 
-// rowSet has a bit for each row, in words by id/64.
-type rowSet map[RowID]uint64
+// rowSet has a bit for each row, in blocks by id/rowsPerBlock.
+type rowSet map[RowID]*[rowsPerBlock / 64]uint64
 
-func (s rowSet) has(id RowID) bool { return s[id/64]>>(id%64)&1 != 0 }
-func (s rowSet) remove(id RowID)   { s[id/64] &^= 1 << (id % 64) }
+const rowsPerBlock = 512
+
+// place returns a row's word and bit. The word is nil if the set has no block for it.
+func (s rowSet) place(id RowID) (word *uint64, bit uint64) {
+	if block := s[id/rowsPerBlock]; block != nil {
+		word = &block[id%rowsPerBlock/64]
+	}
+	return word, 1 << (id % 64)
+}
+
+func (s rowSet) has(id RowID) bool {
+	word, bit := s.place(id)
+	return word != nil && *word&bit != 0
+}
+
+// remove takes out a row that the set has.
+func (s rowSet) remove(id RowID) {
+	word, bit := s.place(id)
+	*word &^= bit
+}
 
 // add reports whether the row is new to the set.
 func (s rowSet) add(id RowID) bool {
-	word, bit := s[id/64], uint64(1)<<(id%64)
-	if word&bit != 0 {
-		return false
+	word, bit := s.place(id)
+	if word == nil {
+		s[id/rowsPerBlock] = new([rowsPerBlock / 64]uint64)
+		word, bit = s.place(id)
 	}
-	s[id/64] = word | bit
-	return true
+	added := *word&bit == 0
+	*word |= bit
+	return added
 }
 
 // keyHolder is the key locks of one transaction in one table.

@@ -88,8 +88,11 @@ func (r *partReader) string() []byte {
 // Replay applies one part of a checkpoint or of the log.
 func (s *Store) Replay(part []byte) error {
 	var t *Table
-	for r := (partReader{rest: part}); len(r.rest) > 0; {
-		switch op, n := r.number(), r.number(); {
+	r := partReader{rest: part}
+	for len(r.rest) > 0 {
+		op := r.number()
+		n := r.number()
+		switch {
 		case r.bad:
 			return errMalformed
 		case op == opTable && n != 0 && n <= math.MaxInt64:
@@ -99,18 +102,14 @@ func (s *Store) Replay(part []byte) error {
 			if r.bad || n == 0 || isLock(body) {
 				return errMalformed
 			}
-			if n > t.heap.lastID.Load()+chunkLen && !s.hasRoom(t, n) {
-				return sqlerr.New(sqlerr.OutOfMemory, "a stored row has the id %d, which needs more memory than there is", n)
-			}
-			s.replaced += t.restore(RowID(n), body)
-			if s.replaced >= vacuumBytes {
-				s.replaced = 0
-				s.Vacuum(true)
+			if err := s.replayRow(t, n, body); err != nil {
+				return err
 			}
 		case op == opDrop:
 			s.forget(n)
 		case op == opNote:
-			key, value := r.string(), r.string()
+			key := r.string()
+			value := r.string()
 			if r.bad {
 				return errMalformed
 			}
@@ -118,6 +117,19 @@ func (s *Store) Replay(part []byte) error {
 		default:
 			return errMalformed
 		}
+	}
+	return nil
+}
+
+// replayRow sets a row, and now and then wins back the space of those that it has replaced.
+func (s *Store) replayRow(t *Table, id uint64, body tuple.Tuple) error {
+	if id > t.heap.lastID.Load()+chunkLen && !s.hasRoom(t, id) {
+		return sqlerr.New(sqlerr.OutOfMemory, "a stored row has the id %d, which needs more memory than there is", id)
+	}
+	s.replaced += t.restore(RowID(id), body)
+	if s.replaced >= vacuumBytes {
+		s.replaced = 0
+		s.Vacuum(true)
 	}
 	return nil
 }
@@ -154,6 +166,7 @@ func (t *Table) restore(id RowID, body tuple.Tuple) (dead int) {
 	return dead
 }
 
+// setNote copies a note in, unless the store has a later one. An empty value deletes it.
 func (s *Store) setNote(key []byte, n note) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

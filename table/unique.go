@@ -127,6 +127,7 @@ func (t *Table) FindConflict(s Snapshot, ix *Index, row []value.Value) error {
 	return err
 }
 
+// findRival is checkKeys for one key. The caller has locked its stripe.
 func (t *Table) findRival(tx *Tx, layout *tuple.Layout, c keyChange, self RowID) obstacle {
 	tx.rivals = c.index.rowsLocked(c.stripe, c.key, 0, false, tx.rivals[:0], math.MaxInt)
 	for _, id := range slices.Backward(tx.rivals) {
@@ -152,7 +153,8 @@ func (t *Table) rival(tx *Tx, layout *tuple.Layout, c keyChange, id RowID) obsta
 		if !decided && undecided.none() {
 			undecided = obstacle{version: v, stamp: stamp}
 		}
-		switch has := isTuple(body) && c.index.hasKey(layout, body, c.key, &tx.key); {
+		has := isTuple(body) && c.index.hasKey(layout, body, c.key, &tx.key)
+		switch {
 		case has && undecided.none():
 			return obstacle{conflict: &Conflict{c.index, id, body, stamp}}
 		case has:

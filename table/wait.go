@@ -42,6 +42,7 @@ func (tx *Tx) Waiting() bool {
 	return len(tx.blockers) > 0
 }
 
+// signal ends a block, or the next one.
 func (tx *Tx) signal() {
 	select {
 	case tx.wake <- struct{}{}:

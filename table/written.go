@@ -23,11 +23,13 @@ type written struct {
 	extends write
 }
 
+// run is count writes, each of which is the next of the one before.
 type run struct {
 	first write
 	count int
 }
 
+// add appends a write whose version has a size.
 func (l *written) add(w write, size int) {
 	if w == l.extends {
 		l.runs[len(l.runs)-1].count++

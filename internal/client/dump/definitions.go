@@ -62,8 +62,10 @@ type check struct {
 	Name, Definition string
 }
 
+// listChecks keeps the foreign keys in the order of their making, which is the order of their actions.
 const listChecks = `SELECT conrelid, quote_ident(conname), pg_get_constraintdef(oid)
-	FROM pg_constraint WHERE contype IN ('c', 'f') AND conrelid = ANY ($1) ORDER BY contype, conrelid, CASE contype WHEN 'f' THEN oid END, conname`
+	FROM pg_constraint WHERE contype IN ('c', 'f') AND conrelid = ANY ($1)
+	ORDER BY contype, CASE contype WHEN 'f' THEN oid END, conrelid::regclass::text, conname`
 
 // owner is the column that a sequence belongs to.
 type owner struct {

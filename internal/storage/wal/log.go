@@ -168,6 +168,7 @@ func (l *Log) put(f frame, part []byte) {
 	l.unmarked = f.kind == kindLast || f.kind == kindBulk
 }
 
+// background syncs the records that nobody waits for, until Close.
 func (l *Log) background() {
 	defer close(l.stopped)
 	tick := time.NewTicker(backgroundInterval)
