@@ -2,6 +2,7 @@ package txn
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -67,6 +68,20 @@ func TestFormat1(t *testing.T) {
 	testenv.Connect(t, reader("fixture"))
 	if _, err := pgconn.Connect(t.Context(), reader("wrong")); codeOf(err) != "28P01" {
 		t.Errorf("a wrong password: got %v", err)
+	}
+}
+
+// TestFormat2 opens what testdata/format2/create.sql left, when the server was killed after it.
+func TestFormat2(t *testing.T) {
+	dir := copyDir(t, "testdata/format2/data")
+	_, err := engine.Check(vfs.OS, dir)
+	must(t, err)
+	srv := testserver.Start(t, server.Config{DataDir: dir})
+	newRunner(t, srv).check("testdata/format2/verify.txt", *update)
+	other := connectRemote(t, strings.NewReplacer("postgres@", "keeper@", "/postgres?", "/annex?").Replace(srv.URL()))
+	defer other.Close()
+	if got := fmt.Sprint(mustQuery(t, other, "INSERT INTO t DEFAULT VALUES; TABLE t")); got != "[[1] [2]]" {
+		t.Errorf("the other database has %s", got)
 	}
 }
 
