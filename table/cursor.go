@@ -194,7 +194,8 @@ func (c *Cursor) skipPast(r *key.Range, k key.Key) bool {
 	case encoded && c.backward:
 		r.Hi.S = strings.TrimSuffix(k.S, key.End)
 	case encoded:
-		r.Lo.S = k.S + key.End
+		c.scratch = append(append(c.scratch[:0], k.S...), key.End...)
+		r.Lo.S = c.batch.keys.Add(c.scratch)
 	case c.backward:
 		r.Hi.N = k.N - 1
 		return k.N > r.Lo.N

@@ -29,7 +29,7 @@ func (m *model) drain(c *Cursor) (rows []Row) {
 
 // verifyBatch reads many ranges with one cursor, and each of them alone.
 func (m *model) verifyBatch(s Snapshot, column int) {
-	c := Cursor{PerRange: m.random.IntN(4)}
+	c := Cursor{PerRange: []int{0, 0, 1, 1, 2, 3, maxRounds + 1}[m.random.IntN(7)]}
 	backward := m.random.IntN(2) == 0
 	var ranges []key.Range
 	var want []Row

@@ -29,6 +29,11 @@ func (w *walk) layer(id layerID, path []byte) bool {
 	if first > last {
 		return true
 	}
+	if first == last { // as it is in most layers that a short scan passes through
+		word := id.word(uint32(first))
+		c, ok := w.tree.cell(word)
+		return !ok || w.cell(c, l.appendWindow(path, word))
+	}
 	more := true
 	visit := func(word int64, c uint64) bool {
 		more = w.cell(cell(c), l.appendWindow(path, word))

@@ -79,27 +79,26 @@ func (s *seek) descend() {
 func (s *seek) searchLeaf(index int, b bucket) {
 	bound, path := s.bounds[index], s.paths[index]
 	var best record
-	found := false
-	for len(b) > 0 {
+	var key []byte // of the last record that was read
+	found, passed := false, false
+	for len(b) > 0 && !passed {
 		var r record
 		r, b = b.next()
-		key := r.key(path)
-		if s.backward && string(key) > bound {
-			break
-		}
-		if s.backward || string(key) >= bound {
+		key = r.key(path)
+		passed = string(key) > bound || !s.backward && string(key) == bound
+		if passed != s.backward {
 			best, found = r, true
-		}
-		if found && !s.backward {
-			break
 		}
 	}
 	if !found {
 		s.scan(index)
 		return
 	}
-	s.paths[index] = best.key(path) // and so the next batch has room for it
-	s.yield(index, s.paths[index], best.value)
+	if passed && s.backward {
+		key = best.key(path)
+	}
+	s.paths[index] = key // and so the next batch has room for it
+	s.yield(index, key, best.value)
 }
 
 // scan answers one bound the slow way.
