@@ -105,7 +105,7 @@ func TestFunctionsOnPostgres(t *testing.T) {
 	conn := testenv.Connect(t, testenv.Postgres(t, "fsync=off").URL())
 	expect(t, conn, setup, "")
 	for sql, want := range functions {
-		expect(t, conn, sql, want)
+		expect(t, conn, sql, strings.ReplaceAll(want, "USING dili", "USING btree"))
 	}
 }
 

@@ -48,6 +48,7 @@ type Cursor struct {
 	heads   []address
 	listed  []RowID
 	scratch []byte
+	bounds  key.Pool // of the ranges that have shrunk
 }
 
 // Open starts a read of the keys in ranges, which it may change, taking them in
@@ -192,10 +193,11 @@ func (c *Cursor) run(end int, points bool) []key.Range {
 func (c *Cursor) skipPast(r *key.Range, k key.Key) bool {
 	switch encoded := c.index.spec.Encoded; {
 	case encoded && c.backward:
-		r.Hi.S = strings.TrimSuffix(k.S, key.End)
+		c.scratch = append(c.scratch[:0], strings.TrimSuffix(k.S, key.End)...)
+		r.Hi.S = c.bounds.Add(c.scratch)
 	case encoded:
 		c.scratch = append(append(c.scratch[:0], k.S...), key.End...)
-		r.Lo.S = c.batch.keys.Add(c.scratch)
+		r.Lo.S = c.bounds.Add(c.scratch)
 	case c.backward:
 		r.Hi.N = k.N - 1
 		return k.N > r.Lo.N

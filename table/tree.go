@@ -22,7 +22,8 @@ type tree interface {
 	scan(r key.Range, backward bool, dst []entry, limit int) []entry
 	// points appends the entry of each range that has one. Each range is a single key.
 	points(b *batch, ranges []key.Range, dst []entry) []entry
-	// firsts appends the first entry of each range that has any.
+	// firsts appends the first entry of each range that has any. Their keys are good
+	// until b is used again.
 	firsts(b *batch, ranges []key.Range, backward bool, dst []entry) []entry
 
 	len() int
@@ -66,7 +67,7 @@ type batch struct {
 	// The keys that firsts finds.
 	nearest        []int64
 	nearestEncoded []string
-	keys           key.Pool
+	nearestBytes   []byte // which those are views of
 
 	wide wide.Batch
 }

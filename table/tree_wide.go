@@ -5,6 +5,7 @@ import (
 
 	"github.com/dilidb/dilidb/dili"
 	"github.com/dilidb/dilidb/internal/storage/key"
+	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/storage/wide"
 	"github.com/dilidb/dilidb/internal/value"
 )
@@ -76,12 +77,16 @@ func (t *wideTree) points(b *batch, ranges []key.Range, dst []entry) []entry {
 func (t *wideTree) firsts(b *batch, ranges []key.Range, backward bool, dst []entry) []entry {
 	b.setEncoded(ranges, backward)
 	b.nearestEncoded = resize(b.nearestEncoded, len(ranges))
+	b.nearestBytes = b.nearestBytes[:0]
 	clear(b.found)
 	t.mu.RLock()
 	defer t.mu.RUnlock()
 	t.m.SeekBatch(&b.wide, b.encoded, backward, func(i int, k []byte, id uint64) {
 		if ranges[i].Lo.S <= string(k) && string(k) <= ranges[i].Hi.S {
-			b.nearestEncoded[i], b.ids[i], b.found[i] = b.keys.Add(k), id, true
+			start := len(b.nearestBytes)
+			b.nearestBytes = append(b.nearestBytes, k...)
+			b.nearestEncoded[i] = tuple.View(b.nearestBytes[start:])
+			b.ids[i], b.found[i] = id, true
 		}
 	})
 	for i, k := range b.nearestEncoded {

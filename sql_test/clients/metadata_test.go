@@ -18,7 +18,8 @@ func TestMetadata(t *testing.T) {
 		run(t, at, psql(t), "-v", "ON_ERROR_STOP=1", "-f", "schema.sql")
 	}
 	compare := func(t *testing.T, command []string, args ...string) {
-		got := strings.Split(regexp.MustCompile(`\bdili\b`).ReplaceAllString(run(t, ours, command, args...), "btree"), "\n")
+		printed := strings.ReplaceAll(run(t, ours, command, args...), ", 'postgresql_using': 'dili'", "")
+		got := strings.Split(regexp.MustCompile(`\bdili\b`).ReplaceAllString(printed, "btree"), "\n")
 		want := strings.Split(run(t, theirs, command, args...), "\n")
 		for i := range min(len(got), len(want)) {
 			if got[i] != want[i] || strings.Contains(got[i], "ERROR") {
