@@ -89,6 +89,7 @@ func (b *binder) distinctOrder(n *pg.FuncCall, call plan.Call) []plan.SortKey {
 	return order
 }
 
+// groupBy binds GROUP BY and HAVING.
 func (b *binder) groupBy(s *selection, n *pg.SelectStmt) {
 	for items := n.GroupClause; len(items) > 0; items = items[1:] {
 		if row := items[0].GetRowExpr(); len(row.GetArgs()) > 0 { // GROUP BY (a, b) is GROUP BY a, b
@@ -159,6 +160,7 @@ func (r *relation) keyedBy(keys map[string]bool) bool {
 	})
 }
 
+// groupsBySet reports whether a set-returning function is a key of the grouping, and so comes before it.
 func (s *selection) groupsBySet() bool {
 	return slices.ContainsFunc(s.groups, func(e expr.Expr) bool { return holds(e, s.sets) })
 }

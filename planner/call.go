@@ -15,6 +15,7 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
+// call binds a call of any kind of function.
 func (b *binder) call(n *pg.FuncCall) expr.Expr {
 	if n.Over != nil {
 		return b.window(n)
@@ -91,6 +92,7 @@ func holds(e expr.Expr, calls []plan.Call) bool {
 	})
 }
 
+// setCall gives a set-returning function a slot, which an Expand fills.
 func (b *binder) setCall(n *pg.FuncCall, call plan.Call) expr.Expr {
 	s := b.scope
 	if !s.clause.sets {
@@ -121,6 +123,7 @@ func (l *level) slotFor(call plan.Call, calls *[]plan.Call) *expr.Column {
 	return c
 }
 
+// describeCall writes a call, with show for its expressions.
 func describeCall(call plan.Call, show func(expr.Expr) string) string {
 	var args []string
 	for _, e := range call.Args {

@@ -14,8 +14,8 @@ import (
 	"github.com/dilidb/dilidb/internal/value"
 )
 
-// combined makes a relation of VALUES or a set operation, for ORDER BY and LIMIT to work on.
-func (b *binder) combined(n *pg.SelectStmt, self *cte) *relation {
+// combinedRelation makes a relation of VALUES or a set operation, for ORDER BY and LIMIT to work on.
+func (b *binder) combinedRelation(n *pg.SelectStmt, self *cte) *relation {
 	if n.Larg != nil {
 		node, columns := b.setOperation(n, self)
 		return b.nodeRelation(node, columns, "*SELECT*")
@@ -57,6 +57,7 @@ func (b *binder) values(lists []*pg.Node) (plan.Node, []plan.Column) {
 	return node, columns
 }
 
+// setOperation binds UNION, INTERSECT or EXCEPT. If self is set, its second half may read that WITH query.
 func (b *binder) setOperation(n *pg.SelectStmt, self *cte) (plan.Node, []plan.Column) {
 	left := b.query(n.Larg, false)
 	if self != nil && n.Op == pg.SetOperation_SETOP_UNION {

@@ -42,6 +42,7 @@ func (b *binder) boolean(n *pg.Node, construct string) expr.Expr {
 	return b.require(b.expr(n), value.Bool, construct, n)
 }
 
+// expr binds an expression of the present clause.
 func (b *binder) expr(node *pg.Node) expr.Expr {
 	b.spend(1)
 	switch n := node.Node.(type) {
@@ -68,11 +69,11 @@ func (b *binder) expr(node *pg.Node) expr.Expr {
 	case *pg.Node_SqlvalueFunction:
 		return b.valueFunction(n.SqlvalueFunction)
 	case *pg.Node_CaseExpr:
-		return b.lazy("CASE", n.CaseExpr.Location, b.caseExpr(n.CaseExpr))
+		return b.checkLazy("CASE", n.CaseExpr.Location, b.caseExpr(n.CaseExpr))
 	case *pg.Node_CoalesceExpr:
 		args := b.exprs(n.CoalesceExpr.Args)
 		t := b.unify(args, "COALESCE", n.CoalesceExpr.Location)
-		return b.lazy("COALESCE", n.CoalesceExpr.Location, &expr.Coalesce{Typed: expr.Typed{T: t}, Args: args})
+		return b.checkLazy("COALESCE", n.CoalesceExpr.Location, &expr.Coalesce{Typed: expr.Typed{T: t}, Args: args})
 	case *pg.Node_MinMaxExpr:
 		args := b.exprs(n.MinMaxExpr.Args)
 		b.checkOrdered(b.unify(args, "GREATEST/LEAST", n.MinMaxExpr.Location), n.MinMaxExpr.Location)
@@ -92,8 +93,8 @@ func (b *binder) expr(node *pg.Node) expr.Expr {
 	return nil
 }
 
-// lazy checks a construct that may leave operands unevaluated, which a set never is.
-func (b *binder) lazy(construct string, at int32, e expr.Expr) expr.Expr {
+// checkLazy checks a construct that may leave operands unevaluated, which a set never is.
+func (b *binder) checkLazy(construct string, at int32, e expr.Expr) expr.Expr {
 	if len(b.scope.sets) > 0 && holds(e, b.scope.sets) {
 		b.failf(at, sqlerr.FeatureNotSupported, "set-returning functions are not allowed in %s", construct)
 	}
@@ -211,6 +212,7 @@ func (b *binder) array(n *pg.A_ArrayExpr, elem value.Type) expr.Expr {
 	return expr.NewArray(elem, elems)
 }
 
+// arrayOf returns the type of an array of elem, and fails if there is none.
 func (b *binder) arrayOf(elem value.Type, at int32) value.Type {
 	b.refuse(elem.Array() == 0 && elem != value.Unknown, at, "an array of "+elem.String())
 	return elem.Array()

@@ -39,6 +39,7 @@ func (p part) needs() relSet {
 	return p.rel.needs
 }
 
+// single returns the group of one relation.
 func single(r *relation) *group { return &group{parts: []part{{rel: r, rels: r.set}}} }
 
 func (g *group) add(other *group) {
@@ -60,6 +61,7 @@ func (b *binder) where(g *group, n *pg.Node) {
 	g.conds = append(g.conds, b.conditions(n)...)
 }
 
+// merge returns the names of two items of FROM together. No alias may be in both.
 func (b *binder) merge(left, right names) names {
 	for _, r := range right.relations {
 		if slices.ContainsFunc(left.relations, func(l *relation) bool { return l.alias == r.alias }) {
@@ -69,6 +71,7 @@ func (b *binder) merge(left, right names) names {
 	return names{slices.Concat(left.relations, right.relations), slices.Concat(left.columns, right.columns)}
 }
 
+// fromItem binds an item of FROM, and returns the names that it brings into sight.
 func (b *binder) fromItem(item *pg.Node) (*group, names) {
 	var r *relation
 	switch n := item.Node.(type) {
@@ -105,6 +108,7 @@ func (s *scope) readMode(n *pg.RangeVar) table.LockMode {
 	return table.AccessShare
 }
 
+// tableRelation finds and locks a table, and notes that the plan depends on it.
 func (b *binder) tableRelation(n *pg.RangeVar, mode table.LockMode) *relation {
 	name := schema.Name{Database: n.Catalogname, Schema: n.Schemaname, Name: n.Relname}
 	o, err := b.Catalog.Lock(name, mode)
@@ -231,4 +235,5 @@ func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
 	return r
 }
 
+// oneRow returns the input of a query that has no FROM.
 func oneRow(width int) plan.Node { return &plan.Values{Width: width, Rows: [][]expr.Expr{nil}} }

@@ -37,11 +37,12 @@ func (b *binder) insertion(t *schema.Table, columns []*pg.Node, override pg.Over
 	return in
 }
 
-// row returns the value of every column. A nil among given is DEFAULT; nodes may be nil.
-func (b *binder) row(in *insertion, given []expr.Expr, nodes []*pg.Node) []expr.Expr {
+// insertedRow returns the value of every column. A nil among given is DEFAULT; nodes may be nil.
+func (b *binder) insertedRow(in *insertion, given []expr.Expr, nodes []*pg.Node) []expr.Expr {
 	if len(given) > len(in.columns) {
 		b.failf(nowhere, sqlerr.SyntaxError, "INSERT has more expressions than target columns")
-	} else if len(given) < len(in.columns) && in.named {
+	}
+	if len(given) < len(in.columns) && in.named {
 		b.failf(nowhere, sqlerr.SyntaxError, "INSERT has more target columns than expressions")
 	}
 	row := make([]expr.Expr, len(in.table.Columns))
@@ -80,7 +81,7 @@ func (b *binder) insert(n *pg.InsertStmt, top bool) *query {
 	if n.OnConflictClause != nil {
 		m.OnConflict = b.onConflict(m, n.OnConflictClause)
 	}
-	return b.finish(m, n.ReturningList, input)
+	return b.finishModify(m, n.ReturningList, input)
 }
 
 // insertSource binds the rows to insert, and returns what plans them once the level's width is known.
@@ -88,7 +89,7 @@ func (b *binder) insertSource(in *insertion, n *pg.SelectStmt) func() plan.Node 
 	var rows [][]expr.Expr
 	switch {
 	case n == nil:
-		rows = append(rows, b.row(in, nil, nil))
+		rows = append(rows, b.insertedRow(in, nil, nil))
 	case len(n.ValuesLists) > 0 && n.WithClause == nil && n.SortClause == nil && n.LimitCount == nil && n.LimitOffset == nil:
 		for _, nodes := range b.valueLists(n.ValuesLists) {
 			given := make([]expr.Expr, len(nodes))
@@ -97,22 +98,22 @@ func (b *binder) insertSource(in *insertion, n *pg.SelectStmt) func() plan.Node 
 					given[k] = b.exprIn(clause{name: "VALUES", lifts: true, sets: len(n.ValuesLists) == 1}, node)
 				}
 			}
-			rows = append(rows, b.row(in, given, nodes))
+			rows = append(rows, b.insertedRow(in, given, nodes))
 		}
 	default:
 		q := b.query(n, false)
-		return b.widened(q.project.Input, b.row(in, q.project.Exprs, nil))
+		return b.widenRows(q.project.Input, b.insertedRow(in, q.project.Exprs, nil))
 	}
 	if s := b.scope; len(s.sets) > 0 {
 		return func() plan.Node {
-			return b.widened(&plan.Expand{From: plan.From{Input: oneRow(s.width())}, Calls: s.sets, Ordinality: -1}, rows[0])()
+			return b.widenRows(&plan.Expand{From: plan.From{Input: oneRow(s.width())}, Calls: s.sets, Ordinality: -1}, rows[0])()
 		}
 	}
 	return func() plan.Node { return &plan.Values{Width: b.scope.width(), Rows: rows} }
 }
 
-// widened makes rows of this level, whose first slots are exprs.
-func (b *binder) widened(input plan.Node, exprs []expr.Expr) func() plan.Node {
+// widenRows makes rows of this level, whose first slots are exprs.
+func (b *binder) widenRows(input plan.Node, exprs []expr.Expr) func() plan.Node {
 	return func() plan.Node {
 		return &plan.Project{From: plan.From{Input: input}, Exprs: append(exprs, make([]expr.Expr, b.scope.width()-len(exprs))...)}
 	}
@@ -134,13 +135,13 @@ func (p *Planner) Copy(s *sqltext.Statement, n *pg.CopyStmt, feed *plan.Feed) (*
 			given = append(given, &expr.Column{Typed: expr.Typed{T: c.Type}, Slot: k, Mod: c.Mod})
 			b.out.Columns = append(b.out.Columns, plan.Column{Name: c.Name, Type: c.Type, Mod: c.Mod})
 		}
-		row, where := b.row(in, given, nil), b.predicate(whereClause, n.WhereClause)
+		row, where := b.insertedRow(in, given, nil), b.predicate(whereClause, n.WhereClause)
 		feed.Width = b.scope.width()
-		rows := b.widened(feed, row)
+		rows := b.widenRows(feed, row)
 		if slices.Equal(row, given) { // the rows arrive as the table takes them
 			rows = func() plan.Node { return feed }
 		}
-		b.out.Root = b.finish(m, nil, func() plan.Node { return filter(rows(), where) }).project
+		b.out.Root = b.finishModify(m, nil, func() plan.Node { return filter(rows(), where) }).project
 		b.out.Command = "COPY"
 		return b.out
 	})
@@ -186,7 +187,8 @@ func (b *binder) arbiters(t *schema.Table, n *pg.InferClause) []*schema.Index {
 	})
 	if len(indexes) == 0 && n.GetConname() != "" {
 		b.failf(nowhere, sqlerr.UndefinedObject, `constraint "%s" for table "%s" does not exist`, n.Conname, t.Name)
-	} else if len(indexes) == 0 && n != nil {
+	}
+	if len(indexes) == 0 && n != nil {
 		b.failf(nowhere, sqlerr.InvalidColumnReference, "there is no unique or exclusion constraint matching the ON CONFLICT specification")
 	}
 	if slices.ContainsFunc(indexes, func(ix *schema.Index) bool { return ix.Deferrable }) {

@@ -72,6 +72,7 @@ func ready(conds []conjunct, rels relSet, last bool) (now []expr.Expr, later []c
 	return now, later
 }
 
+// joinFrom starts from one part and joins the rest to it, testing each condition as soon as it can.
 func (b *binder) joinFrom(first part, rest []part, conds []conjunct, w wish) rows {
 	now, conds := ready(conds, first.rels, len(rest) == 0)
 	left := b.planPart(first, now, w)

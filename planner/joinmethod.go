@@ -59,6 +59,7 @@ func (b *binder) joinPart(left rows, p part, conds []expr.Expr) rows {
 	}
 }
 
+// chooseMethod prefers an index that serves the whole condition. Failing that, it builds what does.
 func (b *binder) chooseMethod(j *joining, p part) method {
 	if p.needs() != 0 {
 		if len(j.across) == 0 {
@@ -83,12 +84,15 @@ func (b *binder) chooseMethod(j *joining, p part) method {
 	}
 	if j.left.repeated && !j.right.repeated && !slices.ContainsFunc(built.RightExprs(), correlated) {
 		built.setup = 0 // it is kept for all the runs
-	} else if probed, ok := b.probeSubquery(p.rel, j.conds); ok && j.left.count*probed.cost < built.setup {
+		return built
+	}
+	if probed, ok := b.probeSubquery(p.rel, j.conds); ok && j.left.count*probed.cost < built.setup {
 		return j.lateral(probed, nil)
 	}
 	return built
 }
 
+// usesAll reports whether each of conds narrows a path.
 func usesAll(p path, conds []expr.Expr) bool {
 	return !slices.ContainsFunc(conds, func(e expr.Expr) bool { return !slices.Contains(p.Key.Used, e) })
 }
@@ -100,6 +104,7 @@ func (j *joining) newJoin(how plan.JoinMethod, right plan.Node, conds []expr.Exp
 	}
 }
 
+// lateral runs the right side for each left row, and tests conds on what it gives.
 func (j *joining) lateral(right rows, conds []expr.Expr) method {
 	return method{j.newJoin(plan.LateralJoin, right.node, conds), right.count * selectivity(conds), right.cost, 0}
 }

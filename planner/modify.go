@@ -39,6 +39,7 @@ func (b *binder) modify(command string, n *pg.RangeVar) *modification {
 	return m
 }
 
+// slotAll gives each column of a table a slot, in order, dropped ones too.
 func (r *relation) slotAll() {
 	live := r.columns
 	for _, c := range r.table.Columns {
@@ -51,8 +52,8 @@ func (r *relation) slotAll() {
 	}
 }
 
-// finish closes the level that modify opened. Input plans the rows to be written.
-func (b *binder) finish(m *modification, returning []*pg.Node, input func() plan.Node) *query {
+// finishModify closes the level that modify opened. Input plans the rows to be written.
+func (b *binder) finishModify(m *modification, returning []*pg.Node, input func() plan.Node) *query {
 	defer b.leave()
 	targets := b.targets(returning, clause{name: "RETURNING"})
 	m.Target, m.Returning, m.Input = m.target.source(), len(returning) > 0, input()
@@ -66,8 +67,8 @@ func (b *binder) finish(m *modification, returning []*pg.Node, input func() plan
 	return q
 }
 
-// search binds the FROM and WHERE of an UPDATE or DELETE, and returns what plans them.
-func (b *binder) search(m *modification, from []*pg.Node, where *pg.Node) func() plan.Node {
+// bindSearch binds the FROM and WHERE of an UPDATE or DELETE, and returns what plans them.
+func (b *binder) bindSearch(m *modification, from []*pg.Node, where *pg.Node) func() plan.Node {
 	g := single(m.target)
 	b.from(g, from)
 	b.where(g, where)
@@ -78,15 +79,15 @@ func (b *binder) search(m *modification, from []*pg.Node, where *pg.Node) func()
 func (b *binder) delete(n *pg.DeleteStmt, top bool) *query {
 	defer b.with(n.WithClause, top)()
 	m := b.modify("DELETE", n.Relation)
-	return b.finish(m, n.ReturningList, b.search(m, n.UsingClause, n.WhereClause))
+	return b.finishModify(m, n.ReturningList, b.bindSearch(m, n.UsingClause, n.WhereClause))
 }
 
 func (b *binder) update(n *pg.UpdateStmt, top bool) *query {
 	defer b.with(n.WithClause, top)()
 	m := b.modify("UPDATE", n.Relation)
-	input := b.search(m, n.FromClause, n.WhereClause)
+	input := b.bindSearch(m, n.FromClause, n.WhereClause)
 	m.Values = b.assignments(m, n.TargetList)
-	return b.finish(m, n.ReturningList, input)
+	return b.finishModify(m, n.ReturningList, input)
 }
 
 // assignments binds a SET list, and returns the new value of every column.

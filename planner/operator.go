@@ -61,6 +61,7 @@ func (b *binder) checkRows(left, right []*pg.Node, at int32) {
 	b.refuse(len(left) > maxRowFields, at, "comparing rows of so many fields")
 }
 
+// binary binds an operator between two nodes, which may be rows.
 func (b *binder) binary(name string, left, right *pg.Node, at int32) expr.Expr {
 	if l, r := left.GetRowExpr(), right.GetRowExpr(); l != nil && r != nil && expr.ParseOp(name) != 0 {
 		b.checkRows(l.Args, r.Args, at)
@@ -86,6 +87,7 @@ func (b *binder) compareRows(op expr.Op, left, right []*pg.Node, at int32) expr.
 	return expr.NewLogic(false, first(op|expr.Equal), expr.NewLogic(true, first(op&^expr.Equal), b.compareRows(op, left[1:], right[1:], at)))
 }
 
+// operator applies an operator to two bound operands.
 func (b *binder) operator(name string, left, right expr.Expr, at int32) expr.Expr {
 	if op := expr.ParseOp(name); op != 0 {
 		left, right = b.comparands(name, left, right, at)
@@ -97,6 +99,7 @@ func (b *binder) operator(name string, left, right expr.Expr, at int32) expr.Exp
 	return expr.NewCall(f, syntax, b.operand(left, f.Args[0]), b.operand(right, f.Args[1]))
 }
 
+// comparands converts two operands to the type in which they are compared.
 func (b *binder) comparands(name string, left, right expr.Expr, at int32) (_, _ expr.Expr) {
 	t := b.comparedAs(name, left.Type(), right.Type(), at)
 	return b.operand(left, t), b.operand(right, t)
@@ -112,6 +115,7 @@ func (b *binder) comparedAs(name string, left, right value.Type, at int32) value
 	return t
 }
 
+// quantified binds left op ANY (array), or ALL.
 func (b *binder) quantified(name string, left, array expr.Expr, all bool, at int32) expr.Expr {
 	elem := array.Type().Elem()
 	if array.Type() == value.Unknown {

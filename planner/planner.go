@@ -6,13 +6,16 @@
 //
 //  1. Predicates are split at AND, and each part goes as low as it can (join.go),
 //     into subqueries and WITH queries too (pushdown.go).
-//  2. Tables are joined from the start that is estimated cheapest, and otherwise
-//     as written: through an index if there is one, else by hashing (join.go).
-//  3. A table is read through the indexes that its predicates give key ranges
-//     on, or the one that has the order wanted (scan.go). An OR may read
-//     several (or.go).
-//  4. min and max read the ends of an index (aggregate.go).
-//  5. A correlated subquery that has no index hashes its table once (pushdown.go).
+//  2. A query that needs only the first rows of each group steps through an index
+//     (skip.go). Without groups, min and max read its ends (aggregate.go).
+//  3. Tables are joined from the start that is estimated cheapest, and otherwise
+//     as written (join.go): through an index if there is one, or else by building
+//     a hash table or intervals (joinmethod.go). A correlated subquery that has no
+//     index builds those once.
+//  4. A table is read through the indexes that its predicates give key ranges or an
+//     overlap on (path.go), or the one that has the order wanted (scan.go). An OR
+//     may read several (or.go).
+//  5. What nothing reads is taken out of the finished plan (prune.go).
 //
 // Planning locks the tables that it names, so it may wait. It changes nothing.
 // A Planner and its plans belong to one connection. The API serves dilidb's

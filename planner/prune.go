@@ -113,6 +113,7 @@ func leftReads(n *plan.Join) (exprs []expr.Expr) {
 	return exprs
 }
 
+// wantedExprs returns those of a Project, with nil for each that need not be evaluated.
 func wantedExprs(n *plan.Project, read slotSet) []expr.Expr {
 	exprs := slices.Clone(n.Exprs)
 	for slot, e := range exprs {

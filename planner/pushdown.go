@@ -111,6 +111,7 @@ func (r *relation) wantedRanks(conds []expr.Expr) *expr.KeyMatch {
 	return nil
 }
 
+// inwardWish returns a wish in the terms of the subquery that r is, or none if it cannot be put so.
 func (r *relation) inwardWish(w wish) wish {
 	w.order = slices.Clone(w.order)
 	for i, key := range w.order {

@@ -35,6 +35,7 @@ func filter(node plan.Node, conds ...expr.Expr) plan.Node {
 	return node
 }
 
+// selectivity guesses the share of rows that pass some conditions.
 func selectivity(conds []expr.Expr) float64 {
 	share := 1.0
 	for _, e := range conds {
@@ -64,6 +65,7 @@ func (c *column) slotNumber() int {
 	return c.ref.Slot
 }
 
+// planRelation plans the rows of r that pass conds, in the order wished for if that is cheap.
 func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
 	out := b.planSource(r, conds, w)
 	out.repeated = r.correlated || slices.ContainsFunc(conds, correlated)

@@ -99,6 +99,7 @@ type column struct {
 	witness *column
 }
 
+// slot returns the column as an expression. Its first use gives it a slot.
 func (c *column) slot() *expr.Column {
 	if c.ref == nil {
 		c.ref = c.rel.level.newSlot(c.rel, c.typ, c.mod, c.name)
@@ -249,6 +250,7 @@ func (b *binder) findRelation(alias string) *relation {
 	return nil
 }
 
+// resolve returns the column that a name means.
 func (b *binder) resolve(ref *pg.ColumnRef) *column {
 	words := sqltext.Strings(ref.Fields)
 	name := words[len(words)-1]

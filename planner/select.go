@@ -56,6 +56,7 @@ type selection struct {
 	beforeGrouping, beforeSort map[int]expr.Expr
 }
 
+// query binds and plans a SELECT. Only the top one may have a WITH query that writes.
 func (b *binder) query(n *pg.SelectStmt, top bool) *query {
 	defer b.with(n.WithClause, top)()
 	return b.body(n, nil)
@@ -73,7 +74,7 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 	volatile := b.volatile
 	if n.Larg != nil || len(n.ValuesLists) > 0 {
 		free := len(b.free)
-		r := b.combined(n, self)
+		r := b.combinedRelation(n, self)
 		s.from, s.names, r.correlated = *single(r), r.names(), len(b.free) > free
 		s.targets = b.columnTargets(r.columns, nowhere)
 	} else {
@@ -95,6 +96,7 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 	return q
 }
 
+// planSelection plans a bound SELECT, all but its select list. It may be called more than once.
 func (b *binder) planSelection(s *selection) plan.Node {
 	node := b.planDistinctRows(s)
 	if s.expandsLast() {
@@ -195,6 +197,7 @@ func (s *selection) expandsLast() bool {
 	return !slices.ContainsFunc(keys, func(e expr.Expr) bool { return holds(e, s.sets) })
 }
 
+// expand runs the set-returning functions, if there are any.
 func (s *selection) expand(node plan.Node) plan.Node {
 	if len(s.sets) == 0 {
 		return node
@@ -264,6 +267,7 @@ func (b *binder) distinct(s *selection, items []*pg.Node) {
 	}
 }
 
+// identities returns a set in which an equal expression can be looked up.
 func identities(exprs []expr.Expr) map[string]bool {
 	set := map[string]bool{}
 	for _, e := range exprs {

@@ -46,6 +46,7 @@ func (b *binder) selectIn(n *pg.Node) func() *query {
 	return func() *query { return b.settle(b.query(n.GetSelectStmt(), false)) }
 }
 
+// sublink binds a subquery in an expression, with the EXISTS, IN, ANY or ARRAY around it.
 func (b *binder) sublink(n *pg.SubLink) expr.Expr {
 	switch n.SubLinkType {
 	case pg.SubLinkType_EXISTS_SUBLINK:

@@ -46,7 +46,7 @@ func (b *binder) with(n *pg.WithClause, top bool) (done func()) {
 	}
 	for i, c := range all {
 		c.ahead = false
-		b.define(c, n.Ctes[i].GetCommonTableExpr(), n.Recursive, top)
+		b.defineCTE(c, n.Ctes[i].GetCommonTableExpr(), n.Recursive, top)
 		if !n.Recursive {
 			b.ctes = append(b.ctes, c)
 		}
@@ -54,7 +54,8 @@ func (b *binder) with(n *pg.WithClause, top bool) (done func()) {
 	return func() { b.ctes = b.ctes[:outer] }
 }
 
-func (b *binder) define(c *cte, def *pg.CommonTableExpr, recursive, top bool) {
+// defineCTE binds the query of c.
+func (b *binder) defineCTE(c *cte, def *pg.CommonTableExpr, recursive, top bool) {
 	sel := def.Ctequery.GetSelectStmt()
 	b.refuse(sel == nil && !top, def.Location, "a data-modifying WITH query below the top level")
 	var q *query
@@ -66,9 +67,9 @@ func (b *binder) define(c *cte, def *pg.CommonTableExpr, recursive, top bool) {
 			q, _ = b.statement(def.Ctequery, false)
 		}
 	})
-	b.name(c, b.settle(q))
+	b.nameColumns(c, b.settle(q))
 	b.weigh([]plan.Node{q.project})
-	c.plan = (&plan.CTE{Name: c.name, Root: q.project, Correlated: len(c.free) > 0})
+	c.plan = &plan.CTE{Name: c.name, Root: q.project, Correlated: len(c.free) > 0}
 	if sel == nil {
 		b.out.Writers = append(b.out.Writers, c.plan)
 	} else if !c.readByItself && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways {
@@ -76,9 +77,10 @@ func (b *binder) define(c *cte, def *pg.CommonTableExpr, recursive, top bool) {
 	}
 }
 
-// name gives c the columns of q, under its own names for them.
-func (b *binder) name(c *cte, q *query) {
-	if c.columns, c.returns = slices.Clone(q.columns), q.returns; len(c.aliases) > len(c.columns) {
+// nameColumns gives c the columns of q, under its own names for them.
+func (b *binder) nameColumns(c *cte, q *query) {
+	c.columns, c.returns = slices.Clone(q.columns), q.returns
+	if len(c.aliases) > len(c.columns) {
 		b.failf(nowhere, sqlerr.InvalidColumnReference, `WITH query "%s" has %d columns available but %d columns specified`,
 			c.name, len(c.columns), len(c.aliases))
 	}
@@ -87,8 +89,9 @@ func (b *binder) name(c *cte, q *query) {
 	}
 }
 
+// startRecursion lets the second half of a recursive query read c, with the columns of the first.
 func (c *cte) startRecursion(b *binder, start *query) {
-	b.name(c, start)
+	b.nameColumns(c, start)
 	c.recursion, c.frame, c.nesting = &plan.Recursive{}, b.newFrame(), b.nesting
 }
 
@@ -96,7 +99,7 @@ func (c *cte) startRecursion(b *binder, start *query) {
 func (b *binder) cteRelation(n *pg.RangeVar) *relation {
 	for _, c := range slices.Backward(b.ctes) {
 		if c.name == n.Relname && n.Schemaname == "" {
-			r := b.nodeRelation(b.read(c, n.Location), c.columns, c.name)
+			r := b.nodeRelation(b.readCTE(c, n.Location), c.columns, c.name)
 			r.query, c.inline, r.correlated = c.inline, nil, c.plan == nil || c.plan.Correlated
 			b.rename(r, n.Alias)
 			return r
@@ -105,7 +108,8 @@ func (b *binder) cteRelation(n *pg.RangeVar) *relation {
 	return nil
 }
 
-func (b *binder) read(c *cte, at int32) plan.Node {
+// readCTE returns a node that reads c, or the last round of c if this is its own second half.
+func (b *binder) readCTE(c *cte, at int32) plan.Node {
 	b.refuse(c.ahead, at, "reading a WITH query before its definition")
 	if c.plan != nil {
 		b.refuse(!c.returns, at, "reading a WITH query that has no RETURNING clause")

@@ -104,7 +104,7 @@ func (c *aggregateCall) addAll(state *aggregateState, rows []expr.Row) error {
 		}
 		return nil
 	}
-	aggregate, first, last := state.Aggregate, c.first, c.last
+	tx, aggregate, first, last := c.q.Tx, state.Aggregate, c.first, c.last
 	for _, row := range rows {
 		args := row[first:last]
 		if len(args) > 0 && args[0].Null {
@@ -113,8 +113,11 @@ func (c *aggregateCall) addAll(state *aggregateState, rows []expr.Row) error {
 		if err := aggregate.Add(args); err != nil {
 			return err
 		}
+		if err := tx.Err(); err != nil {
+			return err
+		}
 	}
-	return c.q.Tx.Err()
+	return nil
 }
 
 func (c *aggregateCall) addOne(state *aggregateState, row expr.Row) error {

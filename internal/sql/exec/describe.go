@@ -103,7 +103,10 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 			s.Rows += in.Rows
 		}
 	case *plan.SetOp:
-		s.named("SetOp", map[bool]string{true: " Except", false: " Intersect"}[n.Except])
+		s.named("SetOp", " Intersect")
+		if n.Except {
+			s.named("SetOp", " Except")
+		}
 	case *plan.Expand:
 		s.named("ProjectSet", "")
 		if s.Inputs[0].Kind == "Result" && len(n.Calls) > 0 {

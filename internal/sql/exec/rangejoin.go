@@ -44,14 +44,17 @@ func (j *rangeJoin) build() error {
 		if err := j.q.hold(interval.Cost(start, end)); err != nil {
 			return err
 		}
+		// The builder's arrays grow by copying, and Build makes more. Both need room at once.
+		if j.count%(16*BatchSize) == 0 {
+			if err := j.q.hold(cost); err != nil {
+				return err
+			}
+		}
 		number, err := j.add(row)
 		builder.Add(start, end, uint64(number))
 		return err
 	})
 	if err != nil {
-		return err
-	}
-	if err := j.q.hold(cost); err != nil { // most of it is taken only now
 		return err
 	}
 	var set *interval.Set

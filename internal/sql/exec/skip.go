@@ -104,7 +104,10 @@ func (s *skipScan) startReading() (more bool, err error) {
 	}
 	if s.group.whole != nil {
 		s.ranges = append(s.ranges[:0], *s.group.whole)
-	} else if s.ranges, err = s.Within.AppendRangesWithin(s.ranges[:0], s.group.prefix, &s.q.env, nil, d); err != nil {
+	} else {
+		s.ranges, err = s.Within.AppendRangesWithin(s.ranges[:0], s.group.prefix, &s.q.env, nil, d)
+	}
+	if err != nil {
 		return false, err
 	}
 	return true, s.search(&s.plan.Paths[0], d.Backward)

@@ -27,9 +27,11 @@ func (m *modify) upsert(row expr.Row) (bool, error) {
 		if m.OnConflict.Values == nil {
 			return false, nil
 		}
-		if same, err := m.lockConflict(conflict); err != nil {
+		same, err := m.lockConflict(conflict)
+		if err != nil {
 			return false, err
-		} else if same {
+		}
+		if same {
 			return m.updateConflict(conflict, row)
 		}
 	}

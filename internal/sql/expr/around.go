@@ -34,12 +34,13 @@ func (sp *space) search(cast *Cast, v value.Value, op Op) cut {
 		if holds {
 			found = cut{value.OfInt(mid), false}
 		}
-		if holds && mid > lo {
+		switch {
+		case holds && mid > lo:
 			hi = mid - 1
-		} else if !holds && mid < hi {
+		case !holds && mid < hi:
 			lo = mid + 1
-		} else {
-			break
+		default: // one more step could overflow
+			return found
 		}
 	}
 	return found
