@@ -75,6 +75,8 @@ func testMemory(t *testing.T, binary string) {
 		"SELECT count(*)" + endless + " GROUP BY " + wide,
 		"SELECT count(DISTINCT " + wide + ")" + endless,
 		"SELECT count(*) FROM (SELECT " + wide + " a" + endless + ") a JOIN (SELECT " + wide + " b" + endless + ") b ON a = b",
+		"SELECT DISTINCT " + strings.Repeat("s, ", 200) + "s FROM repeat('x', 4000000) s",
+		"SELECT count(*)" + endless + " LEFT JOIN (SELECT " + wide + " b" + endless + ") b ON g::text BETWEEN b AND b",
 		"SELECT string_agg(" + wide + ", '')" + endless,
 		"WITH RECURSIVE r (s) AS (SELECT repeat('x', 200) UNION ALL SELECT s FROM r, generate_series(1, 9)) SELECT count(*) FROM r",
 		"SELECT length(repeat('x', 250000000))",
