@@ -40,8 +40,12 @@ func TestFullDiskHasAWayOut(t *testing.T) {
 			if codeOf(err) != sqlerr.DiskFull || m.free() < capacity*9/10 {
 				t.Errorf("a load that is too large gives %v, and leaves %d bytes free", err, m.free())
 			}
-			fill(t, c, sqlerr.DiskFull)
-			if _, err := c.query("CHECKPOINT"); codeOf(err) != sqlerr.DiskFull {
+			// A background checkpoint may end a fill early.
+			for err = nil; err == nil; {
+				fill(t, c, sqlerr.DiskFull)
+				_, err = c.query("CHECKPOINT")
+			}
+			if codeOf(err) != sqlerr.DiskFull {
 				t.Errorf("a checkpoint that does not fit gives %v", err)
 			}
 		})
@@ -59,7 +63,7 @@ func TestFullDiskHasAWayOut(t *testing.T) {
 func (b binary) testFullMemory(t *testing.T) {
 	dir := t.TempDir()
 	serve := func() (*testserver.Process, client) {
-		p := testserver.Run(t, string(b), "--data", dir, "--max-memory", "48MB")
+		p := testserver.Run(t, string(b), "--data", dir, "--max-memory", "64MB")
 		return p, connectRemote(t, p.URL())
 	}
 	p, c := serve()
