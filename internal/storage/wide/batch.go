@@ -27,7 +27,12 @@ type Batch struct {
 type probe struct {
 	index int  // in the batch
 	at    cell // a link to the layer that it is in, or its bucket
-	tail  tail // what is left of the key
+	tail  tail // in GetBatch, what is left of the key
+
+	// In SeekBatch, word is the one that was found last. If its keys were all on the
+	// wrong side of the bound, passed is set, and the probe goes on from its neighbour.
+	word   int64
+	passed bool
 }
 
 func (b *Batch) start(t *Tree, keys []string) {
@@ -38,7 +43,7 @@ func (b *Batch) start(t *Tree, keys []string) {
 	b.found = resize(b.found, len(keys))
 	b.leaves = b.leaves[:0]
 	for i, key := range keys {
-		b.probes[i] = probe{i, linkTo(t.root), tail{bytes: key}}
+		b.probes[i] = probe{index: i, at: linkTo(t.root), tail: tail{bytes: key}}
 	}
 }
 

@@ -4,8 +4,8 @@ package wide
 // the greatest key at or before it. It calls yield for the bounds that have one,
 // in no particular order. A key is good only during its call.
 //
-// It goes down to the nearest cell of each layer and never back up. Where that
-// cell turns out to have nothing on the bound's side, a scan finds the answer.
+// It goes down to the nearest cell of each layer and never back up. Where a
+// layer turns out to have nothing on the bound's side, a scan finds the answer.
 func (t *Tree) SeekBatch(b *Batch, bounds []string, backward bool, yield func(index int, key []byte, value uint64)) {
 	s := seek{t, b, bounds, backward, yield}
 	b.start(t, bounds)
@@ -22,9 +22,10 @@ func (t *Tree) SeekBatch(b *Batch, bounds []string, backward bool, yield func(in
 			t.cells.CeilBatch(b.words[:n], b.nearest[:n], b.cells[:n], b.found[:n])
 		}
 		s.descend()
-	}
-	for _, p := range b.leaves {
-		s.searchLeaf(p.index, t.buckets.at(p.at))
+		for _, p := range b.leaves {
+			s.searchLeaf(p, t.buckets.at(p.at))
+		}
+		b.leaves = b.leaves[:0]
 	}
 }
 
@@ -41,6 +42,10 @@ type seek struct {
 func (s *seek) placeBounds() {
 	for i := range s.probes {
 		p := &s.probes[i]
+		if p.passed {
+			s.words[i] = s.neighbour(p.word)
+			continue
+		}
 		id := p.at.layer()
 		l := &s.tree.layers[id]
 		path := append(s.paths[p.index], l.prefix...)
@@ -48,6 +53,13 @@ func (s *seek) placeBounds() {
 		s.paths[p.index] = path
 		s.words[i] = id.word(uint32(window))
 	}
+}
+
+func (s *seek) neighbour(word int64) int64 {
+	if s.backward {
+		return word - 1
+	}
+	return word + 1
 }
 
 // descend moves each probe to the cell that was found for it.
@@ -61,11 +73,11 @@ func (s *seek) descend() {
 			continue
 		}
 		s.paths[p.index] = s.tree.layers[id].appendWindow(s.paths[p.index], s.nearest[i])
-		p.at = cell(s.cells[i])
+		p.at, p.word, p.passed = cell(s.cells[i]), s.nearest[i], false
 		switch {
 		case p.at.isInline():
 			var buf [maxInlineRecord]byte
-			s.searchLeaf(p.index, p.at.appendRecord(buf[:0]))
+			s.searchLeaf(p, p.at.appendRecord(buf[:0]))
 		case p.at.isBucket():
 			s.tree.buckets.prefetch(p.at)
 			s.leaves = append(s.leaves, p)
@@ -75,30 +87,38 @@ func (s *seek) descend() {
 	}
 }
 
-// searchLeaf yields the key of b that is nearest to a bound.
-func (s *seek) searchLeaf(index int, b bucket) {
-	bound, path := s.bounds[index], s.paths[index]
+// searchLeaf yields the key of b that is nearest to a probe's bound.
+func (s *seek) searchLeaf(p probe, b bucket) {
+	bound, path := s.bounds[p.index], s.paths[p.index]
 	var best record
 	var key []byte // of the last record that was read
-	found, passed := false, false
-	for len(b) > 0 && !passed {
+	found, beyond := false, false
+	for len(b) > 0 && !beyond {
 		var r record
 		r, b = b.next()
 		key = r.key(path)
-		passed = string(key) > bound || !s.backward && string(key) == bound
-		if passed != s.backward {
+		beyond = string(key) > bound || !s.backward && string(key) == bound
+		if beyond != s.backward {
 			best, found = r, true
 		}
 	}
 	if !found {
-		s.scan(index)
+		s.pass(p)
 		return
 	}
-	if passed && s.backward {
+	if beyond && s.backward {
 		key = best.key(path)
 	}
-	s.paths[index] = key // and so the next batch has room for it
-	s.yield(index, key, best.value)
+	s.paths[p.index] = key // and so the next batch has room for it
+	s.yield(p.index, key, best.value)
+}
+
+// pass takes a probe back from a cell to its layer.
+func (s *seek) pass(p probe) {
+	id, path := layerOf(p.word), s.paths[p.index]
+	s.paths[p.index] = path[:len(path)-s.tree.layers[id].width]
+	p.at, p.passed = linkTo(id), true
+	s.probes = append(s.probes, p)
 }
 
 // scan answers one bound the slow way.
