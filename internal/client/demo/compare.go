@@ -64,7 +64,8 @@ var ways = []way{
 }
 
 // Each query runs maxRuns times, or less often if that would take more than
-// maxTime. Without an index, one that takes longer than patience is given up.
+// maxTime after the first run. Without an index, one that takes longer than
+// patience is given up.
 const (
 	minRuns  = 3
 	maxRuns  = 2000
@@ -77,6 +78,7 @@ const queryCanceled = "57014"
 // An outcome is what one query did one way. It has no answers if it was given up.
 type outcome struct {
 	median  time.Duration
+	first   time.Duration // which may have prepared the index for this kind of search
 	answers []string
 }
 
@@ -134,10 +136,14 @@ func (d *demo) measure(q query) (outcome, error) {
 			return outcome{}, err
 		}
 		times = append(times, time.Since(start))
+		if len(times) == 1 {
+			begun = time.Now()
+		}
 		answers = append(answers, cmp.Or(answer.String, "NULL"))
 	}
+	first := times[0]
 	slices.Sort(times)
-	return outcome{times[len(times)/2], answers}, nil
+	return outcome{median: times[len(times)/2], first: first, answers: answers}, nil
 }
 
 // show prints a query with its first arguments, its answer to them, and its plan.
@@ -150,7 +156,7 @@ func (d *demo) show(q query, o outcome) error {
 	}
 	result := "given up"
 	if len(o.answers) > 0 {
-		result = o.answers[0]
+		result = fmt.Sprintf("%s (first run %v)", o.answers[0], round(o.first))
 	}
 	if given := fmt.Sprint(args...); len(given) > 40 {
 		result = fmt.Sprintf("for %s...]: %s", given[:40], result)

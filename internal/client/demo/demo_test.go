@@ -37,7 +37,7 @@ func TestRunRefusesAnEmptyTable(t *testing.T) {
 }
 
 func TestSummaryNamesLosses(t *testing.T) {
-	took := func(d time.Duration) outcome { return outcome{d, []string{"1"}} }
+	took := func(d time.Duration) outcome { return outcome{median: d, answers: []string{"1"}} }
 	var outcomes [][]outcome
 	for range queries {
 		outcomes = append(outcomes, []outcome{took(2), took(3), {}})
