@@ -1,4 +1,4 @@
-// Steps that the functions in asm_amd64.s share.
+// Steps that the assembly functions share.
 //
 // Registers: CX key, Y0 key in each lane, R8 node, DI block, SI slot, R10 zero.
 
@@ -95,20 +95,20 @@
 // HOME is node.position, from leaf R8 and a distance in DX. It sets DI and the slot's number in
 // SI, and jumps to done. It jumps to decline for a dense leaf or noKey.
 #define HOME(done) \
-	LEAF                \
-	SUBQ         $1, BX \
-	JCS          decline \
-	POSITION(AX)        \
-	JMP          done   \
-guided:                 \
-	CODE                \
-	VMOVD        DX, X1 \
-	VPBROADCASTD X1, Y1 \
-	TOP                 \
-	MIDDLE              \
-	IMUL3L       $512, SI, AX \
-	PREFETCHT0   512(DI)(AX*1) /* the slots' page */ \
-	BOTTOM              \
+	LEAF                       \
+	SUBQ         $1, BX        \
+	JCS          decline       \
+	POSITION(AX)               \
+	JMP          done          \
+guided:                        \
+	CODE                       \
+	VMOVD        DX, X1        \
+	VPBROADCASTD X1, Y1        \
+	TOP                        \
+	MIDDLE                     \
+	IMUL3L       $512, SI, AX  \
+	PREFETCHT0   512(DI)(AX*1) /* to find the slots' page while the bottom row loads */ \
+	BOTTOM                     \
 	JMP          done
 
 // READ begins a lookup. It ends with R8 at the key's leaf, R9 its observed version and DX the
