@@ -25,6 +25,12 @@ func (t *tree) GetBatch(keys []int64, values []uint64, found []bool) {
 			answerGets(&b, values, found)
 			advance(&b, up)
 		}
+		b.searchDense(up, func(i uint8, k int64, value uint64) {
+			values[i], found[i] = 0, false
+			if k == b.keys[i] {
+				values[i], found[i] = value, true
+			}
+		})
 		for _, i := range b.alone.all() {
 			values[i], found[i] = t.Get(b.keys[i])
 		}
@@ -59,6 +65,9 @@ func (t *tree) nearestBatch(keys, results []int64, values []uint64, found []bool
 			answerNearest(&b, results, values, found, dir)
 			advance(&b, dir)
 		}
+		b.searchDense(dir, func(i uint8, k int64, value uint64) {
+			results[i], values[i], found[i] = k, value, true
+		})
 		for _, i := range b.alone.all() {
 			results[i], values[i], found[i] = t.nearest(b.keys[i], dir)
 		}

@@ -17,7 +17,7 @@ type batch struct {
 
 	todo   list // the lookups that have further to go
 	guided list // those whose leaves have guides
-	alone  list // those left to Get, Floor or Ceil: they met a writer, a dense leaf, noKey or a span's end
+	alone  list // those that the stages cannot settle: they met a writer, a dense leaf, noKey or a span's end
 }
 
 // A list holds the numbers of some of a batch's lookups.
