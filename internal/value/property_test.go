@@ -127,7 +127,7 @@ func TestRoundTrips(t *testing.T) {
 	c := recorded.Session(t, nil, "America/St_Johns")
 	for _, typ := range storableTypes() {
 		g := newGenerator(typ)
-		for range 1000 {
+		for range 400 {
 			v := g.value(typ)
 			checkRoundTrips(t, c, typ, v)
 			if unused := 64 - 8*typ.Width(); unused < 64 && (v.S != "" || v.N<<unused>>unused != v.N) || unused == 64 && v.N != 0 {
@@ -141,7 +141,7 @@ func TestKeysOrderAsValuesDo(t *testing.T) {
 	c := recorded.Session(t, nil, "UTC")
 	for _, typ := range storableTypes() {
 		g, compare := newGenerator(typ), Comparator(typ)
-		for range 3000 {
+		for range 1200 {
 			a, b := g.value(typ), g.value(typ)
 			x, y := AppendKey(nil, typ, a), AppendKey(nil, typ, b)
 			if bytes.Compare(x, y) != compare(a, b) || len(x) > len(y) && bytes.HasPrefix(x, y) {

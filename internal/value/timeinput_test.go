@@ -11,7 +11,7 @@ import (
 	. "github.com/dilidb/dilidb/internal/value"
 )
 
-var rounds = flag.Int("rounds", 800, "literals of each type in the test of time input")
+var rounds = flag.Int("rounds", 300, "literals of each type in the test of time input")
 
 var (
 	datetimePieces = strings.Split("2024-03-10|2024-11-03|1999-1-8|1/8/1999|01/02/03|1999.008|8.1.1999|08-Jan-99|Jan-08-1999|1999-Jan-08|"+

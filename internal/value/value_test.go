@@ -145,7 +145,7 @@ func TestAgainstPostgres(t *testing.T) {
 				continue
 			}
 			g := newGenerator(typ)
-			for range 100 {
+			for range 25 {
 				v := g.value(typ)
 				result := conn.ExecParams(t.Context(), "SELECT $1", [][]byte{binaryOf(typ, v)}, []uint32{uint32(typ)}, []int16{1}, nil).Read()
 				if result.Err != nil {

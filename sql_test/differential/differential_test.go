@@ -98,6 +98,7 @@ func (p *pair) run(inspect func(sql string, params []string)) {
 func (p *pair) round(r *rand.Rand, lookups bool, inspect func(sql string, params []string)) {
 	g := &generator{Rand: r, constants: r, lookups: lookups}
 	p.setUp("ROLLBACK", "DROP TABLE IF EXISTS t0, t1, t2")
+	p.setUp(createEnum...)
 	schema := g.schema()
 	p.setUp(schema...)
 	if err := p.ours.DeallocateAll(p.t.Context()); err != nil {

@@ -29,6 +29,12 @@ const (
 	words = "|a|a|b|ab|abc|a b|B|é|z|10|9"
 )
 
+// createEnum adds some labels out of their order.
+var createEnum = []string{
+	"DROP TYPE IF EXISTS mood CASCADE", "CREATE TYPE mood AS ENUM ('low', 'ok', 'glad')",
+	"ALTER TYPE mood ADD VALUE 'good' AFTER 'ok'", "ALTER TYPE mood ADD VALUE 'sad' BEFORE 'low'",
+}
+
 func kindOf(name, family, values string) *kind {
 	return &kind{name, family, strings.Split(values, "|")}
 }
@@ -45,12 +51,16 @@ var (
 		kindOf("inet", "network", networks+"|10.0.0.1/8|10.1.2.3/16|::1/64"), kindOf("cidr", "network", networks),
 		kindOf("time", "clock", "00:00|00:00:00.000001|09:30|12:00|23:59:59.999999|24:00"),
 		kindOf("uuid", "uuid", uuids),
+		kindOf("jsonb", "json", `null|1|2.5|"a"|"b"|true|[]|[1]|[1, 2]|{}|{"a": 1}|{"a": [2]}|{"b": 1}|{"a": 1, "b": null}`),
+		kindOf("mood", "enum", "sad|low|ok|good|glad"),
 		kindOf("bool", "bool", "t|f"),
 	}
 )
 
 // hasExtremes reports whether min and max take it.
-func (k *kind) hasExtremes() bool { return k.family != "bool" && k.family != "uuid" }
+func (k *kind) hasExtremes() bool {
+	return k.family != "bool" && k.family != "uuid" && k.family != "json"
+}
 
 func (k *kind) integer() bool { return strings.HasPrefix(k.name, "int") }
 

@@ -135,7 +135,8 @@ func TestTypesUnderOddSettings(t *testing.T) {
 	p.local = connect(t, testserver.Start(t, server.Config{}).URL())
 	p.source.run(`CREATE DOMAIN code AS varchar(5); CREATE DOMAIN short_code AS code;
 		CREATE TABLE t (id bigserial PRIMARY KEY, b bool, i int2, f float4, g float8, n numeric(10, 3), m numeric, c char(4), "é" text,
-			d date, ts timestamp(3), tz timestamptz, iv interval, by bytea, u uuid, a int[], ta text[], dom short_code);
+			d date, ts timestamp(3), tz timestamptz, iv interval, by bytea, u uuid, a int[], ta text[], dom short_code,
+			ip inet DEFAULT '10.1.2.3/8', net cidr DEFAULT '::/0', tm time DEFAULT '24:00', jb jsonb DEFAULT '{"é": 1.0}');
 		CREATE PUBLICATION p FOR TABLE t`)
 	for _, setting := range []string{"DateStyle = 'SQL, DMY'", "IntervalStyle = sql_standard", "extra_float_digits = -5", "TimeZone = 'Asia/Kolkata'",
 		"bytea_output = escape", "client_encoding = LATIN1", "standard_conforming_strings = off", "quote_all_identifiers = on",

@@ -45,6 +45,7 @@ type state struct {
 	// Its own table is named for its generation. Each row has the same extra columns.
 	generation, extras int
 	keys               []int
+	labels             []label // of its own enum, in order
 }
 
 type item struct {
@@ -62,6 +63,7 @@ func newWorkload(t testing.TB, c client, seed uint64) *workload {
 	for i := range l.writers {
 		l.writers[i] = &writer{id: i, random: rand.New(rand.NewPCG(seed, uint64(i))), states: []state{{items: map[int]item{}}}}
 		mustQuery(t, c, fmt.Sprintf("INSERT INTO progress VALUES (%d, 0); CREATE TABLE own_%[1]d_0 (key int PRIMARY KEY)", i))
+		mustQuery(t, c, createLevels(i))
 	}
 	return l
 }
@@ -89,6 +91,7 @@ func (l *workload) run(connect func() client, n int, expected func(error) bool) 
 
 func (s state) clone() state {
 	s.items, s.keys = maps.Clone(s.items), slices.Clone(s.keys)
+	s.labels = slices.Clone(s.labels)
 	return s
 }
 
@@ -141,7 +144,9 @@ func (a *attempt) change() {
 	slot := a.random.IntN(slotCount)
 	old, exists := a.items[slot]
 	body := strings.Repeat(strconv.Itoa(a.count%10), 1<<a.random.IntN(14))
-	switch n := a.random.IntN(10); {
+	switch n := a.random.IntN(12); {
+	case n >= 10:
+		a.changeLevels()
 	case n == 0:
 		before := a.clone()
 		a.do("SAVEPOINT s")
@@ -249,6 +254,7 @@ func (l *workload) compare(c client, states []state) {
 			own = append(own, row)
 		}
 		l.expect(c, "SELECT * FROM "+s.table(i)+" ORDER BY key", own)
+		l.compareLevels(c, i, s.labels)
 	}
 	for account, sum := range sums {
 		balances = append(balances, texts(account, sum))
@@ -256,7 +262,7 @@ func (l *workload) compare(c client, states []state) {
 	l.expect(c, "SELECT * FROM progress ORDER BY writer", counts)
 	l.expect(c, "SELECT * FROM items ORDER BY writer, slot", items)
 	l.expect(c, "SELECT * FROM accounts ORDER BY id", balances)
-	l.expect(c, "SELECT dilidb_check()", [][]string{texts(3 + writerCount)}) // so no other table is there
+	l.expect(c, "SELECT dilidb_check()", [][]string{texts(3 + 2*writerCount)}) // so no other table is there
 }
 
 func (l *workload) expect(c client, sql string, want [][]string) {

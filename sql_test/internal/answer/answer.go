@@ -48,7 +48,7 @@ func Ask(t testing.TB, conn *pgx.Conn, mode pgx.QueryExecMode, sql string, param
 		fields = slices.Clone(rows.FieldDescriptions())
 	}
 	for _, f := range fields {
-		a.Columns = append(a.Columns, f.Name+" "+value.Type(f.DataTypeOID).Format(f.TypeModifier))
+		a.Columns = append(a.Columns, f.Name+" "+typeName(f))
 	}
 	zone, _, _ := value.LoadZone(conn.PgConn().ParameterStatus("TimeZone"))
 	session := &value.Context{Zone: zone, ExtraFloatDigits: 1}
@@ -67,6 +67,15 @@ func Ask(t testing.TB, conn *pgx.Conn, mode pgx.QueryExecMode, sql string, param
 	}
 	a.Tag = rows.CommandTag().String()
 	return a
+}
+
+// typeName hides the OID of a type that a user made, which differs between servers.
+func typeName(f pgconn.FieldDescription) string {
+	const firstUserOID = 16384
+	if f.DataTypeOID >= firstUserOID {
+		return "user-defined"
+	}
+	return value.Type(f.DataTypeOID).Format(f.TypeModifier)
 }
 
 func text(t testing.TB, session *value.Context, f pgconn.FieldDescription, raw []byte) string {
