@@ -57,12 +57,12 @@ func TestLookingAheadChangesNoAnswer(t *testing.T) {
 
 // BenchmarkPipeline times the server alone, without sockets, for each lookup of a pipeline of 100.
 func BenchmarkPipeline(b *testing.B) {
-	const rows, length, pipelines = 2_000_000, 100, 2000
+	const length, pipelines = 100, 2000
 	var rounds [][]byte
 	for range pipelines {
 		var sent messages
 		for range length {
-			key := be.AppendUint64(nil, rand.Uint64N(rows))
+			key := be.AppendUint64(nil, rand.Uint64N(benchRows))
 			sent = append(sent,
 				&wire.Bind{PreparedStatement: "q", ParameterFormatCodes: []int16{1}, Parameters: [][]byte{key}, ResultFormatCodes: []int16{1}},
 				&wire.Describe{ObjectType: 'P'}, execute)
@@ -71,9 +71,7 @@ func BenchmarkPipeline(b *testing.B) {
 	}
 	for _, method := range []string{"dili", "btree"} {
 		b.Run("index="+method, func(b *testing.B) {
-			r := newRig(b, Config{})
-			r.expect("C(SELECT 2000000) C(CREATE INDEX) Z(I)",
-				query(fmt.Sprintf("CREATE TABLE t AS SELECT k, k AS v FROM generate_series(0::bigint, %d) k; CREATE UNIQUE INDEX ON t USING %s (k)", rows-1, method)))
+			r := newBenchRig(b, method)
 			login := encode(hello, &wire.Parse{Name: "q", Query: "SELECT v FROM t WHERE k = $1"})
 			for b.Loop() {
 				sent := []io.Reader{bytes.NewReader(login)}
@@ -85,4 +83,31 @@ func BenchmarkPipeline(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*length*pipelines), "ns/lookup")
 		})
 	}
+}
+
+// BenchmarkJoin times the server alone, for each probe of a join of 1,000.
+func BenchmarkJoin(b *testing.B) {
+	const probes, statements = 1000, 500
+	sent := messages{hello, &wire.Parse{Query: "SELECT count(*), sum(v) FROM unnest($1::bigint[]) p (k) JOIN t ON t.k = p.k"}}
+	for range statements {
+		array := []byte(number(1) + number(0) + number(20) + number(probes) + number(1))
+		for range probes {
+			array = be.AppendUint64(append(array, number(8)...), rand.Uint64N(benchRows))
+		}
+		sent = append(sent, &wire.Bind{ParameterFormatCodes: []int16{1}, Parameters: [][]byte{array}}, execute, syncUp)
+	}
+	all, r := encode(sent...), newBenchRig(b, "dili")
+	for b.Loop() {
+		newConn(r.Server, tape{sent: bytes.NewReader(all), received: io.Discard}).serve()
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*probes*statements), "ns/probe")
+}
+
+const benchRows = 2_000_000
+
+func newBenchRig(b *testing.B, method string) *rig {
+	r := newRig(b, Config{})
+	r.expect("C(SELECT 2000000) C(CREATE INDEX) Z(I)", query(fmt.Sprintf(
+		"CREATE TABLE t AS SELECT k, k AS v FROM generate_series(0::bigint, %d) k; CREATE UNIQUE INDEX ON t USING %s (k)", benchRows-1, method)))
+	return r
 }

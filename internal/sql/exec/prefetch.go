@@ -61,6 +61,9 @@ func firstScan(p *plan.Plan) *plan.Scan {
 	for len(node.Inputs()) > 0 {
 		node = node.Inputs()[0]
 	}
-	scan, _ := node.(*plan.Scan)
+	scan, ok := node.(*plan.Scan)
+	if !ok || scan.Skip != nil {
+		return nil
+	}
 	return scan
 }
