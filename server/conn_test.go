@@ -132,13 +132,9 @@ func lookups(t testing.TB, n int) func() {
 }
 
 func TestAPreparedLookupDoesNotAllocate(t *testing.T) {
-	if n := testing.AllocsPerRun(1000, lookups(t, 1)); n != 0 {
-		t.Errorf("%v allocations a round trip", n)
-	}
-}
-
-func BenchmarkPipelineOf100(b *testing.B) {
-	for round := lookups(b, 100); b.Loop(); {
-		round()
+	for _, length := range []int{1, 100} {
+		if n := testing.AllocsPerRun(200, lookups(t, length)); n != 0 {
+			t.Errorf("%v allocations for a pipeline of %d", n, length)
+		}
 	}
 }

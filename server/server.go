@@ -89,7 +89,7 @@ func (s *Server) Serve(l net.Listener) error {
 	for {
 		socket, err := l.Accept()
 		if err != nil {
-			if err = s.acceptFailed(err); err != nil {
+			if err := s.acceptFailed(err); err != nil {
 				return err
 			}
 			continue

@@ -94,7 +94,8 @@ func (o *serveOptions) password() (string, error) {
 		return "", fmt.Errorf("--password-file: %w", err)
 	}
 	line, _, _ := strings.Cut(strings.TrimPrefix(string(text), "\uFEFF"), "\n")
-	if line = strings.TrimSuffix(line, "\r"); line == "" {
+	line = strings.TrimSuffix(line, "\r")
+	if line == "" {
 		return "", fmt.Errorf("--password-file: the first line of %s is empty", o.passwordFile)
 	}
 	return line, nil

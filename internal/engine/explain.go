@@ -34,7 +34,8 @@ func parseExplainOptions(list []*pg.Node) (o explainOptions, err error) {
 			_, err = sqltext.Bool(option)
 		case "format":
 			format := sqltext.Text(option.Arg)
-			if o.json = format == "json"; !o.json && format != "text" {
+			o.json = format == "json"
+			if !o.json && format != "text" {
 				err = sqlerr.Unsupported("EXPLAIN (FORMAT " + format + ")")
 			}
 		default:
@@ -55,10 +56,12 @@ func (s *Session) explain(p *portal, n *pg.ExplainStmt) error {
 	}
 	start, statement, tree, params := time.Now(), p.statement, n.Query, p.params
 	if execute := tree.GetExecuteStmt(); execute != nil {
-		if statement, params, err = s.executeArguments(statement.text, execute); err != nil {
+		statement, params, err = s.executeArguments(statement.text, execute)
+		if err != nil {
 			return err
 		}
-		if tree, err = statement.tree(); err != nil {
+		tree, err = statement.tree()
+		if err != nil {
 			return err
 		}
 	}
@@ -88,6 +91,7 @@ func (s *Session) explain(p *portal, n *pg.ExplainStmt) error {
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 
+// writeText writes a step and its inputs. arrow is what comes before the step's title.
 func (o explainOptions) writeText(out *rowList, step *exec.Step, indent int, arrow string) {
 	if step.Label != "" {
 		out.add(strings.Repeat(" ", indent) + step.Label)
@@ -105,6 +109,7 @@ func (o explainOptions) writeText(out *rowList, step *exec.Step, indent int, arr
 	}
 }
 
+// figures returns what follows a step's title: its estimates, and what it did.
 func (o explainOptions) figures(step *exec.Step) (text string) {
 	if o.costs {
 		text = fmt.Sprintf("  (cost=%.2f..%.2f rows=%.0f width=%d)", step.Startup, step.Cost, step.Rows, step.Width)

@@ -37,6 +37,7 @@ func (s *Session) ownFunctions() (all []*builtin.Func) {
 	return all
 }
 
+// function defines one, with the types of its result and its arguments.
 func (s *Session) function(name string, v builtin.Volatility, result value.Type, call func([]value.Value) (value.Value, error), args ...value.Type) {
 	s.functions[name] = append(s.functions[name], &builtin.Func{
 		Name: name, Args: args, Result: result, Volatility: v,

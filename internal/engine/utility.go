@@ -1,15 +1,11 @@
 package engine
 
 import (
-	"cmp"
+	"time"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
-	"google.golang.org/protobuf/proto"
 
 	"github.com/dilidb/dilidb/internal/sql/ddl"
-	"github.com/dilidb/dilidb/internal/sql/exec"
-	"github.com/dilidb/dilidb/internal/sql/expr"
-	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
@@ -52,9 +48,7 @@ func (s *Session) utility(p *portal, tree *pg.Node) (err error) {
 	case *pg.Node_VacuumStmt:
 		p.command, err = s.vacuum(text, n.VacuumStmt)
 	case *pg.Node_CheckPointStmt:
-		if p.command, err = "CHECKPOINT", s.requireSuperuser("CHECKPOINT"); err == nil {
-			err = s.db.checkpoint()
-		}
+		p.command, err = "CHECKPOINT", s.checkpoint()
 	case *pg.Node_CreateTableAsStmt:
 		err = s.createTableAs(p, tree, n.CreateTableAsStmt)
 	case *pg.Node_SelectStmt:
@@ -69,6 +63,7 @@ func (s *Session) utility(p *portal, tree *pg.Node) (err error) {
 	return err
 }
 
+// define runs DDL, or refuses a statement that dilidb does not have.
 func (s *Session) define(text *sqltext.Statement, tree *pg.Node) (tag string, err error) {
 	tag, run := ddl.Find(tree)
 	if run == nil {
@@ -80,6 +75,7 @@ func (s *Session) define(text *sqltext.Statement, tree *pg.Node) (tag string, er
 	return tag, run(s.definer(text))
 }
 
+// definer returns what runs DDL in the session.
 func (s *Session) definer(text *sqltext.Statement) *ddl.Runner {
 	return &ddl.Runner{
 		Conn: s.conn(), Store: s.db.store, Catalog: s.catalog, Planner: &s.planner, Constraints: s.constraints,
@@ -113,105 +109,26 @@ func (s *Session) utilityResult(tree *pg.Node) (Result, error) {
 	return Result{}, nil
 }
 
-func textResult(names ...string) Result {
-	r := Result{Returns: true}
-	for _, name := range names {
-		r.Columns = append(r.Columns, plan.Column{Name: name, Type: value.Text, Mod: value.NoMod})
+func (s *Session) checkpoint() error {
+	if err := s.requireSuperuser("CHECKPOINT"); err != nil {
+		return err
 	}
-	return r
+	return s.inBackground(s.db.checkpoint)
 }
 
-// rowList is the rows of a utility.
-type rowList []expr.Row
-
-func (l *rowList) add(texts ...string) {
-	row := make(expr.Row, len(texts))
-	for i, text := range texts {
-		row[i] = value.OfText(text)
-	}
-	*l = append(*l, row)
-}
-
-func (l *rowList) Next(limit int) ([]expr.Row, error) {
-	rows := (*l)[:min(limit, len(*l))]
-	*l = (*l)[len(rows):]
-	return rows, nil
-}
-
-// innerQuery returns the statement that a utility plans, or nil.
-func innerQuery(tree *pg.Node) *pg.Node {
-	if selectInto(tree) != nil {
-		query := proto.CloneOf(tree)
-		firstSelect(query).IntoClause = nil
-		return query
-	}
-	return cmp.Or(tree.GetExplainStmt().GetQuery(), tree.GetDeclareCursorStmt().GetQuery(), tree.GetCreateTableAsStmt().GetQuery())
-}
-
-func selectInto(tree *pg.Node) *pg.IntoClause { return firstSelect(tree).GetIntoClause() }
-
-func firstSelect(tree *pg.Node) *pg.SelectStmt {
-	n := tree.GetSelectStmt()
-	for n.GetLarg() != nil {
-		n = n.Larg
-	}
-	return n
-}
-
-// planOnce plans a statement within p's, for one execution.
-func (s *Session) planOnce(p *prepared, tree *pg.Node) (*plan.Plan, error) {
-	planned, err := s.planner.Plan(p.request(tree, false))
-	if err != nil {
-		return nil, err
-	}
-	return planned, s.authorize(planned)
-}
-
-// runPlan runs a plan to its end, and returns the count of rows that it wrote.
-func (s *Session) runPlan(p *plan.Plan, params []value.Value, take func(expr.Row) error) (int64, error) {
-	q := exec.New(p, s.conn())
-	q.Start(params, nil)
-	defer q.Close()
-	for {
-		rows, err := q.Next(exec.BatchSize)
-		if len(rows) == 0 || err != nil {
-			return q.Affected, err
-		}
-		for _, row := range rows {
-			if err := take(row); err != nil {
-				return 0, err
-			}
+// inBackground runs upkeep of the whole database, and waits for it. If the
+// statement is interrupted, the work goes on without it.
+func (s *Session) inBackground(work func() error) error {
+	done := make(chan error, 1)
+	s.db.background.Go(func() { done <- work() })
+	for s.tx.Err() == nil {
+		select {
+		case err := <-done:
+			return err
+		case <-time.After(upkeepInterval):
 		}
 	}
-}
-
-func (s *Session) createTableAs(p *portal, tree *pg.Node, n *pg.CreateTableAsStmt) error {
-	p.command = "CREATE TABLE AS"
-	if n.Objtype != pg.ObjectType_OBJECT_TABLE {
-		return sqlerr.Unsupported("CREATE MATERIALIZED VIEW")
-	}
-	if err := s.checkWritable(p.command); err != nil {
-		return err
-	}
-	query := innerQuery(tree)
-	planned, err := s.planOnce(p.statement, query)
-	if err != nil {
-		return err
-	}
-	created, err := s.definer(p.statement.text).CreateTableAs(n.Into, planned.Columns, n.IfNotExists)
-	if created == nil || n.Into.SkipData {
-		return err
-	}
-	heap := created.Heap
-	snapshot := s.tx.Snapshot()
-	defer snapshot.Release()
-	p.command, p.written = "SELECT", 0
-	_, err = s.runPlan(planned, p.params, func(row expr.Row) error {
-		p.written++
-		_, err := heap.Insert(snapshot, row)
-		return cmp.Or(err, s.memory.Grow(exec.SizeOf(row)))
-	})
-	return err
+	return s.tx.Err()
 }
 
 func (s *Session) lock(text *sqltext.Statement, n *pg.LockStmt) error {
@@ -226,6 +143,7 @@ func (s *Session) lock(text *sqltext.Statement, n *pg.LockStmt) error {
 	return nil
 }
 
+// discard runs a DISCARD, which spares the portal that it runs in.
 func (s *Session) discard(running *portal, what pg.DiscardMode) (tag string, err error) {
 	switch what {
 	case pg.DiscardMode_DISCARD_PLANS:

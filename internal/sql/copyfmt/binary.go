@@ -23,9 +23,11 @@ func (r *Reader) binaryHeader() error {
 	if !in.has(4) {
 		return in.short(badFormat("invalid COPY file header (missing flags)"))
 	}
-	if flags := be.Uint32(in.take(4)); flags&oidsFlag != 0 {
+	flags := be.Uint32(in.take(4))
+	if flags&oidsFlag != 0 {
 		return badFormat("invalid COPY file header (WITH OIDS)")
-	} else if flags > oidsFlag {
+	}
+	if flags > oidsFlag {
 		return badFormat("unrecognized critical flags in COPY file header")
 	}
 	if !in.has(4) || int32(be.Uint32(in.data)) < 0 {

@@ -107,9 +107,12 @@ func (l *lexer) skipComment() bool {
 	for depth := 0; l.at < len(l.text); {
 		switch l.text[l.at:min(l.at+2, len(l.text))] {
 		case "/*":
-			depth, l.at = depth+1, l.at+2
+			depth++
+			l.at += 2
 		case "*/":
-			if depth, l.at = depth-1, l.at+2; depth == 0 {
+			depth--
+			l.at += 2
+			if depth == 0 {
 				return true
 			}
 		default:

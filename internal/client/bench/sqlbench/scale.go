@@ -61,7 +61,8 @@ type sizing struct {
 
 func (b *bench) footprint(set keyset.Set) (_ Footprint, err error) {
 	z := &sizing{bench: b, data: newData(set), f: Footprint{Keys: set.Name, Rows: len(set.Keys)}}
-	if z.dilidb, err = startDilidb(b.Dilidb, b.scratch, "dili"); err != nil {
+	z.dilidb, err = startDilidb(b.Dilidb, b.scratch, "dili")
+	if err != nil {
 		return z.f, err
 	}
 	defer func() { err = errors.Join(err, z.dilidb.close()) }()
@@ -90,13 +91,21 @@ func (z *sizing) load() error {
 		return err
 	}
 	z.f.Load = time.Since(start)
-	heap, err1 := z.number("SELECT pg_relation_size('t')")
-	index, err2 := z.number("SELECT pg_relation_size('t_k')")
-	err3 := s.do(z.ctx, "CHECKPOINT")
-	live, err4 := z.liveHeap()
 	rows := float64(z.f.Rows)
+	heap, err := z.number("SELECT pg_relation_size('t')")
+	if err != nil {
+		return err
+	}
+	index, err := z.number("SELECT pg_relation_size('t_k')")
+	if err != nil {
+		return err
+	}
+	if err := s.do(z.ctx, "CHECKPOINT"); err != nil {
+		return err
+	}
+	live, err := z.liveHeap()
 	z.f.Live, z.f.Heap, z.f.Index = live/rows, heap/rows, index/rows
-	return errors.Join(err1, err2, err3, err4)
+	return err
 }
 
 func (z *sizing) number(sql string) (float64, error) {
@@ -192,19 +201,30 @@ func (z *sizing) steady() error {
 	return nil
 }
 
+// versions measures what updates add while a snapshot keeps the old rows.
 func (z *sizing) versions() error {
 	reader, err := z.dilidb.connect(z.ctx)
 	if err != nil {
 		return err
 	}
 	defer reader.Close(z.ctx)
-	err1 := z.dilidb.do(z.ctx, "VACUUM")
-	_, err2 := reader.Exec(z.ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1").ReadAll()
-	before, err3 := z.liveHeap()
-	updated, err4 := z.number("WITH u AS (UPDATE t SET v = v + 1 WHERE v % 4 = 0 RETURNING 1) SELECT count(*) FROM u")
-	after, err5 := z.liveHeap()
+	if err := z.dilidb.do(z.ctx, "VACUUM"); err != nil {
+		return err
+	}
+	if err := reader.Exec(z.ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1").Close(); err != nil {
+		return err
+	}
+	before, err := z.liveHeap()
+	if err != nil {
+		return err
+	}
+	updated, err := z.number("WITH u AS (UPDATE t SET v = v + 1 WHERE v % 4 = 0 RETURNING 1) SELECT count(*) FROM u")
+	if err != nil {
+		return err
+	}
+	after, err := z.liveHeap()
 	z.f.Version = (after - before) / updated
-	return errors.Join(err1, err2, err3, err4, err5)
+	return err
 }
 
 // restart kills the server, so that it has the log of the updates to replay.

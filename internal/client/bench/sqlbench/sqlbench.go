@@ -92,10 +92,12 @@ type bench struct {
 
 func newBench(ctx context.Context, o Options) (b *bench, err error) {
 	b = &bench{Options: o, ctx: ctx}
-	if b.scratch, err = os.MkdirTemp("", "dilibench"); err != nil {
+	b.scratch, err = os.MkdirTemp("", "dilibench")
+	if err != nil {
 		return nil, err
 	}
-	if b.Dilidb, err = findDilidb(ctx, o.Dilidb, b.scratch); err != nil {
+	b.Dilidb, err = findDilidb(ctx, o.Dilidb, b.scratch)
+	if err != nil {
 		return nil, errors.Join(err, b.close())
 	}
 	pg, err := startPostgres()
