@@ -94,7 +94,7 @@ func (s *Server) Serve(l net.Listener) error {
 			}
 			continue
 		}
-		c := newConn(s, socket)
+		c := newConn(s, direct(socket))
 		if !s.whileOpen(func() { s.arrive(c) }) {
 			socket.Close()
 		}
