@@ -96,6 +96,8 @@ var dialogues = []struct {
 		query("SELECT p.name, parameter_types, from_sql, c.name, is_holdable FROM pg_prepared_statements p, pg_cursors c")},
 		`C(PREPARE) C(DECLARE CURSOR) Z(I) T D["p" "{integer}" "t" "c" "t"] C(SELECT 1) Z(I)`},
 	{"rows before an error are sent", messages{query("SELECT 10 / (3 - n) FROM generate_series(1, 5) n")}, `T D["5"] D["10"] E(22012) Z(I)`},
+	{"READ ONLY ends with its savepoint", messages{query("BEGIN; SAVEPOINT s; SET TRANSACTION READ ONLY; RELEASE s; DELETE FROM t")},
+		"C(BEGIN) C(SAVEPOINT) C(SET) C(RELEASE) C(DELETE 0) Z(T)"},
 	{"names", messages{
 		&wire.Parse{Name: "a-1", Query: "SELECT 1"}, &wire.Parse{Name: "a-1", Query: "SELECT 2"}, syncUp,
 		&wire.Bind{DestinationPortal: "p", PreparedStatement: "a-1"}, &wire.Bind{DestinationPortal: "p", PreparedStatement: "a-1"}, syncUp,

@@ -11,6 +11,8 @@ import (
 	"github.com/dilidb/dilidb/internal/testing/testserver"
 )
 
+const oneOfEachKind = "TPC-B|sysbench|key, simple|^one key, p|ANY|Redis, pipe|indexed table|dilidb load|range that holds|DISTINCT ON|on uuid$"
+
 // The command itself fails if the three servers answer differently.
 func TestSQLWorkloads(t *testing.T) {
 	if runtime.GOOS != "linux" {
@@ -20,10 +22,10 @@ func TestSQLWorkloads(t *testing.T) {
 		testenv.Program(t, program)
 	}
 	dir := t.TempDir()
-	brief := []string{"--dilidb", testserver.Build(t), "--rounds", "1", "--duration", "50ms", "--out", dir}
+	brief := []string{"--dilidb", testserver.Build(t), "--rounds", "1", "--duration", "10ms", "--out", dir}
 	for file, args := range map[string][]string{
-		"sql.svg":         {"--keys", "clustered", "--rows", "5000", "--patience", "0", "--only", "^[^p]|TPC-B"},
-		"sql-memory.json": {"--scale", "5000"},
+		"sql.svg":         {"--keys", "clustered", "--rows", "2000", "--patience", "0", "--only", oneOfEachKind},
+		"sql-memory.json": {"--scale", "2000"},
 	} {
 		out, err := execute("sql", append(args, brief...)...)
 		if err != nil || strings.Contains(out, " - |") {

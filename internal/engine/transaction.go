@@ -194,6 +194,7 @@ func (s *Session) transactionCommand(n *pg.TransactionStmt) (tag string, err err
 		if err != nil {
 			return "", err
 		}
+		s.modes = s.savepoints[i].modes // READ ONLY ends with the savepoint that it was set in
 		s.savepoints = s.savepoints[:i]
 		return "RELEASE", nil
 	case pg.TransactionStmtKind_TRANS_STMT_ROLLBACK_TO:
