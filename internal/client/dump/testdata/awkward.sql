@@ -14,6 +14,14 @@ INSERT INTO types VALUES
      '', '', '', '', '', '', 0, 'infinity', '-infinity', 'infinity', '-3 days 4 hours', '0',
      '00000000-0000-0000-0000-000000000000', '{}', '{}', '{}', '{}', '{}', '{}');
 
+CREATE TYPE "A mood" AS ENUM ('it''s', E'back\\slash', '');
+ALTER TYPE "A mood" ADD VALUE 'first' BEFORE 'it''s';
+CREATE TYPE unlabelled AS ENUM ();
+COMMENT ON TYPE unlabelled IS 'no labels';
+ALTER TABLE types ADD m "A mood" DEFAULT 'it''s' CHECK (m > 'first'), ADD am "A mood"[] DEFAULT '{"",NULL}',
+    ADD j json DEFAULT E' {"b":\t1, "b": "\\u0000"}', ADD jb jsonb DEFAULT '{"a": [1.50, "\n"]}',
+    ADD ip inet DEFAULT '10.1.2.3/8', ADD net cidr DEFAULT '2001:db8::/32', ADD tm time(3) DEFAULT '24:00';
+
 CREATE TABLE marked (t text);
 INSERT INTO marked VALUES (E'\uFEFFfirst'), ('\.'), ('\! echo no'), ('COMMIT;'), (E'\uFEFF');
 CREATE TABLE nothing ();
