@@ -40,6 +40,7 @@ func TestExamples(t *testing.T) {
 	}
 }
 
+// interpreter returns the start of the command line that runs a file in a language.
 func interpreter(t *testing.T, language string) []string {
 	switch language {
 	case "go":

@@ -63,7 +63,8 @@ func run(t *testing.T, at testserver.Address, command []string, args ...string) 
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, command[0], slices.Concat(command[1:], args)...)
-	cmd.Dir, cmd.Env = "testdata", append(at.Env(), "LC_ALL=C.UTF-8", "INDEX_METHOD=dili")
+	cmd.Dir = "testdata"
+	cmd.Env = append(at.Env(), "LC_ALL=C.UTF-8", "INDEX_METHOD=dili")
 	out, err := cmd.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s: %v\n%s", strings.Join(args, " "), err, out)

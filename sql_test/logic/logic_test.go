@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -17,42 +16,21 @@ import (
 	"github.com/dilidb/dilidb/server"
 )
 
-var (
-	createTable = regexp.MustCompile(`(?i)^\s*CREATE\s+TABLE\s+(\w+)`)
-	createIndex = regexp.MustCompile(`(?i)^\s*CREATE\s+(UNIQUE\s+)?INDEX\s+(\w+)\s+ON\s+(\w+)\s*\(\s*((\w+)[^,)]*)(,?)`)
-)
-
 // runner runs the records of one file.
 type runner struct {
 	*testing.T
 	conn   *pgconn.PgConn
-	tables map[string]string // each one's CREATE TABLE
 	labels map[string]string // the digest that all queries of a label must have
 }
 
 func newRunner(t *testing.T) *runner {
 	conn := testenv.Connect(t, testserver.Start(t, server.Config{}).URL())
-	return &runner{t, conn.PgConn(), map[string]string{}, map[string]string{}}
-}
-
-// withDili makes an index that leads with an integer a dili index of that column.
-func (r *runner) withDili(sql string) string {
-	if m := createTable.FindStringSubmatch(sql); m != nil {
-		r.tables[m[1]] = sql
-	}
-	m := createIndex.FindStringSubmatch(sql)
-	if m == nil || !regexp.MustCompile(`(?i)[(,]\s*`+m[5]+`\s+INTEGER\b`).MatchString(r.tables[m[3]]) {
-		return sql
-	}
-	if m[6] != "" { // one column of several is not unique
-		m[1] = ""
-	}
-	return fmt.Sprintf("CREATE %sINDEX %s ON %s USING dili (%s)", m[1], m[2], m[3], m[4])
+	return &runner{t, conn.PgConn(), map[string]string{}}
 }
 
 // fault returns what is wrong with the answer to a record, or "".
 func (r *runner) fault(rec record) string {
-	results, err := r.conn.Exec(r.Context(), r.withDili(rec.sql)).ReadAll()
+	results, err := r.conn.Exec(r.Context(), rec.sql).ReadAll()
 	switch {
 	case r.conn.IsClosed(), (err != nil) != (rec.head[1] == "error"):
 		return fmt.Sprint("error: ", err)
@@ -75,6 +53,7 @@ func (r *runner) fault(rec record) string {
 	return ""
 }
 
+// read returns the text of a file, which may be compressed.
 func read(t *testing.T, path string) string {
 	data, err := os.ReadFile(path)
 	if strings.HasSuffix(path, ".xz") {
@@ -94,22 +73,33 @@ func TestCorpus(t *testing.T) {
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
-			r, passed, failed := newRunner(t), 0, 0
-			for rec := range records(read(t, path)) {
-				if fault := r.fault(rec); fault == "" {
-					passed++
-				} else if failed++; failed <= 5 {
-					t.Errorf("line %d: %s\n%.300s", rec.line, fault, rec.sql)
-				}
-				if testing.Short() && passed == 300 {
-					break
-				}
-			}
-			t.Logf("%d passed, %d failed", passed, failed)
-			if passed == 0 {
-				t.Fail()
-			}
+			runFile(t, path)
 		})
+	}
+}
+
+// runFile runs a file's records on a new server, and reports the first few that fail.
+func runFile(t *testing.T, path string) {
+	const mostReported, shortRun = 5, 300
+	r := newRunner(t)
+	var passed, failed int
+	for rec := range records(read(t, path)) {
+		if testing.Short() && passed == shortRun {
+			break
+		}
+		fault := r.fault(rec)
+		if fault == "" {
+			passed++
+			continue
+		}
+		failed++
+		if failed <= mostReported {
+			t.Errorf("line %d: %s\n%.300s", rec.line, fault, rec.sql)
+		}
+	}
+	t.Logf("%d passed, %d failed", passed, failed)
+	if passed == 0 {
+		t.Fail()
 	}
 }
 

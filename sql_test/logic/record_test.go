@@ -30,22 +30,29 @@ func records(text string) iter.Seq[record] {
 			case block == nil && len(words) > 1 && (words[0] == "skipif" || words[0] == "onlyif"):
 				wanted = wanted && (words[0] == "onlyif") == (words[1] == "postgresql")
 			case len(words) > 0:
-				if block = append(block, line); len(block) == 1 {
+				if block == nil {
 					start = i + 1
 				}
+				block = append(block, line)
 			case block != nil:
 				r := newRecord(start, block)
-				if wanted && r.head[0] != "hash-threshold" && (r.head[0] == "halt" || !yield(r)) {
+				skipped := !wanted || r.head[0] == "hash-threshold"
+				block, wanted = nil, true
+				if skipped {
+					continue
+				}
+				if r.head[0] == "halt" || !yield(r) {
 					return
 				}
-				block, wanted = nil, true
 			}
 		}
 	}
 }
 
+// newRecord reads the lines of a record that starts at a line of its file.
 func newRecord(line int, block []string) record {
-	r, body := record{line: line, head: strings.Fields(block[0])}, block[1:]
+	r := record{line: line, head: strings.Fields(block[0])}
+	body := block[1:]
 	if cut := slices.Index(body, "----"); cut >= 0 {
 		body, r.want = body[:cut], body[cut+1:]
 	}
@@ -96,6 +103,7 @@ func (r record) values(rows [][][]byte) []string {
 	return values
 }
 
+// digest is how the corpus abbreviates a long result.
 func digest(values []string) string {
 	hash := md5.New()
 	for _, v := range values {

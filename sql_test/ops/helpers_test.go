@@ -28,6 +28,7 @@ func dial(a testserver.Address, options ...string) (*pgconn.PgConn, error) {
 	return pgconn.Connect(context.Background(), strings.Join(settings, " "))
 }
 
+// client is a connection that reports to a test.
 type client struct {
 	*pgconn.PgConn
 	t testing.TB
@@ -50,6 +51,7 @@ func login(a testserver.Address, options ...string) string {
 	return outcome(err)
 }
 
+// outcome returns an error's SQLSTATE, or its text if it has none, or "ok" for no error.
 func outcome(err error) string {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return e.Code
@@ -106,6 +108,7 @@ func subscribe(a testserver.Address) string {
 	return fmt.Sprintf("CREATE SUBSCRIPTION s CONNECTION '%s' PUBLICATION p WITH (connect = false)", a.URL())
 }
 
+// eventually waits until get returns what is wanted.
 func eventually(t testing.TB, what, want string, get func() string) {
 	t.Helper()
 	deadline := time.Now().Add(patience)

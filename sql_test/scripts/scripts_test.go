@@ -36,30 +36,44 @@ func eachScript(t *testing.T, then func(*testing.T, []step)) {
 	datadriven.Walk(t, "testdata", func(t *testing.T, path string) {
 		var steps []step
 		conn := connect(t)
-		datadriven.RunTest(t, path, func(t *testing.T, d *datadriven.TestData) (out string) {
-			s := step{pos: d.Pos, sql: d.Input, own: d.HasArg("own")}
+		datadriven.RunTest(t, path, func(t *testing.T, d *datadriven.TestData) string {
+			directive := runQuery
 			if d.Cmd == "run" {
-				for s.sql = range strings.Lines(d.Input) {
-					if s.want = answer.Ask(t, conn, simple, s.sql); s.want.Code != "" {
-						out += s.sql + s.want.String() + "\n"
-					}
-					steps = append(steps, s)
-				}
-				return out
+				directive = runStatements
 			}
-			d.MaybeScanArgs(t, "args", &s.args)
-			if d.HasArg("plan") {
-				plan := answer.Ask(t, conn, pgx.QueryExecModeExec, "EXPLAIN (COSTS OFF) "+s.sql, s.args...)
-				out = strings.Join(plan.Rows, "\n") + "\n"
-			}
-			s.want = answer.Ask(t, conn, simple, s.sql, s.args...)
-			steps = append(steps, s)
-			return out + s.want.String()
+			more, out := directive(t, conn, d)
+			steps = append(steps, more...)
+			return out
 		})
 		then(t, steps)
 	})
 }
 
+// runStatements carries out a "run". Its output is the statements that fail.
+func runStatements(t *testing.T, conn *pgx.Conn, d *datadriven.TestData) (steps []step, out string) {
+	for sql := range strings.Lines(d.Input) {
+		got := answer.Ask(t, conn, simple, sql)
+		if got.Code != "" {
+			out += sql + got.String() + "\n"
+		}
+		steps = append(steps, step{pos: d.Pos, sql: sql, own: d.HasArg("own"), want: got})
+	}
+	return steps, out
+}
+
+// runQuery carries out a "query". Its output is the plan, if that is asked for, and the answer.
+func runQuery(t *testing.T, conn *pgx.Conn, d *datadriven.TestData) (steps []step, out string) {
+	s := step{pos: d.Pos, sql: d.Input, own: d.HasArg("own")}
+	d.MaybeScanArgs(t, "args", &s.args)
+	if d.HasArg("plan") {
+		plan := answer.Ask(t, conn, pgx.QueryExecModeExec, "EXPLAIN (COSTS OFF) "+s.sql, s.args...)
+		out = strings.Join(plan.Rows, "\n") + "\n"
+	}
+	s.want = answer.Ask(t, conn, simple, s.sql, s.args...)
+	return []step{s}, out + s.want.String()
+}
+
+// check compares the answer that someone got with the recorded one.
 func (s step) check(t *testing.T, who string, got answer.Answer) {
 	if !got.Equal(s.want) {
 		t.Errorf("%s: %s\n--- recorded\n%s\n--- %s\n%s", s.pos, s.sql, s.want, who, got)
@@ -122,7 +136,8 @@ func TestPsql(t *testing.T) {
 			fmt.Fprintf(&input, "%s;\n\\echo '%s':SQLSTATE\n", s.sql, end)
 		}
 		cmd := exec.Command(psql, "-XqAt", "-F", answer.Separator, "-P", "null="+answer.Null)
-		cmd.Env, cmd.Stdin = append(testserver.Start(t, server.Config{}).Env(), "PGTZ=UTC"), strings.NewReader(input.String())
+		cmd.Env = append(testserver.Start(t, server.Config{}).Env(), "PGTZ=UTC")
+		cmd.Stdin = strings.NewReader(input.String())
 		out, err := cmd.Output()
 		if err != nil {
 			t.Fatal(err)

@@ -24,8 +24,14 @@ import (
 
 var record = flag.Bool("record", false, "rewrite the answers in testdata from PostgreSQL")
 
+// Ours answers a question with dilidb's code.
+type Ours func(session *value.Context, question string) (string, error)
+
+// Theirs puts a question to PostgreSQL.
+type Theirs func(conn *pgconn.PgConn, question string) (string, error)
+
 // Check compares ours with the recorded answers, which theirs gave.
-func Check(t *testing.T, ours func(*value.Context, string) (string, error), theirs func(*pgconn.PgConn, string) (string, error)) {
+func Check(t *testing.T, ours Ours, theirs Theirs) {
 	var conn *pgconn.PgConn
 	if *record {
 		conn = Oracle(t)
@@ -35,26 +41,35 @@ func Check(t *testing.T, ours func(*value.Context, string) (string, error), thei
 		t.Fatal("no recorded answers")
 	}
 	for _, path := range paths {
-		data, err := os.ReadFile(path)
-		must(t, err)
-		lines, c := strings.Split(string(data), "\n"), Session(t, conn, "UTC")
-		for i, line := range lines {
-			if zone, ok := strings.CutPrefix(line, "zone "); ok {
-				c = Session(t, conn, zone)
-			} else if line != "" && !strings.HasPrefix(line, "--") {
-				question, want, _ := strings.Cut(line, " => ")
-				if *record {
-					want = Answer(theirs(conn, question))
-					lines[i] = question + " => " + want
-				}
-				if got := Answer(ours(c, question)); got != want {
-					t.Errorf("%s:%d: %s\n got %s\nwant %s", path, i+1, question, got, want)
-				}
-			}
+		checkFile(t, path, conn, ours, theirs)
+	}
+}
+
+// checkFile is Check for one file. With a connection, it records the answers anew first.
+func checkFile(t *testing.T, path string, conn *pgconn.PgConn, ours Ours, theirs Theirs) {
+	data, err := os.ReadFile(path)
+	must(t, err)
+	lines := strings.Split(string(data), "\n")
+	session := Session(t, conn, "UTC")
+	for i, line := range lines {
+		if zone, ok := strings.CutPrefix(line, "zone "); ok {
+			session = Session(t, conn, zone)
+			continue
 		}
-		if *record {
-			must(t, os.WriteFile(path, []byte(strings.Join(lines, "\n")), 0o644))
+		if line == "" || strings.HasPrefix(line, "--") {
+			continue
 		}
+		question, want, _ := strings.Cut(line, " => ")
+		if conn != nil {
+			want = Answer(theirs(conn, question))
+			lines[i] = question + " => " + want
+		}
+		if got := Answer(ours(session, question)); got != want {
+			t.Errorf("%s:%d: %s\n got %s\nwant %s", path, i+1, question, got, want)
+		}
+	}
+	if conn != nil {
+		must(t, os.WriteFile(path, []byte(strings.Join(lines, "\n")), 0o644))
 	}
 }
 

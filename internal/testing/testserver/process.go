@@ -40,10 +40,10 @@ func Run(t testing.TB, binary string, flags ...string) *Process {
 	p.Cmd = exec.Command(binary, append([]string{"serve", "--listen", "127.0.0.1:0"}, flags...)...)
 	p.Cmd.Stderr = log
 	stdout, err := p.Cmd.StdoutPipe()
-	if err == nil {
-		err = p.Cmd.Start()
-	}
 	if err != nil {
+		t.Fatal(err)
+	}
+	if err := p.Cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(p.Kill)

@@ -66,6 +66,7 @@ func Start(t testing.TB, cfg server.Config) *Server {
 	return s
 }
 
+// check has the server verify its tables and indexes.
 func (s *Server) check(ctx context.Context, t testing.TB) {
 	conn, err := pgx.Connect(ctx, s.URL())
 	if err != nil {
