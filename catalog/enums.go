@@ -92,7 +92,11 @@ func (v *View) enumOf(t value.Type) *schema.Enum {
 	if !t.IsUserDefined() {
 		return nil
 	}
-	return v.Find(schema.EnumOf(t)).Enum
+	e := v.Find(schema.EnumOf(t)).Enum
+	if e == nil && v.tx != nil { // a mirror's old table may need it: see followedAtSnapshot
+		return v.ofRows().Find(schema.EnumOf(t)).Enum
+	}
+	return e
 }
 
 // typeExists reports whether t is built in, or is in sight.

@@ -11,10 +11,12 @@ import (
 )
 
 // After a check of the source's catalog, the next waits for leastRest, and for
-// restFactor times the cost of one. That bounds the load on the source.
+// restFactor times the cost of one. That bounds the load on the source. While more
+// messages are at hand it waits for busyRest, so that one check serves them all.
 const (
 	leastRest  = 2 * time.Millisecond
 	restFactor = 2
+	busyRest   = 20 * time.Millisecond
 )
 
 func (s *stream) beginTransaction(m *pglogrepl.BeginMessage) error {
@@ -75,11 +77,14 @@ func (s *stream) reach(lsn pglogrepl.LSN) error {
 }
 
 // commitIfDue checks the source's catalog and commits, if there is a call for it and this is a time for it.
-func (s *stream) commitIfDue(ctx context.Context) error {
+func (s *stream) commitIfDue(ctx context.Context, busy bool) error {
 	if !s.due || s.rest != nil || s.inside || s.replay.active || s.copied != nil {
 		return nil
 	}
 	start := time.Now()
+	if busy && start.Sub(s.lastCheck) < busyRest {
+		return nil
+	}
 	if err := s.checkCatalog(ctx); err != nil {
 		return err
 	}
@@ -91,6 +96,7 @@ func (s *stream) commitIfDue(ctx context.Context) error {
 		s.feedback.confirm(s.at.LSN)
 	}
 	s.due, s.confirmDue = false, false
+	s.lastCheck = time.Now()
 	s.rest = time.After(max(leastRest, restFactor*s.catalog.quickest))
 	return nil
 }

@@ -38,8 +38,9 @@ func (s *source) describe(ctx context.Context) ([]*published, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := p.checkFollowable(); err != nil {
-			return nil, err
+		if p.Lists > 1 {
+			return nil, sqlerr.New(sqlerr.FeatureNotSupported, "table %s has different column lists in different publications", p).
+				WithHint("Give it the same list in all of them.")
 		}
 		if i > 0 && tables[i-1].here == p.here {
 			return nil, sqlerr.New(sqlerr.DuplicateTable, "the published tables %s and %s would both be public.%s here", tables[i-1], p, p.local()).
@@ -73,15 +74,13 @@ func decodeTable(definition, details string, mirror bool) (*published, error) {
 	return p, nil
 }
 
-// checkFollowable returns an error if the stream would not keep a copy of the table equal to it.
-func (p *published) checkFollowable() error {
-	if p.Lists > 1 {
-		return sqlerr.New(sqlerr.FeatureNotSupported, "table %s has different column lists in different publications", p).
-			WithHint("Give it the same list in all of them.")
-	}
-	if p.Unlogged != "" {
-		return sqlerr.New(sqlerr.FeatureNotSupported, "the source sends no changes of partition %s, which is unlogged or foreign", p.Unlogged).
-			WithHint("In the source, detach it or make it a logged table.")
+// checkLogged returns an error if the source's log lacks the changes of some part of the tables.
+func checkLogged(tables []*published) error {
+	for _, p := range tables {
+		if p.Unlogged != "" {
+			return sqlerr.New(sqlerr.FeatureNotSupported, "the source sends no changes of partition %s, which is unlogged or foreign", p.Unlogged).
+				WithHint("In the source, detach it or make it a logged table.")
+		}
 	}
 	return nil
 }

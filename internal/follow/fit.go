@@ -92,6 +92,8 @@ func (c *publishedColumn) fits(local *schema.Column) bool {
 	switch {
 	case local.Type == value.Text:
 		return true
+	case c.Enum != nil:
+		return local.Type.IsUserDefined() && local.Type.IsEnum() != c.Enum.Array
 	case !c.builtin():
 		return false
 	case local.Type == c.Base:

@@ -78,6 +78,7 @@ func (f *Followers) newWorker(name string, halt context.CancelFunc) *worker {
 	tx := f.host.Store.NewTx()
 	w.committed = f.host.Catalog.View(tx)
 	view := f.host.Catalog.View(tx)
+	view.UseNewLabels = true
 	values := &value.Context{Zone: time.UTC, ExtraFloatDigits: 1, Names: view}
 	w.Runner = &ddl.Runner{
 		Conn:    exec.Conn{Tx: tx, Context: values, Memory: f.host.Memory},

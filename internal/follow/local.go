@@ -137,6 +137,10 @@ func (l *localTables) checkAdoptable(t *schema.Table, p *published) error {
 		return sqlerr.New(sqlerr.ObjectInUse, `table "%s" is followed by subscription "%s"`, t.Name, t.Source.Subscription).
 			WithHint("Take it out of one of their publications.")
 	}
+	if l.Catalog.ChecksAfterWrites(t) {
+		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `table "%s" has a foreign key or a deferrable one, or a foreign key refers to it`, t.Name).
+			WithHint("A subscription cannot keep such a constraint. Drop it, or rename the table.")
+	}
 	snapshot := l.Tx.Snapshot().Latest()
 	defer snapshot.Release()
 	var cursor table.Cursor

@@ -46,7 +46,7 @@ func (l *localTables) redefine(replaced []*schema.Table, stale []*published, fil
 			return err
 		}
 	}
-	return nil
+	return l.dropUnusedEnums(replaced)
 }
 
 // succeed takes the replaced tables out of the catalog, and finds each stale table its
@@ -189,6 +189,10 @@ func (l *localTables) defineColumn(s succession, c publishedColumn) (schema.Colu
 	case s.wasText(c):
 	case c.builtin():
 		column.Type, column.Mod = c.Base, c.BaseMod
+	case c.Enum != nil:
+		var err error
+		column.Type, err = l.mirrorEnum(c.Enum)
+		return column, err
 	default:
 		notice(l.Runner, `column "%s" of %s becomes text, since there is no type %s here`, c.Name, s, c.TypeName)
 	}

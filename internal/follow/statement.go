@@ -85,6 +85,9 @@ func (s *Statement) createTables(ctx context.Context, src *source) error {
 	if err != nil {
 		return err
 	}
+	if err := checkLogged(tables); err != nil {
+		notice(s.Runner, "nothing will be copied yet: %s", sentence(explain(err)))
+	}
 	local := s.tablesOf(src.sub)
 	if !src.sub.Mirror {
 		return local.prepare(tables)

@@ -52,6 +52,8 @@ type stream struct {
 	due, confirmDue bool
 	// rest, unless it is nil, says when the next check may start.
 	rest <-chan time.Time
+	// lastCheck is when the last one ended.
+	lastCheck time.Time
 }
 
 // follow applies the source's changes until there is an error.
@@ -135,7 +137,7 @@ func (s *stream) serve(ctx context.Context, messages <-chan message) error {
 			err = s.hurry(ctx, n)
 		}
 		if err == nil {
-			err = s.commitIfDue(ctx)
+			err = s.commitIfDue(ctx, len(messages) > 0)
 		}
 	}
 	return err

@@ -46,8 +46,8 @@ func (f *Followers) Wait(tx *table.Tx, view *catalog.View, subscription, positio
 		if w.await(nudge{lsn, overdue}, start, min(left, nudgeInterval)) {
 			return true, nil
 		}
-		if left <= nudgeInterval {
-			return false, nil
+		if left <= nudgeInterval { // no time is left for one more check
+			return lsn <= w.report.read().checked, nil
 		}
 	}
 	return false, tx.Err()

@@ -162,6 +162,9 @@ func (s *stream) readTables(ctx context.Context) error {
 		return err
 	}
 	tables, err := s.catalog.describe(ctx)
+	if err == nil {
+		err = checkLogged(tables)
+	}
 	if s.sub.Mirror && isLocal(err) { // the next step of a migration may put it right
 		return errors.Join(err, errInSource)
 	}

@@ -29,16 +29,17 @@ func BenchmarkPgbench(b *testing.B) {
 		}
 		return out
 	}
+	binary := testserver.Build(b)
 	const probes = "CREATE TABLE probes (id serial PRIMARY KEY)"
 	p := &pair{port: pg.Port, database: "postgres"}
 	env := testserver.Address{Port: pg.Port}.Env()
 	run(env, "-i", "-s", scale)
 	connect(b, pg.URL()).run(probes + "; CREATE PUBLICATION p FOR ALL TABLES")
-	for _, name := range []string{"dilidb", "postgres"} {
+	for _, name := range []string{"mirror", "plain", "postgres"} {
 		b.Run("follower="+name, func(b *testing.B) {
-			p.t, p.source = b, connect(b, pg.URL())
-			if name == "dilidb" {
-				p.local = connect(b, testserver.Run(b, testserver.Build(b), "--data", b.TempDir()).URL())
+			p.t, p.source, p.mirror = b, connect(b, pg.URL()), name == "mirror"
+			if name != "postgres" {
+				p.local = connect(b, testserver.Run(b, binary, "--data", b.TempDir()).URL())
 			} else {
 				peer := testenv.Postgres(b, append(tuned, "wal_retrieve_retry_interval=100ms")...)
 				run(testserver.Address{Port: peer.Port}.Env(), "-i", "-I", "dtp")
@@ -71,6 +72,7 @@ func BenchmarkPgbench(b *testing.B) {
 	}
 }
 
+// probe commits a row in the source, and returns how long the follower took to show it.
 func (p *pair) probe() time.Duration {
 	id := p.source.run("SET synchronous_commit = on; INSERT INTO probes DEFAULT VALUES RETURNING id")
 	start := time.Now()

@@ -53,7 +53,7 @@ func TestReplicaIdentities(t *testing.T) {
 
 // A scan for each change would take longer than any patience.
 func TestFullIdentityIsNotQuadratic(t *testing.T) {
-	slow(t)
+	long(t)
 	p := newPair(t, `CREATE TABLE t (flag int, id int); ALTER TABLE t REPLICA IDENTITY FULL;
 		INSERT INTO t SELECT 0, g FROM generate_series(1, 200000) g; CREATE PUBLICATION p FOR TABLE t`)
 	p.subscribe()

@@ -11,6 +11,7 @@ const twoTables = `CREATE TABLE t (id int PRIMARY KEY, n int, note text, list in
 
 // Each stop names its cause, and the statements in its message mend it.
 func TestStopsAndRemedies(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const insert = "; INSERT INTO t VALUES (100, 1)"
 	for name, c := range map[string]struct{ local, source, words string }{
@@ -104,6 +105,7 @@ func TestTablesComeAndGo(t *testing.T) {
 }
 
 func TestLostSlots(t *testing.T) {
+	slow(t)
 	p := newPair(t, twoTables)
 	p.subscribe()
 	for _, c := range []struct{ call, words string }{

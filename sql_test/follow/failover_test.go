@@ -9,7 +9,7 @@ import (
 // The source is replaced by a copy of its files, which has the slot. Its log then grows
 // past the follower's position, so that the position alone gives nothing away.
 func TestSourceThatIsReplaced(t *testing.T) {
-	slow(t)
+	long(t)
 	t.Parallel()
 	for name, c := range map[string]struct {
 		promoted bool

@@ -13,6 +13,9 @@ const (
 		WHERE schemaname NOT IN ('pg_catalog', 'information_schema') ORDER BY 1`
 	userColumns = `SELECT table_schema, table_name, column_name, data_type, character_maximum_length FROM information_schema.columns
 		WHERE table_schema NOT IN ('pg_catalog', 'information_schema') ORDER BY table_schema, table_name, ordinal_position`
+	// usedEnums has the labels of the enums that columns are made of, in order.
+	usedEnums = `SELECT typname, enumlabel FROM pg_enum JOIN pg_type t ON t.oid = enumtypid
+		WHERE EXISTS (SELECT FROM pg_attribute WHERE atttypid IN (t.oid, t.typarray)) ORDER BY typname, enumsortorder`
 	userIndexes = "SELECT replace(replace(indexdef, 'USING btree ', ''), 'USING dili ', '') FROM pg_indexes WHERE schemaname <> 'pg_catalog'"
 )
 
@@ -21,7 +24,7 @@ func (d db) contents() string {
 	d.t.Helper()
 	d.run("BEGIN ISOLATION LEVEL REPEATABLE READ")
 	defer d.run("ROLLBACK")
-	parts := []string{d.run(userColumns)}
+	parts := []string{d.run(userColumns), d.run(usedEnums)}
 	for name := range strings.Lines(d.run(userTables)) {
 		name = strings.TrimSpace(name)
 		parts = append(parts, name, d.sorted("TABLE "+name))
@@ -56,17 +59,25 @@ var migrations = []string{
 	"DELETE FROM t WHERE note IS NULL; ALTER TABLE t ADD PRIMARY KEY (note), REPLICA IDENTITY DEFAULT; UPDATE t SET id = 0",
 	"ALTER TABLE late.u SET SCHEMA public; ALTER TABLE t RENAME TO x; ALTER TABLE u RENAME TO t; ALTER TABLE x RENAME TO u",
 	`DROP TABLE t; CREATE TABLE t (other_id bigint); INSERT INTO t VALUES (7); ALTER SCHEMA "Other" RENAME TO renamed`,
-	"DROP TABLE u",
+	"CREATE TYPE renamed.mood AS ENUM ('sad', 'it''s fine'); ALTER TABLE u ADD m renamed.mood DEFAULT 'sad', ADD ms renamed.mood[] DEFAULT '{sad}'",
+	"ALTER TYPE renamed.mood ADD VALUE 'low' BEFORE 'sad'; ALTER TYPE renamed.mood ADD VALUE 'glad'",
+	"CREATE INDEX ON u (m); UPDATE u SET m = 'low', ms = '{glad,NULL}' WHERE note = 'row 2'",
+	"ALTER TYPE renamed.mood RENAME VALUE 'sad' TO 'blue'",
+	"ALTER TYPE renamed.mood RENAME TO old; CREATE TYPE renamed.mood AS ENUM ('low', 'blue'); ALTER TABLE u ALTER m DROP DEFAULT, ALTER m TYPE renamed.mood USING m::text::renamed.mood",
+	"ALTER TABLE u DROP ms; DROP TYPE renamed.old",
+	"DROP TABLE u; DROP TYPE renamed.mood",
 	"DROP TABLE t, renamed.t",
 }
 
 func TestMirrorFollowsEachMigration(t *testing.T) {
+	slow(t)
 	p := newMirror(t, twoSchemas)
 	p.subscribe()
 	for _, sql := range migrations {
 		p.source.run(sql)
 		p.mirrored()
 	}
+	p.local.is("SELECT count(*) FROM pg_enum", "0")
 }
 
 func TestMirrorFollowsMigrationsMadeWhileItIsDown(t *testing.T) {
@@ -125,6 +136,28 @@ func TestMirrorKeepsOldTablesForOldSnapshots(t *testing.T) {
 	reader.is(`SELECT sum(n), (SELECT n FROM t WHERE id = 5), (TABLE "Other".t) FROM t`, "420|10|1")
 	reader.fails(`TABLE "Other".u`, "42P01", "")
 	reader.is("ROLLBACK; TABLE t", "1|row 1")
+}
+
+func TestMirroredEnums(t *testing.T) {
+	p := newMirror(t, `CREATE TYPE mood AS ENUM ('sad', 'fine'); CREATE TABLE t (m mood PRIMARY KEY, n int); INSERT INTO t VALUES ('sad');
+		CREATE PUBLICATION p FOR TABLE t`)
+	p.subscribe()
+	p.local.fails("ALTER TYPE mood RENAME VALUE 'sad' TO 'blue'", "55000", `subscription "s" follows`)
+	p.local.run("CREATE TABLE mine (m mood); INSERT INTO mine VALUES ('fine')")
+	p.source.run("ALTER TYPE mood ADD VALUE 'low' BEFORE 'fine'")
+	p.source.run("INSERT INTO t VALUES ('low')")
+	p.catchUp()
+	p.source.run("UPDATE t SET n = 1 WHERE m = 'low'")
+	p.catchUp()
+	p.local.is("SELECT t.* FROM t JOIN mine ON t.m < mine.m ORDER BY 1", "sad|NULL\nlow|1")
+
+	p.source.run("ALTER TYPE mood RENAME VALUE 'sad' TO 'blue'")
+	p.stops("table mine")
+	reader := connect(t, p.localURL)
+	reader.run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1")
+	p.local.run("DROP TABLE mine; ALTER SUBSCRIPTION s ENABLE")
+	p.mirrored()
+	reader.is("SELECT m FROM t WHERE m = 'sad'", "sad")
 }
 
 func TestMirrorStopsOnlyForWhatIsWrongHere(t *testing.T) {

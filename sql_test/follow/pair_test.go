@@ -60,6 +60,14 @@ func must(t testing.TB, err error) {
 	}
 }
 
+// long skips a test that takes much of the processor, unless it is asked for.
+func long(t *testing.T) {
+	if os.Getenv("DILIDB_TEST_LONG") != "1" {
+		t.Skip("set DILIDB_TEST_LONG=1")
+	}
+}
+
+// slow skips a test under -short.
 func slow(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes seconds")
@@ -86,7 +94,8 @@ func newSource(t testing.TB, options string) *pair {
 		t.Fatal(shared.err)
 	}
 	p := &pair{t: t, port: shared.server.Port, database: fmt.Sprint("db", shared.databases.Add(1))}
-	connect(t, shared.server.URL()).run("CREATE DATABASE " + p.database + " " + options)
+	// The other strategy logs every page, which all the tests' WAL senders would have to read.
+	connect(t, shared.server.URL()).run("CREATE DATABASE " + p.database + " STRATEGY FILE_COPY " + options)
 	p.source = connect(t, p.conninfo()+" client_encoding=UTF8")
 	return p
 }

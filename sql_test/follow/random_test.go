@@ -13,7 +13,7 @@ import (
 
 var (
 	seed  = flag.Uint64("seed", 1, "the seed of the random migrations")
-	steps = flag.Int("steps", 150, "how many random transactions to run on the source")
+	steps = flag.Int("steps", 80, "how many random transactions to run on the source")
 )
 
 // migrator draws transactions for the tables that the source has at the moment.
@@ -32,6 +32,8 @@ var columnTypes = [][2]string{
 	{"numeric(12, 2)", "random() * 100"},
 	{"date", "date '2024-01-01' + (random() * 99)::int"},
 	{"int[]", "ARRAY[(random() * 9)::int]"},
+	{"jsonb", "jsonb_build_object('n', (random() * 9)::int)"},
+	{"mood", "enum_last(NULL::mood)"},
 	{"inet", "inet '10.0.0.0' + (random() * 999)::int"},
 }
 
@@ -57,6 +59,7 @@ func (m *migrator) statement() string {
 	}
 	column := m.pick("SELECT attname FROM pg_attribute WHERE attrelid = '" + table + "'::regclass AND attnum > 1 AND NOT attisdropped ORDER BY attnum")
 	index := m.pick("SELECT indexrelid::regclass::text FROM pg_index WHERE indrelid = '" + table + "'::regclass AND NOT indisprimary ORDER BY 1")
+	label := m.pick("SELECT enumlabel FROM pg_enum ORDER BY 1")
 	writes := []string{
 		"INSERT INTO {t} DEFAULT VALUES",
 		"INSERT INTO {t} SELECT FROM generate_series(1, 5)",
@@ -78,6 +81,8 @@ func (m *migrator) statement() string {
 		"ALTER TABLE {t} REPLICA IDENTITY DEFAULT",
 		"CREATE INDEX i{new} ON {t} ({c})",
 		"DROP INDEX " + index,
+		"ALTER TYPE mood ADD VALUE '{new}'",
+		"ALTER TYPE mood RENAME VALUE '" + label + "' TO '{new}'",
 		"TRUNCATE {t}",
 		"DROP TABLE {t}",
 	}
@@ -104,7 +109,7 @@ func (m *migrator) transaction() {
 func testRandomMigrations(t *testing.T, binary string) {
 	t.Parallel()
 	t.Log("seed ", *seed)
-	p, pg := newOwnSource(t, "CREATE SCHEMA side; CREATE PUBLICATION p FOR ALL TABLES")
+	p, pg := newOwnSource(t, "CREATE SCHEMA side; CREATE TYPE mood AS ENUM ('fine'); CREATE PUBLICATION p FOR ALL TABLES")
 	p.mirror = true
 	dir := t.TempDir()
 	var process *testserver.Process

@@ -100,6 +100,18 @@ func TestBadPublications(t *testing.T) {
 	p.local.fails("SELECT * FROM t", "42P01", "")
 }
 
+// A subscription writes rows without the checks and actions of foreign keys.
+func TestNoForeignKeysOnFollowedTables(t *testing.T) {
+	p := newPair(t, twoTables)
+	p.local.run("CREATE TABLE other (id int PRIMARY KEY); CREATE TABLE mine (id int PRIMARY KEY REFERENCES other)")
+	p.local.fails(p.creation(""), "55000", "foreign key")
+	p.local.run("ALTER TABLE mine DROP CONSTRAINT mine_id_fkey")
+	p.subscribe()
+	p.local.run("ALTER SUBSCRIPTION s DISABLE")
+	p.local.fails("ALTER TABLE mine ADD FOREIGN KEY (id) REFERENCES other", "55000", "")
+	p.local.fails("ALTER TABLE other ADD FOREIGN KEY (id) REFERENCES mine", "55000", "")
+}
+
 func TestBadStatements(t *testing.T) {
 	t.Parallel()
 	local := connect(t, testserver.Start(t, server.Config{}).URL())

@@ -50,10 +50,13 @@ func TestUnloggedPartition(t *testing.T) {
 	p := newPair(t, `CREATE TABLE t (id int PRIMARY KEY) PARTITION BY RANGE (id);
 		CREATE UNLOGGED TABLE low PARTITION OF t FOR VALUES FROM (0) TO (100); INSERT INTO t VALUES (1);
 		CREATE PUBLICATION p FOR TABLE t WITH (publish_via_partition_root); CREATE PUBLICATION leaves FOR TABLE t`)
-	p.local.fails(p.creation(""), "0A000", "public.low, which is unlogged")
-	p.local.fails(strings.Replace(p.creation(""), "PUBLICATION p", "PUBLICATION leaves", 1), "0A000", "public.low, which is unlogged")
+	if said := notices(t, p.localURL, strings.Replace(p.creation(""), "PUBLICATION p", "PUBLICATION leaves", 1)); !strings.Contains(said, "public.low") {
+		t.Errorf("no notice of the partition in %q", said)
+	}
+	p.stops("public.low, which is unlogged")
 	p.source.run("ALTER TABLE low SET LOGGED")
-	p.subscribe()
+	p.local.run("ALTER SUBSCRIPTION s SET PUBLICATION p")
+	p.equal("t")
 	p.source.run("ALTER TABLE low SET UNLOGGED; INSERT INTO t VALUES (2)")
 	p.stops("public.low, which is unlogged")
 	p.source.run("ALTER TABLE low SET LOGGED")

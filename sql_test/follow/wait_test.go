@@ -23,6 +23,7 @@ func TestReadYourOwnWrites(t *testing.T) {
 			// Nothing else would make the source flush the log of an open transaction.
 			lsn := p.source.run("BEGIN; INSERT INTO unpublished VALUES (1); SELECT pg_current_wal_insert_lsn()")
 			p.local.is("SELECT dilidb_wait('s', '"+lsn+"', 60)", "t")
+			p.local.is("SELECT dilidb_wait('s', '"+lsn+"', 0)", "t")
 			p.source.run("ROLLBACK")
 			p.local.run("ALTER SUBSCRIPTION s DISABLE")
 			p.local.is("SELECT dilidb_wait('s', '"+lsn+"', 60)", "t")

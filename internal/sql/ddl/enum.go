@@ -70,8 +70,7 @@ func (r *Runner) alterEnum(n *pg.AlterEnumStmt) error {
 	case position < 0:
 		err = sqlerr.New(sqlerr.InvalidParameterValue, `"%s" is not an existing enum label`, named)
 	case form == sqltext.RenameLabel:
-		e.Labels[position].Text = n.NewVal
-		err = checkLabel(n.NewVal)
+		err = r.renameLabel(e, position, n.NewVal)
 	case n.NewValIsAfter:
 		err = r.addLabel(e, position+1, n.NewVal)
 	default:
@@ -96,6 +95,20 @@ func (r *Runner) addLabel(e *schema.Enum, position int, label string) error {
 	}
 	e.Insert(position, r.Catalog.NewOID(), label)
 	return r.Tx.Err()
+}
+
+// renameLabel changes what the rows of every table with the enum say, so each table's guard is asked.
+func (r *Runner) renameLabel(e *schema.Enum, position int, label string) error {
+	for _, dependent := range r.Catalog.Dependents(e.OID) {
+		if dependent.Table == nil {
+			continue
+		}
+		if err := r.guard(dependent.Table, "ALTER TYPE"); err != nil {
+			return err
+		}
+	}
+	e.Labels[position].Text = label
+	return checkLabel(label)
 }
 
 func checkLabel(label string) error {

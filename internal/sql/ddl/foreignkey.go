@@ -16,6 +16,9 @@ import (
 // This file adds a foreign key to a table. Package integrity enforces it.
 
 func (e *edit) addForeignKey(con *pg.Constraint) error {
+	if e.t.Source != nil {
+		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `cannot add a foreign key to "%s", which a subscription writes`, e.t.Name)
+	}
 	e.save() // the parent may be this very table, with a key that is as new
 	parent, err := e.openParent(con.Pktable)
 	if err != nil {
