@@ -1,6 +1,7 @@
 package catalog
 
-// emptyTables list kinds of object that dilidb lacks. Clients join them to the others.
+// emptyTables list kinds of object that dilidb lacks. Clients join them to the
+// others, and pg_dump reads them all.
 var emptyTables = []systemTable{
 	{"pg_inherits", 2611, `inhrelid oid, inhparent oid, inhseqno int4, inhdetachpending bool`, nil},
 	{"pg_partitioned_table", 3350, `partrelid oid, partstrat char, partnatts int2, partdefid oid, partattrs int2vector,
@@ -27,4 +28,38 @@ var emptyTables = []systemTable{
 	{"information_schema.views", 0, `table_catalog name, table_schema name, table_name name, view_definition varchar,
 		check_option varchar, is_updatable varchar, is_insertable_into varchar, is_trigger_updatable varchar,
 		is_trigger_deletable varchar, is_trigger_insertable_into varchar`, nil},
+	{"pg_amop", 2602, `oid oid, amopfamily oid, amoplefttype oid, amoprighttype oid, amopstrategy int2, amoppurpose char,
+		amopopr oid, amopmethod oid, amopsortfamily oid`, nil},
+	{"pg_amproc", 2603, `oid oid, amprocfamily oid, amproclefttype oid, amprocrighttype oid, amprocnum int2, amproc regproc`, nil},
+	{"pg_conversion", 2607, `oid oid, conname name, connamespace oid, conowner oid, conforencoding int4, contoencoding int4,
+		conproc regproc, condefault bool`, nil},
+	{"pg_db_role_setting", 2964, `setdatabase oid, setrole oid, setconfig _text`, nil},
+	{"pg_default_acl", 826, `oid oid, defaclrole oid, defaclnamespace oid, defaclobjtype char, defaclacl _text`, nil},
+	{"pg_event_trigger", 3466, `oid oid, evtname name, evtevent name, evtowner oid, evtfoid oid, evtenabled char, evttags _text`, nil},
+	{"pg_foreign_data_wrapper", 2328, `oid oid, fdwname name, fdwowner oid, fdwhandler oid, fdwvalidator oid, fdwacl _text,
+		fdwoptions _text`, nil},
+	{"pg_foreign_server", 1417, `oid oid, srvname name, srvowner oid, srvfdw oid, srvtype text, srvversion text, srvacl _text,
+		srvoptions _text`, nil},
+	{"pg_init_privs", 3394, `objoid oid, classoid oid, objsubid int4, privtype char, initprivs _text`, nil},
+	{"pg_largeobject", 2613, `loid oid, pageno int4, data bytea`, nil},
+	{"pg_largeobject_metadata", 2995, `oid oid, lomowner oid, lomacl _text`, nil},
+	{"pg_rewrite", 2618, `oid oid, rulename name, ev_class oid, ev_type char, ev_enabled char, is_instead bool, ev_qual text,
+		ev_action text`, nil},
+	{"pg_seclabel", 3596, `objoid oid, classoid oid, objsubid int4, provider text, label text`, nil},
+	{"pg_shseclabel", 3592, `objoid oid, classoid oid, provider text, label text`, nil},
+	{"pg_transform", 3576, `oid oid, trftype oid, trflang oid, trffromsql regproc, trftosql regproc`, nil},
+	{"pg_ts_config", 3602, `oid oid, cfgname name, cfgnamespace oid, cfgowner oid, cfgparser oid`, nil},
+	{"pg_ts_dict", 3600, `oid oid, dictname name, dictnamespace oid, dictowner oid, dicttemplate oid, dictinitoption text`, nil},
+	{"pg_ts_parser", 3601, `oid oid, prsname name, prsnamespace oid, prsstart regproc, prstoken regproc, prsend regproc,
+		prsheadline regproc, prslextype regproc`, nil},
+	{"pg_ts_template", 3764, `oid oid, tmplname name, tmplnamespace oid, tmplinit regproc, tmpllexize regproc`, nil},
+	{"pg_available_extensions", 0, `name name, default_version text, installed_version text, comment text`, nil},
+	{"pg_policies", 0, `schemaname name, tablename name, policyname name, permissive text, roles _name, cmd text, qual text,
+		with_check text`, nil},
+	{"pg_rules", 0, `schemaname name, tablename name, rulename name, definition text`, nil},
+	{"pg_seclabels", 0, `objoid oid, classoid oid, objsubid int4, objtype text, objnamespace oid, objname text, provider text,
+		label text`, nil},
+	{"information_schema.triggers", 0, `trigger_catalog name, trigger_schema name, trigger_name name, event_manipulation varchar,
+		event_object_catalog name, event_object_schema name, event_object_table name, action_order int4,
+		action_condition varchar, action_statement varchar, action_orientation varchar, action_timing varchar`, nil},
 }

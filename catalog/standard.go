@@ -33,6 +33,8 @@ var standardTables = []systemTable{
 	{"information_schema.table_constraints", 0, `constraint_catalog name $database, constraint_schema name,
 		constraint_name name, table_catalog name $database, table_schema name, table_name name, constraint_type varchar,
 		is_deferrable varchar NO, initially_deferred varchar NO, enforced varchar YES, nulls_distinct varchar`, standardConstraints},
+	{"information_schema.check_constraints", 0, `constraint_catalog name $database, constraint_schema name,
+		constraint_name name, check_clause varchar`, standardChecks},
 	{"information_schema.key_column_usage", 0, `constraint_catalog name $database, constraint_schema name,
 		constraint_name name, table_catalog name $database, table_schema name, table_name name, column_name name,
 		ordinal_position int4, position_in_unique_constraint int4`, standardKeyColumns},
@@ -148,6 +150,17 @@ func standardConstraints(v *View, add func(fields)) {
 				"constraint_name": text(c.name), "table_name": text(o.Name()), "constraint_type": text(constraintKinds[c.kind]),
 				"nulls_distinct": orNull(yesNo(true), c.kind == schema.UniqueKey),
 				"is_deferrable":  yesNo(c.timing.Deferrable), "initially_deferred": yesNo(c.timing.InitiallyDeferred),
+			})
+		}
+	}
+}
+
+func standardChecks(v *View, add func(fields)) {
+	for _, o := range v.accessible("table") {
+		for _, c := range o.Table.Checks {
+			add(fields{
+				"constraint_schema": text(schemaOf(o)), "constraint_name": text(c.Name),
+				"check_clause": text("(" + v.withNames(c.Expr) + ")"),
 			})
 		}
 	}

@@ -50,7 +50,7 @@ func init() {
 		all := map[schema.Name]*layout{}
 		for i, t := range slices.Concat(relationTables, indexTables, sequenceTables, typeTables, enumTables, roleTables,
 			databaseTables, commentTables, standardTables, referenceTables, emptyTables,
-			absentTables, classTables, dependTables, routineTables, statisticsTables) {
+			classTables, dependTables, routineTables, statisticsTables) {
 			name := schema.Name{Schema: schema.PgCatalog, Name: t.name}
 			if space, rest, qualified := strings.Cut(t.name, "."); qualified {
 				name = schema.Name{Schema: space, Name: rest}

@@ -98,7 +98,8 @@ func (r remote) query(sql string) (rows [][]string, err error) {
 func codeOf(err error) sqlerr.Code {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return sqlerr.Code(e.Code)
-	} else if e, ok := errors.AsType[*sqlerr.Error](err); ok {
+	}
+	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
 		return e.Code
 	}
 	return ""

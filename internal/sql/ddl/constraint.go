@@ -124,10 +124,8 @@ func (e *edit) addCheck(con *pg.Constraint) error {
 	})
 	if check.Name != "" {
 		err = e.claimConstraint(check.Name)
-	} else if len(check.Columns) == 1 {
-		check.Name, err = inventName(e.t.Name, e.t.Columns[check.Columns[0]].Name, "check", e.claimConstraint)
 	} else {
-		check.Name, err = inventName(e.t.Name, "", "check", e.claimConstraint)
+		check.Name, err = inventName(e.t.Name, e.onlyColumn(check), "check", e.claimConstraint)
 	}
 	if err != nil {
 		return err
@@ -135,6 +133,14 @@ func (e *edit) addCheck(con *pg.Constraint) error {
 	e.t.Checks = append(e.t.Checks, check)
 	e.sortChecks()
 	return e.verify(check)
+}
+
+// onlyColumn returns the name of the column that a check reads, if it reads just one.
+func (e *edit) onlyColumn(check schema.Check) string {
+	if len(check.Columns) != 1 {
+		return ""
+	}
+	return e.t.Columns[check.Columns[0]].Name
 }
 
 // sortChecks puts the checks in the order in which PostgreSQL tries them.

@@ -73,7 +73,9 @@ func (r *Runner) readDatabaseOptions(options []*pg.Node) (owner string, err erro
 		text := sqltext.Text(option.Arg)
 		if option.Defname == "owner" {
 			owner = text
-		} else if !slices.Contains(databaseOptions[option.Defname], strings.ToLower(text)) {
+			continue
+		}
+		if !slices.Contains(databaseOptions[option.Defname], strings.ToLower(text)) {
 			return "", sqlerr.Unsupported("a database with " + strings.ToUpper(option.Defname) + " " + text).
 				WithHint("Every database starts empty, holds UTF8, and sorts text in the C collation.")
 		}

@@ -1,13 +1,9 @@
 package ddl
 
 import (
-	"cmp"
-	"math"
-
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/dilidb/dilidb/internal/sql/schema"
-	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 	"github.com/dilidb/dilidb/table"
@@ -93,75 +89,4 @@ func (r *Runner) configure(s *schema.Sequence, options []*pg.Node) error {
 func (r *Runner) putSequence(s *schema.Sequence) {
 	r.Catalog.Put(schema.Object{Sequence: s})
 	s.Counter.Save(r.Tx)
-}
-
-// setNumber sets a field from an option's value, if there is one.
-func setNumber(field *int64, n *pg.Node) error {
-	if n == nil {
-		return nil
-	}
-	v, err := value.Parse(value.Int8, sqltext.Text(n), nil)
-	*field = v.N
-	return err
-}
-
-func typeLimits(t value.Type) (lo, hi int64) {
-	hi = math.MaxInt64 >> (64 - 8*t.Width())
-	return -hi - 1, hi
-}
-
-// setLimits applies the options that say which numbers a sequence gives.
-func (r *Runner) setLimits(s *schema.Sequence, given map[string]*pg.Node, fresh bool) (err error) {
-	oldLo, oldHi := typeLimits(s.Type)
-	if as := given["as"]; as != nil {
-		s.Type, _, err = r.Planner.Type(r.Statement, as.GetTypeName())
-		if err != nil {
-			return err
-		}
-		if !s.Type.IsInteger() {
-			return sqlerr.New(sqlerr.InvalidParameterValue, "sequence type must be smallint, integer, or bigint")
-		}
-	}
-	if err := cmp.Or(setNumber(&s.Increment, given["increment"]), setNumber(&s.Cache, given["cache"])); err != nil {
-		return err
-	}
-	// A limit that is not given stays, unless it was its type's and the type changes.
-	typeLo, typeHi := typeLimits(s.Type)
-	lo, hi := int64(1), typeHi
-	if s.Increment < 0 {
-		lo, hi = typeLo, -1
-	}
-	if _, set := given["minvalue"]; fresh || set {
-		s.Min = lo
-	} else if s.Min == oldLo {
-		s.Min = typeLo
-	}
-	if _, set := given["maxvalue"]; fresh || set {
-		s.Max = hi
-	} else if s.Max == oldHi {
-		s.Max = typeHi
-	}
-	err = cmp.Or(setNumber(&s.Min, given["minvalue"]), setNumber(&s.Max, given["maxvalue"]))
-	if fresh && s.Increment < 0 {
-		s.Start = s.Max
-	} else if fresh {
-		s.Start = s.Min
-	}
-	return cmp.Or(err, setNumber(&s.Start, given["start"]))
-}
-
-func checkSequence(s *schema.Sequence, next int64) error {
-	switch invalid := sqlerr.InvalidParameterValue; {
-	case s.Increment == 0:
-		return sqlerr.New(invalid, "INCREMENT must not be zero")
-	case s.Cache < 1:
-		return sqlerr.New(invalid, "CACHE (%d) must be greater than zero", s.Cache)
-	case !s.Type.Fits(s.Min) || !s.Type.Fits(s.Max):
-		return sqlerr.New(invalid, "MINVALUE (%d) or MAXVALUE (%d) is out of range for sequence data type %s", s.Min, s.Max, s.Type)
-	case s.Min >= s.Max:
-		return sqlerr.New(invalid, "MINVALUE (%d) must be less than MAXVALUE (%d)", s.Min, s.Max)
-	case min(s.Start, next) < s.Min || max(s.Start, next) > s.Max:
-		return sqlerr.New(invalid, "START and RESTART values must lie between MINVALUE (%d) and MAXVALUE (%d)", s.Min, s.Max)
-	}
-	return nil
 }

@@ -128,22 +128,31 @@ func (s *Sequence) Next() (int64, error) {
 	c := s.Counter
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	next := c.last
 	if c.called {
-		next += s.Increment
-		if wrapped := next > c.last != (s.Increment > 0); wrapped || next > s.Max || next < s.Min {
-			which, limit, restart := "maximum", s.Max, s.Min
-			if s.Increment < 0 {
-				which, limit, restart = "minimum", s.Min, s.Max
-			}
-			next = restart
-			if !s.Cycle {
-				return 0, sqlerr.New(sqlerr.SequenceGeneratorLimitExceeded,
-					`nextval: reached %s value of sequence "%s" (%d)`, which, s.Name, limit)
-			}
+		next, err := s.after(c.last)
+		if err != nil {
+			return 0, err
 		}
+		c.last = next
 	}
-	c.last, c.called = next, true
+	c.called = true
 	c.serial++
-	return next, nil
+	return c.last, nil
+}
+
+// after returns the value that follows last.
+func (s *Sequence) after(last int64) (int64, error) {
+	next, ascends := last+s.Increment, s.Increment > 0
+	overflowed := (next > last) != ascends
+	if !overflowed && s.Min <= next && next <= s.Max {
+		return next, nil
+	}
+	which, limit, restart := "minimum", s.Min, s.Max
+	if ascends {
+		which, limit, restart = "maximum", s.Max, s.Min
+	}
+	if !s.Cycle {
+		return 0, sqlerr.New(sqlerr.SequenceGeneratorLimitExceeded, `nextval: reached %s value of sequence "%s" (%d)`, which, s.Name, limit)
+	}
+	return restart, nil
 }
