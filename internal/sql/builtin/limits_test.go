@@ -121,6 +121,21 @@ func TestFunctionsAskBeforeTheyAllocate(t *testing.T) {
 	})
 }
 
+func TestSeriesLookForACancel(t *testing.T) {
+	cancelled, polls := errors.New("cancelled"), 0
+	c := &value.Context{Interrupted: func() error {
+		polls++
+		if polls > 10 {
+			return cancelled
+		}
+		return nil
+	}}
+	_, err := logarithm(c, one.Add(value.NewDecimal(1, 2000)), value.NewDecimal(3, 0))
+	if !errors.Is(err, cancelled) || polls > 20 {
+		t.Errorf("got %v after %d polls", err, polls)
+	}
+}
+
 func TestRegexpCacheKeepsNoPrograms(t *testing.T) {
 	key := regexpKey{"(a{200}){5}kept?", ""}
 	re := check(compileRegexp(nil, key.pattern, key.flags))

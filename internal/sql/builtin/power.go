@@ -24,11 +24,21 @@ func init() {
 		weight, _ := leadingGroup(x)
 		return value.OfDecimal(squareRoot(x, resultScale(2*weight+1, x.Scale, 0)))
 	})
-	define("exp(numeric) numeric", func(_ env, a []datum) (datum, error) { return exponential(a[0].Decimal()) })
-	define("ln(numeric) numeric", func(_ env, a []datum) (datum, error) { return naturalLog(a[0].Decimal()) })
-	define("log log10(numeric) numeric", func(_ env, a []datum) (datum, error) { return logarithm(value.NewDecimal(10, 0), a[0].Decimal()) })
-	define("log(numeric, numeric) numeric", func(_ env, a []datum) (datum, error) { return logarithm(a[0].Decimal(), a[1].Decimal()) })
-	define("^ power pow(numeric, numeric) numeric", func(_ env, a []datum) (datum, error) { return power(a[0].Decimal(), a[1].Decimal()) })
+	define("exp(numeric) numeric", func(c env, a []datum) (datum, error) {
+		return exponential(c, a[0].Decimal())
+	})
+	define("ln(numeric) numeric", func(c env, a []datum) (datum, error) {
+		return naturalLog(c, a[0].Decimal())
+	})
+	define("log log10(numeric) numeric", func(c env, a []datum) (datum, error) {
+		return logarithm(c, value.NewDecimal(10, 0), a[0].Decimal())
+	})
+	define("log(numeric, numeric) numeric", func(c env, a []datum) (datum, error) {
+		return logarithm(c, a[0].Decimal(), a[1].Decimal())
+	})
+	define("^ power pow(numeric, numeric) numeric", func(c env, a []datum) (datum, error) {
+		return power(c, a[0].Decimal(), a[1].Decimal())
+	})
 }
 
 func squareRoot(x decimal, scale int) decimal {
@@ -41,7 +51,7 @@ func squareRoot(x decimal, scale int) decimal {
 	return root.Round(scale, value.Nearest)
 }
 
-func exponential(x decimal) (datum, error) {
+func exponential(c env, x decimal) (datum, error) {
 	switch x.Form {
 	case value.MinusInfinity:
 		return value.OfDecimal(zero)
@@ -54,7 +64,7 @@ func exponential(x decimal) (datum, error) {
 	}
 	magnitude := int(rough * math.Log10E)
 	scale := resultScale(magnitude, x.Scale, 0)
-	return fromBig(bigExp(toBig(x, magnitude+scale)), scale)
+	return fromBig(c, bigExp(c, toBig(x, magnitude+scale)), scale)
 }
 
 // beyondRange is the result that is too large to hold, or too small to show.
@@ -65,7 +75,7 @@ func beyondRange(large bool, scale int) (datum, error) {
 	return value.OfDecimal(value.NewDecimal(0, scale))
 }
 
-func naturalLog(x decimal) (datum, error) {
+func naturalLog(c env, x decimal) (datum, error) {
 	switch {
 	case x.Sign() <= 0:
 		return datum{}, badLogarithm(x.Sign() == 0)
@@ -73,17 +83,17 @@ func naturalLog(x decimal) (datum, error) {
 		return value.OfDecimal(x)
 	}
 	scale := resultScale(logMagnitude(x), x.Scale, 0)
-	return fromBig(bigLn(x, scale), scale)
+	return fromBig(c, bigLn(c, x, scale), scale)
 }
 
-func logarithm(base, x decimal) (datum, error) {
+func logarithm(c env, base, x decimal) (datum, error) {
 	switch {
 	case base.Form == value.NaN || x.Form == value.NaN:
 		return value.OfDecimal(nan)
 	case base.Sign() <= 0 && x.Form != value.MinusInfinity:
-		return naturalLog(base)
+		return naturalLog(c, base)
 	case x.Sign() <= 0:
-		return naturalLog(x)
+		return naturalLog(c, x)
 	case base.Form != value.Finite: // zero, or NaN if x is infinite too
 		return value.OfDecimal(decimal{Form: x.Mul(zero).Form})
 	case x.Form != value.Finite:
@@ -93,8 +103,8 @@ func logarithm(base, x decimal) (datum, error) {
 	}
 	magnitude := logMagnitude(x) - logMagnitude(base)
 	scale := resultScale(magnitude, base.Scale, x.Scale)
-	result := bigLn(x, magnitude+scale)
-	return fromBig(result.Quo(result, bigLn(base, magnitude+scale)), scale)
+	result := bigLn(c, x, magnitude+scale)
+	return fromBig(c, result.Quo(result, bigLn(c, base, magnitude+scale)), scale)
 }
 
 // logMagnitude estimates the power of ten of ln(x).
@@ -111,7 +121,7 @@ func logMagnitude(x decimal) int {
 	return int(math.Log10(math.Abs(math.Log(fraction) + float64(exponent)*math.Ln2)))
 }
 
-func power(x, y decimal) (datum, error) {
+func power(c env, x, y decimal) (datum, error) {
 	whole := y.Round(0, value.TowardZero)
 	switch {
 	case x.Sign() == 0 && y.Sign() < 0:
@@ -131,21 +141,21 @@ func power(x, y decimal) (datum, error) {
 	}
 	// x^y is e^(y ln x). The scale depends on an estimate to eight digits.
 	roughScale := max(8-logMagnitude(x.Abs()), 0)
-	rough, _ := toBig(roundBig(bigLn(x.Abs(), 0), roughScale).Mul(y).Round(roughScale, value.Nearest), 0).Float64()
+	rough, _ := toBig(roundBig(bigLn(nil, x.Abs(), 0), roughScale).Mul(y).Round(roughScale, value.Nearest), 0).Float64()
 	if isInt {
-		return wholePower(x, n, int(rough*math.Log10E))
+		return wholePower(c, x, n, int(rough*math.Log10E))
 	}
 	if math.Abs(rough) >= maxExponent {
 		return beyondRange(rough > 0, maxResultScale)
 	}
 	magnitude := int(rough * math.Log10E)
 	scale := resultScale(magnitude, x.Scale, y.Scale)
-	ln := bigLn(x.Abs(), magnitude+scale)
-	result := bigExp(ln.Mul(ln, toBig(y, magnitude+scale)))
+	ln := bigLn(c, x.Abs(), magnitude+scale)
+	result := bigExp(c, ln.Mul(ln, toBig(y, magnitude+scale)))
 	if x.Sign() < 0 && whole.Coef.Bit(0) == 1 {
 		result.Neg(result)
 	}
-	return fromBig(result, scale)
+	return fromBig(c, result, scale)
 }
 
 // specialPower follows the rules of floats, where an operand is not finite.
@@ -161,7 +171,7 @@ func specialPower(x, y decimal, yParity uint) (datum, error) {
 	}
 }
 
-func wholePower(x decimal, n int64, magnitude int) (datum, error) {
+func wholePower(c env, x decimal, n int64, magnitude int) (datum, error) {
 	scale := resultScale(0, x.Scale, 0)
 	if magnitude > value.MaxWholeDigits || magnitude < -scale-2 {
 		return beyondRange(magnitude > 0, scale)
@@ -176,7 +186,7 @@ func wholePower(x decimal, n int64, magnitude int) (datum, error) {
 		}
 		square.Mul(square, square)
 	}
-	return fromBig(result, scale)
+	return fromBig(c, result, scale)
 }
 
 func bigPow10(n int) *big.Float {
@@ -189,7 +199,14 @@ func toBig(d decimal, digits int) *big.Float {
 	return f.Quo(f, bigPow10(d.Scale))
 }
 
-func fromBig(f *big.Float, scale int) (datum, error) { return value.OfDecimal(roundBig(f, scale)) }
+// fromBig returns a result, unless the statement is to stop. The series below
+// then end early, so that f means nothing.
+func fromBig(c env, f *big.Float, scale int) (datum, error) {
+	if err := c.Err(); err != nil {
+		return datum{}, err
+	}
+	return value.OfDecimal(roundBig(f, scale))
+}
 
 // roundBig rounds twice, so that an exact half, which binary could only come
 // near, goes away from zero.
@@ -201,11 +218,11 @@ func roundBig(f *big.Float, scale int) decimal {
 }
 
 // bigExp sums the series of e^(x/2^k), and squares the sum k times.
-func bigExp(x *big.Float) *big.Float {
+func bigExp(c env, x *big.Float) *big.Float {
 	halvings := max(x.MantExp(nil)+8, 0)
 	x.SetMantExp(x, -halvings)
 	sum, term := big.NewFloat(1).SetPrec(x.Prec()), big.NewFloat(1).SetPrec(x.Prec())
-	for n := 1.0; term.Sign() != 0 && term.MantExp(nil) > -int(x.Prec()); n++ {
+	for n := 1.0; c.Err() == nil && term.Sign() != 0 && term.MantExp(nil) > -int(x.Prec()); n++ {
 		sum.Add(sum, term.Quo(term.Mul(term, x), big.NewFloat(n)))
 	}
 	for range halvings {
@@ -216,7 +233,7 @@ func bigExp(x *big.Float) *big.Float {
 
 // bigLn returns that many significant digits of ln(d). Square roots bring d
 // near 1, where ln(x) = 2 atanh((x-1)/(x+1)) converges fast.
-func bigLn(d decimal, digits int) *big.Float {
+func bigLn(c env, d decimal, digits int) *big.Float {
 	x, offset := toBig(d, digits), toBig(d.Add(one.Neg()), digits)
 	unit, doublings := big.NewFloat(1), 1
 	for ; offset.Sign() != 0 && offset.MantExp(nil) > -8; doublings++ {
@@ -224,7 +241,7 @@ func bigLn(d decimal, digits int) *big.Float {
 	}
 	z := offset.Quo(offset, x.Add(x, unit))
 	sum, square := new(big.Float).Set(z), new(big.Float).Mul(z, z)
-	for n := 3.0; z.Sign() != 0 && z.MantExp(nil) > sum.MantExp(nil)-int(z.Prec()); n += 2 {
+	for n := 3.0; c.Err() == nil && z.Sign() != 0 && z.MantExp(nil) > sum.MantExp(nil)-int(z.Prec()); n += 2 {
 		sum.Add(sum, x.Quo(z.Mul(z, square), big.NewFloat(n)))
 	}
 	return sum.SetMantExp(sum, doublings)
