@@ -154,6 +154,7 @@ func describe(t testing.TB, c client, temporary bool) string {
 			FROM r JOIN pg_attribute ON attrelid = r.oid WHERE relkind = 'r' AND attnum > 0 AND NOT attisdropped`,
 		with + `SELECT name, indkey, indoption, indisunique FROM r JOIN pg_index ON indexrelid = r.oid`,
 		with + `SELECT name, rtrim(conname, '0123456789'), contype, conkey, convalidated FROM r JOIN pg_constraint ON conrelid = r.oid`,
+		`SELECT enumtypid::regtype, string_agg(enumlabel, ',' ORDER BY enumsortorder) FROM pg_enum GROUP BY 1`,
 		with + `SELECT name, seqincrement FROM r JOIN pg_sequence ON seqrelid = r.oid`,
 	}
 	tables := mustQuery(t, c, with+`SELECT 'SELECT ''' || name || ''', ' || string_agg(attname, ', ' ORDER BY attnum) || ' FROM ' || name

@@ -1,5 +1,6 @@
 -- Each kind of object that a dump must keep. The role app exists.
 CREATE SCHEMA audit AUTHORIZATION app;
+CREATE TYPE audit.mood AS ENUM ('sad', 'it''s fine');
 CREATE SEQUENCE audit.tickets AS integer START 100 INCREMENT 5 CYCLE;
 CREATE TABLE authors (id serial PRIMARY KEY, name varchar(40) NOT NULL UNIQUE, gone int, tags text[] DEFAULT '{}');
 CREATE TABLE books (
@@ -14,9 +15,11 @@ CREATE INDEX books_author ON books (author_id DESC, price NULLS FIRST);
 CREATE UNIQUE INDEX books_title ON books (title text_pattern_ops);
 ALTER TABLE authors DROP gone, ADD favourite bigint UNIQUE DEFERRABLE INITIALLY DEFERRED;
 ALTER TABLE authors ADD FOREIGN KEY (favourite) REFERENCES books NOT VALID, ADD CHECK (id > 0) NOT VALID;
+ALTER TABLE authors ADD mood audit.mood DEFAULT 'sad', ADD moods audit.mood[];
 ALTER TABLE books OWNER TO app;
 
 COMMENT ON SCHEMA audit IS 'what happened';
+COMMENT ON TYPE audit.mood IS 'a type';
 COMMENT ON TABLE books IS E'it''s\non two lines';
 COMMENT ON COLUMN books.title IS 'a column';
 COMMENT ON INDEX books_author IS 'an index';
