@@ -123,6 +123,9 @@ func (v *vacuum) pass(t *Table) (more bool) {
 	if sparse == nil {
 		return false
 	}
+	// To ask makes the pass wait for the collector, which it would otherwise outrun
+	// and so have statements refused. It frees more than it takes, so it goes on either way.
+	_ = v.store.Memory.Borrow(minPassBytes)
 	for first := RowID(1); first <= RowID(h.lastID.Load()); first += stepRows {
 		moveSome := func() {
 			for id := first; id < first+stepRows && id <= RowID(h.lastID.Load()); id++ {

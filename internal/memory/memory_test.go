@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"testing"
 	"testing/fstest"
+	"time"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
 )
@@ -43,6 +44,17 @@ func TestSharesAndReservations(t *testing.T) {
 	expect("no growth past the limit", l.Runaway(300*mb, 305*mb, false), false)
 	expect("a delete", l.Runaway(150*mb, 300*mb, true), false)
 	expect("a delete past the machine", l.Runaway(150*mb, 950*mb, true), true)
+}
+
+func TestOneRefusalDoesNotCauseAnother(t *testing.T) {
+	l := NewLimit(200 * mb)
+	data, garbage := make([]byte, 145*mb), make([]byte, 30*mb)
+	l.collected, l.kept, l.pause = time.Now(), 145*mb, time.Hour // as after an insert was refused
+	runtime.KeepAlive(garbage)
+	if err := l.BorrowSmall(mb); err != nil {
+		t.Errorf("work that fits once the garbage is collected: %v", err)
+	}
+	runtime.KeepAlive(data)
 }
 
 func TestCgroupLimit(t *testing.T) {

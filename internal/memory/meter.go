@@ -29,8 +29,10 @@ type meter struct {
 	// granted is the bytes of large grants that the heap may not show yet. The latest was at grantedAt.
 	granted   int64
 	grantedAt time.Time
-	// No collection is started for pause after one that ended at collected without making room.
+	// The last collection that made no room ended at collected, with kept bytes in use.
+	// For pause after it, none is started for a request that those alone rule out.
 	collected time.Time
+	kept      int64
 	pause     time.Duration
 }
 
@@ -70,8 +72,7 @@ func (m *meter) findRoom(s *share, n int64) error {
 	if n >= s.size {
 		return m.refusal()
 	}
-	left := func() int64 { return s.size - Heap() - m.reserved.Load() - n }
-	room := left()
+	room := s.size - m.used() - n
 
 	// If the answer depends on earlier grants, it waits until the heap shows them.
 	if wait := grantTime - time.Since(m.grantedAt); wait <= 0 {
@@ -79,18 +80,11 @@ func (m *meter) findRoom(s *share, n int64) error {
 	} else if room < m.granted {
 		time.Sleep(wait)
 		m.granted = 0
-		room = left()
+		room = s.size - m.used() - n
 	}
 
-	// Refused clients must not keep the collector running all the time.
-	if room < 0 && time.Since(m.collected) > m.pause {
-		start := time.Now()
-		runtime.GC()
-		// With next to no room, collections would follow each other without end.
-		room = left() - m.max/100
-		if room < 0 {
-			m.collected, m.pause = time.Now(), 4*time.Since(start)
-		}
+	if room < 0 {
+		room = m.collect(s.size - n)
 	}
 
 	if room < 0 {
@@ -100,4 +94,22 @@ func (m *meter) findRoom(s *share, n int64) error {
 	// Callers' figures are rough, so only a part of the room is handed out.
 	s.credit.Store((room - m.granted) / 8)
 	return nil
+}
+
+func (m *meter) used() int64 { return Heap() + m.reserved.Load() }
+
+// collect runs the collector if that may bring the memory in use under a ceiling.
+// It returns the room below the ceiling, which is negative if there is none.
+func (m *meter) collect(ceiling int64) (room int64) {
+	ceiling -= m.max / 100 // with next to no room, collections would follow each other without end
+	if m.kept > ceiling && time.Since(m.collected) < m.pause {
+		return ceiling - m.kept // refused clients must not keep the collector running
+	}
+	start := time.Now()
+	runtime.GC()
+	used := m.used()
+	if used > ceiling {
+		m.collected, m.kept, m.pause = time.Now(), used, 4*time.Since(start)
+	}
+	return ceiling - used
 }
