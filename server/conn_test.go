@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"slices"
 	"strings"
 	"testing"
 
@@ -133,7 +134,13 @@ func lookups(t testing.TB, n int) func() {
 
 func TestAPreparedLookupDoesNotAllocate(t *testing.T) {
 	for _, length := range []int{1, 100} {
-		if n := testing.AllocsPerRun(200, lookups(t, length)); n != 0 {
+		// The server's upkeep allocates now and then, so a mean would depend on the machine's speed.
+		round, counts := lookups(t, length), make([]float64, 100)
+		for i := range counts {
+			counts[i] = testing.AllocsPerRun(1, round)
+		}
+		slices.Sort(counts)
+		if n := counts[len(counts)/2]; n != 0 {
 			t.Errorf("%v allocations for a pipeline of %d", n, length)
 		}
 	}
