@@ -16,6 +16,15 @@ type Row struct {
 	Range int
 }
 
+func (r *Row) set(id RowID, t tuple.Tuple, origin int) { r.ID, r.Tuple, r.Range = id, t, origin }
+
+// appendRow fills the row in its place, for the same reason as appendEntry.
+func appendRow(dst []Row, id RowID, t tuple.Tuple, origin int) []Row {
+	dst = append(dst, Row{})
+	dst[len(dst)-1].set(id, t, origin)
+	return dst
+}
+
 // Cursor reads rows in batches. It holds no lock between them, so it can be
 // left and resumed. The zero Cursor is ready to Open, and keeps its buffers from
 // one use to the next.
@@ -103,7 +112,7 @@ func (c *Cursor) readHeap(limit int) {
 	rows, n := slices.Grow(c.rows, limit)[:limit], 0
 	for ; id <= last && n < limit; id++ {
 		if t := c.snapshot.read(h, h.head(RowID(id))); t != nil {
-			rows[n].ID, rows[n].Tuple, rows[n].Range = RowID(id), t, c.next
+			rows[n].set(RowID(id), t, c.next)
 			n++
 		}
 	}
@@ -145,7 +154,7 @@ func (c *Cursor) expandLists(limit int) []entry {
 		room := limit - len(c.entries)
 		c.listed = c.index.rows(e.key, c.after, c.backward, c.listed[:0], room)
 		for _, id := range c.listed {
-			c.entries = append(c.entries, entry{e.key, id, e.origin})
+			c.entries = appendEntry(c.entries, e.key, id, e.origin)
 			c.after = id
 		}
 		if len(c.listed) < room {

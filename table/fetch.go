@@ -11,7 +11,7 @@ func (c *Cursor) fetch(dst []Row, entries []entry) []Row {
 	for i, a := range c.loadHeads(entries) {
 		e := &entries[i]
 		if t := c.readEntry(h, a, e); t != nil {
-			dst = append(dst, Row{e.row, t, e.origin})
+			dst = appendRow(dst, e.row, t, e.origin)
 		}
 	}
 	return dst

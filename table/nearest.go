@@ -92,7 +92,7 @@ func (c *Cursor) round(ranges []key.Range, last bool) []key.Range {
 			n.counts[place] = unsettled
 			continue
 		}
-		n.rows[place*n.rounds+n.counts[place]] = Row{e.row, t, n.start + place}
+		n.rows[place*n.rounds+n.counts[place]].set(e.row, t, n.start+place)
 		n.counts[place]++
 		if last {
 			continue
@@ -115,7 +115,9 @@ func (c *Cursor) takeSettled(room int) {
 		n.given += room
 		return
 	}
-	c.rows = append(c.rows, rest...)
+	for i := range rest { // mostly one, which is not worth a call to copy
+		c.rows = append(c.rows, rest[i])
+	}
 	n.given = 0
 	c.next++
 }

@@ -61,7 +61,7 @@ func (c *Cursor) readOverlaps(limit int) {
 		}
 		n := min(len(o.rest), limit-len(c.entries))
 		for _, id := range o.rest[:n] {
-			c.entries = append(c.entries, entry{row: RowID(id), origin: c.next})
+			c.entries = appendEntry(c.entries, key.Key{}, RowID(id), c.next)
 		}
 		o.rest = o.rest[n:]
 		if len(o.rest) == 0 {
@@ -71,7 +71,7 @@ func (c *Cursor) readOverlaps(limit int) {
 	h := &c.table.heap
 	for i, a := range c.loadHeads(c.entries) {
 		if t := c.snapshot.read(h, a); t != nil {
-			c.rows = append(c.rows, Row{c.entries[i].row, t, c.entries[i].origin})
+			c.rows = appendRow(c.rows, c.entries[i].row, t, c.entries[i].origin)
 		}
 	}
 	if wasted := len(c.entries) - len(c.rows); wasted > 0 {

@@ -39,6 +39,15 @@ type entry struct {
 	origin int
 }
 
+// appendEntry fills the entry in its place. Go builds a literal of this size on the
+// stack, and the copy from there stalls the processor (BenchmarkFetch).
+func appendEntry(dst []entry, k key.Key, row RowID, origin int) []entry {
+	dst = append(dst, entry{})
+	e := &dst[len(dst)-1]
+	e.key, e.row, e.origin = k, row, origin
+	return dst
+}
+
 // pairs is keys and their rows, side by side. The keys are in ints or in encoded.
 type pairs struct {
 	ints    []int64

@@ -86,7 +86,7 @@ func (t *bTree[K]) scan(r key.Range, backward bool, dst []entry, limit int) []en
 		if k < lo || k > hi {
 			return false
 		}
-		dst = append(dst, entry{key: t.wrap(k), row: RowID(id)})
+		dst = appendEntry(dst, t.wrap(k), RowID(id), 0)
 		return len(dst) < limit
 	}
 	if backward {
@@ -103,7 +103,7 @@ func (t *bTree[K]) points(_ *batch, ranges []key.Range, dst []entry) []entry {
 	for i := range ranges {
 		k := ranges[i].Lo
 		if id, ok := t.m.Get(t.unwrap(k)); ok {
-			dst = append(dst, entry{k, RowID(id), i})
+			dst = appendEntry(dst, k, RowID(id), i)
 		}
 	}
 	return dst

@@ -32,7 +32,7 @@ func (t diliTree) swap(k key.Key, id RowID) (other RowID, found bool) {
 
 func (t diliTree) scan(r key.Range, backward bool, dst []entry, limit int) []entry {
 	take := func(k int64, id uint64) bool {
-		dst = append(dst, entry{key: value.OfInt(k), row: RowID(id)})
+		dst = appendEntry(dst, value.OfInt(k), RowID(id), 0)
 		return len(dst) < limit
 	}
 	if backward {
@@ -48,7 +48,7 @@ func (t diliTree) points(b *batch, ranges []key.Range, dst []entry) []entry {
 	t.m.GetBatch(b.ints, b.ids, b.found)
 	for i, k := range b.ints {
 		if b.found[i] {
-			dst = append(dst, entry{value.OfInt(k), RowID(b.ids[i]), i})
+			dst = appendEntry(dst, value.OfInt(k), RowID(b.ids[i]), i)
 		}
 	}
 	return dst
@@ -64,7 +64,7 @@ func (t diliTree) firsts(b *batch, ranges []key.Range, backward bool, dst []entr
 	}
 	for i, k := range b.nearest {
 		if b.found[i] && ranges[i].Lo.N <= k && k <= ranges[i].Hi.N {
-			dst = append(dst, entry{value.OfInt(k), RowID(b.ids[i]), i})
+			dst = appendEntry(dst, value.OfInt(k), RowID(b.ids[i]), i)
 		}
 	}
 	return dst

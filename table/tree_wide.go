@@ -55,7 +55,7 @@ func (t *wideTree) scan(r key.Range, backward bool, dst []entry, limit int) []en
 	defer t.mu.RUnlock()
 	var keys key.Pool
 	t.m.Scan(r.Lo.S, r.Hi.S, backward, func(k []byte, id uint64) bool {
-		dst = append(dst, entry{key: value.OfText(keys.Add(k)), row: RowID(id)})
+		dst = appendEntry(dst, value.OfText(keys.Add(k)), RowID(id), 0)
 		return len(dst) < limit
 	})
 	return dst
@@ -68,7 +68,7 @@ func (t *wideTree) points(b *batch, ranges []key.Range, dst []entry) []entry {
 	t.m.GetBatch(&b.wide, b.encoded, b.ids, b.found)
 	for i, k := range b.encoded {
 		if b.found[i] {
-			dst = append(dst, entry{value.OfText(k), RowID(b.ids[i]), i})
+			dst = appendEntry(dst, value.OfText(k), RowID(b.ids[i]), i)
 		}
 	}
 	return dst
@@ -91,7 +91,7 @@ func (t *wideTree) firsts(b *batch, ranges []key.Range, backward bool, dst []ent
 	})
 	for i, k := range b.nearestEncoded {
 		if b.found[i] {
-			dst = append(dst, entry{value.OfText(k), RowID(b.ids[i]), i})
+			dst = appendEntry(dst, value.OfText(k), RowID(b.ids[i]), i)
 		}
 	}
 	return dst

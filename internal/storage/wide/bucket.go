@@ -50,6 +50,28 @@ func (b bucket) match(t tail) (value uint64, ok bool) {
 	return 0, false
 }
 
+// nearest returns the least key at or after a bound, or if backward the greatest at or
+// before it. The key is appended to path, which ends with the bucket's window.
+func (b bucket) nearest(path []byte, bound string, backward bool) (key []byte, value uint64, found bool) {
+	var before bucket // starts with the last record that was not beyond the bound
+	for len(b) > 0 {
+		r, rest := b.next()
+		key, value = r.key(path), r.value
+		if !backward && string(key) >= bound {
+			return key, value, true
+		}
+		if backward && string(key) > bound {
+			if before == nil {
+				return nil, 0, false
+			}
+			r, _ = before.next()
+			return r.key(path), r.value, true
+		}
+		before, b = b, rest
+	}
+	return key, value, backward
+}
+
 // around returns the records before and after a tail, and its own value if it has one.
 func (b bucket) around(t tail) (before, after bucket, value uint64, ok bool) {
 	for after = b; len(after) > 0; {

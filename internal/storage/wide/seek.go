@@ -22,10 +22,7 @@ func (t *Tree) SeekBatch(b *Batch, bounds []string, backward bool, yield func(in
 			t.cells.CeilBatch(b.words[:n], b.nearest[:n], b.cells[:n], b.found[:n])
 		}
 		s.descend()
-		for _, p := range b.leaves {
-			s.searchLeaf(p, t.buckets.at(p.at))
-		}
-		b.leaves = b.leaves[:0]
+		s.searchLeaves()
 	}
 }
 
@@ -65,60 +62,47 @@ func (s *seek) neighbour(word int64) int64 {
 // descend moves each probe to the cell that was found for it.
 func (s *seek) descend() {
 	probes := s.probes
-	s.probes = s.probes[:0]
-	for i, p := range probes {
-		id := p.at.layer()
+	s.probes = s.probes[:0] // which is filled no faster than probes is read
+	for i := range probes {
+		index, id := probes[i].index, probes[i].at.layer()
 		if !s.found[i] || layerOf(s.nearest[i]) != id {
-			s.scan(p.index)
+			s.scan(index)
 			continue
 		}
-		s.paths[p.index] = s.tree.layers[id].appendWindow(s.paths[p.index], s.nearest[i])
-		p.at, p.word, p.passed = cell(s.cells[i]), s.nearest[i], false
-		switch {
-		case p.at.isInline():
-			var buf [maxInlineRecord]byte
-			s.searchLeaf(p, p.at.appendRecord(buf[:0]))
-		case p.at.isBucket():
-			s.tree.buckets.prefetch(p.at)
-			s.leaves = append(s.leaves, p)
-		default:
-			s.probes = append(s.probes, p)
+		c, word := cell(s.cells[i]), s.nearest[i]
+		s.paths[index] = s.tree.layers[id].appendWindow(s.paths[index], word)
+		if c.isBucket() {
+			s.tree.buckets.prefetch(c)
+		}
+		if c.isLink() {
+			s.probes = append(s.probes, probe{index: index, at: c})
+		} else {
+			s.leaves = append(s.leaves, probe{index: index, at: c, word: word})
 		}
 	}
 }
 
-// searchLeaf yields the key of b that is nearest to a probe's bound.
-func (s *seek) searchLeaf(p probe, b bucket) {
-	bound, path := s.bounds[p.index], s.paths[p.index]
-	var best record
-	var key []byte // of the last record that was read
-	found, beyond := false, false
-	for len(b) > 0 && !beyond {
-		var r record
-		r, b = b.next()
-		key = r.key(path)
-		beyond = string(key) > bound || !s.backward && string(key) == bound
-		if beyond != s.backward {
-			best, found = r, true
+// searchLeaves yields, for each probe that has reached keys, the one that is nearest to its bound.
+func (s *seek) searchLeaves() {
+	var buf [maxInlineRecord]byte
+	for i := range s.leaves {
+		p := &s.leaves[i]
+		key, value, found := s.tree.leaf(p.at, &buf).nearest(s.paths[p.index], s.bounds[p.index], s.backward)
+		if !found {
+			s.pass(p)
+			continue
 		}
+		s.paths[p.index] = key // and so the next batch has room for it
+		s.yield(p.index, key, value)
 	}
-	if !found {
-		s.pass(p)
-		return
-	}
-	if beyond && s.backward {
-		key = best.key(path)
-	}
-	s.paths[p.index] = key // and so the next batch has room for it
-	s.yield(p.index, key, best.value)
+	s.leaves = s.leaves[:0]
 }
 
 // pass takes a probe back from a cell to its layer.
-func (s *seek) pass(p probe) {
+func (s *seek) pass(p *probe) {
 	id, path := layerOf(p.word), s.paths[p.index]
 	s.paths[p.index] = path[:len(path)-s.tree.layers[id].width]
-	p.at, p.passed = linkTo(id), true
-	s.probes = append(s.probes, p)
+	s.probes = append(s.probes, probe{index: p.index, at: linkTo(id), word: p.word, passed: true})
 }
 
 // scan answers one bound the slow way.
