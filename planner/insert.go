@@ -76,11 +76,13 @@ func (b *binder) insert(n *pg.InsertStmt, top bool) *query {
 	defer b.with(n.WithClause, top)()
 	m := b.modify("INSERT", n.Relation)
 	in := b.insertion(m.target.table, n.Cols, n.Override)
+	source := n.SelectStmt.GetSelectStmt()
 	var input func() plan.Node
-	b.seeing(names{}, func() { input = b.insertSource(in, n.SelectStmt.GetSelectStmt()) })
+	b.seeing(names{}, func() { input = b.insertSource(in, source) })
 	if n.OnConflictClause != nil {
 		m.OnConflict = b.onConflict(m, n.OnConflictClause)
 	}
+	m.Bulk = m.OnConflict == nil && source != nil && len(source.ValuesLists) == 0
 	return b.finishModify(m, n.ReturningList, input)
 }
 
@@ -136,6 +138,7 @@ func (p *Planner) Copy(s *sqltext.Statement, n *pg.CopyStmt, feed *plan.Feed) (*
 			b.out.Columns = append(b.out.Columns, plan.Column{Name: c.Name, Type: c.Type, Mod: c.Mod})
 		}
 		row, where := b.insertedRow(in, given, nil), b.predicate(whereClause, n.WhereClause)
+		m.Bulk = n.WhereClause == nil // or a duplicate's line could not be told from its number
 		feed.Width = b.scope.width()
 		rows := b.widenRows(feed, row)
 		if slices.Equal(row, given) { // the rows arrive as the table takes them

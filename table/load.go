@@ -15,10 +15,11 @@ type load struct {
 	table *Table
 	owner *Tx
 
-	mu      sync.Mutex // guards the rest, and is held while keys are entered
-	rows    []RowID    // in the order of their insertion
-	entered int        // how many of them are in the indexes
-	err     error      // the duplicate that ended the load
+	mu      sync.Mutex    // guards the rest, and is held while keys are entered
+	rows    vector[RowID] // in the order of their insertion
+	count   uint64        // how many there are
+	entered uint64        // how many of them are in the indexes
+	err     error         // the duplicate that ended the load
 }
 
 // LateConflict is a Conflict that Load found after the Insert had returned.
@@ -90,7 +91,9 @@ func (l *load) insert(s Snapshot, body tuple.Tuple) RowID {
 		return 0
 	}
 	id := l.table.insertVersion(s, body)
-	l.rows = append(l.rows, id)
+	l.rows.reach(l.count)
+	*l.rows.at(l.count) = id
+	l.count++
 	return id
 }
 
@@ -137,8 +140,8 @@ func (l *load) enterAll(tx *Tx) error {
 // enterEach adds the keys as inserts would have. It stops at a duplicate.
 func (l *load) enterEach(tx *Tx) error {
 	t := l.table
-	for ; l.entered < len(l.rows); l.entered++ {
-		id := l.rows[l.entered]
+	for ; l.entered < l.count; l.entered++ {
+		id := *l.rows.at(l.entered)
 		body := t.newest(id)
 		if err := tx.Err(); err != nil {
 			return err
@@ -147,7 +150,7 @@ func (l *load) enterEach(tx *Tx) error {
 			return err
 		}
 		if conflict := l.enter(tx, id, body); conflict != nil {
-			l.err = &LateConflict{conflict, l.entered}
+			l.err = &LateConflict{conflict, int(l.entered)}
 			return nil
 		}
 	}

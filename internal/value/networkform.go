@@ -64,15 +64,24 @@ func parseAddress(t Type, s string) (n Network, octets int, ok bool) {
 // parseOctets reads the first one to four octets of an IPv4 address. Unlike
 // netip, PostgreSQL takes fewer than four, and leading zeros.
 func parseOctets(s string) (address uint64, octets int, ok bool) {
-	for part := range strings.SplitSeq(s, ".") {
-		octet, ok := plainDigits(part)
-		if !ok || octet > 255 || octets == 4 {
-			return 0, 0, false
+	for at := 0; octets < 4; at++ {
+		start, octet := at, 0
+		for ; at < len(s) && isDigit(s[at]) && octet <= 255; at++ {
+			octet = 10*octet + int(s[at]-'0')
+		}
+		if at == start || octet > 255 {
+			break
 		}
 		octets++
 		address |= uint64(octet) << (32 - 8*octets)
+		if at == len(s) {
+			return address, octets, true
+		}
+		if s[at] != '.' {
+			break
+		}
 	}
-	return address, octets, true
+	return 0, 0, false
 }
 
 // parseHexOctets is parseOctets for one to eight hexadecimal digits.

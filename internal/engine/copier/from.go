@@ -13,6 +13,7 @@ import (
 	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/internal/sql/schema"
 	"github.com/dilidb/dilidb/internal/sqlerr"
+	"github.com/dilidb/dilidb/internal/storage/key"
 	"github.com/dilidb/dilidb/internal/storage/tuple"
 	"github.com/dilidb/dilidb/internal/value"
 )
@@ -63,6 +64,7 @@ type rowReader struct {
 	columns []plan.Column
 	binary  bool
 	context *value.Context
+	texts   key.Pool // spares an allocation for each field
 	// where describes the field that could not be read, if that is what failed.
 	where string
 	lines lineMap
@@ -109,7 +111,7 @@ func (r *rowReader) convert(f copyfmt.Field, c *plan.Column) (v value.Value, err
 	case c.Type.IsInteger(): // keeps nothing of the text, so that need not be copied
 		v, err = value.Parse(c.Type, tuple.View(f.Data), r.context)
 	default:
-		v, err = value.ParseMod(c.Type, c.Mod, string(f.Data), r.context)
+		v, err = value.ParseMod(c.Type, c.Mod, r.texts.Add(f.Data), r.context)
 	}
 	if err != nil || c.Mod == value.NoMod {
 		return v, err

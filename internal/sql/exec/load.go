@@ -3,11 +3,10 @@ package exec
 import (
 	"errors"
 
-	"github.com/dilidb/dilidb/internal/sql/plan"
 	"github.com/dilidb/dilidb/table"
 )
 
-// EarlierRow is an error about a row of a Feed other than the one read last.
+// EarlierRow is an error about a row of the input other than the one read last.
 type EarlierRow struct {
 	Err error
 	// Row counts the rows before it.
@@ -22,7 +21,7 @@ func (e *EarlierRow) Unwrap() error { return e.Err }
 // writeAll writes the rows of the input.
 func (m *modify) writeAll() error {
 	write := func() error { return m.q.drain(m.input, m.apply) }
-	if !isWholeFeed(m.Input) {
+	if !m.Bulk {
 		return m.explain(write())
 	}
 	err := m.heap.Load(m.q.Tx, write)
@@ -30,13 +29,4 @@ func (m *modify) writeAll() error {
 		return &EarlierRow{m.explain(err), late.Inserts}
 	}
 	return m.explain(err)
-}
-
-// isWholeFeed reports whether n yields one row for each of a Feed's, as COPY without WHERE does.
-func isWholeFeed(n plan.Node) bool {
-	if project, ok := n.(*plan.Project); ok {
-		return isWholeFeed(project.Input)
-	}
-	_, ok := n.(*plan.Feed)
-	return ok
 }

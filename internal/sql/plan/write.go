@@ -64,6 +64,8 @@ type Modify struct {
 	// Checks has the table's checks, which read the new row from Target.
 	Checks     []expr.Expr
 	OnConflict *OnConflict
+	// Bulk lets an INSERT into an empty table build the indexes after its last row.
+	Bulk bool
 }
 
 // OnConflict is what an INSERT does about a duplicate key.
