@@ -66,7 +66,7 @@ func tupleOrNil(body tuple.Tuple) tuple.Tuple {
 // MayBeDuplicate reports whether another row has, or may come to have, the key that a
 // row has in an index. No other transaction may be writing that row.
 func (t *Table) MayBeDuplicate(tx *Tx, ix *Index, id RowID) bool {
-	return !t.findDuplicate(tx, ix, id).none()
+	return t.findDuplicate(tx, ix, id) != nil
 }
 
 // CheckDuplicate is MayBeDuplicate, but waits to be sure. It returns nil, a
@@ -74,7 +74,7 @@ func (t *Table) MayBeDuplicate(tx *Tx, ix *Index, id RowID) bool {
 func (t *Table) CheckDuplicate(tx *Tx, ix *Index, id RowID) error {
 	for {
 		obstacle := t.findDuplicate(tx, ix, id)
-		if obstacle.none() {
+		if obstacle == nil {
 			return nil
 		}
 		if err := obstacle.await(tx); err != nil {
@@ -83,10 +83,10 @@ func (t *Table) CheckDuplicate(tx *Tx, ix *Index, id RowID) error {
 	}
 }
 
-func (t *Table) findDuplicate(tx *Tx, ix *Index, id RowID) obstacle {
+func (t *Table) findDuplicate(tx *Tx, ix *Index, id RowID) *obstacle {
 	layout, body := t.Layout(), t.Written(id)
 	if body == nil || ix.hasNull(layout, body) {
-		return obstacle{}
+		return nil
 	}
 	key := ix.key(layout, body, &tx.key)
 	stripe := ix.stripe(key)

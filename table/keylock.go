@@ -95,7 +95,7 @@ func (t *Table) ShareKeys(s Snapshot, rows []Row) (locked int, err error) {
 	}
 }
 
-func (t *Table) tryShareKeys(s Snapshot, rows []Row) (int, Outcome, obstacle) {
+func (t *Table) tryShareKeys(s Snapshot, rows []Row) (int, Outcome, *obstacle) {
 	t.keyMu.Lock()
 	defer t.keyMu.Unlock()
 	holder := s.tx.keyHolder(t)
@@ -105,30 +105,30 @@ func (t *Table) tryShareKeys(s Snapshot, rows []Row) (int, Outcome, obstacle) {
 			return i, outcome, obstacle
 		}
 		if held := t.keyLockAgainst(s.tx, id, keyShared); held.holder != nil {
-			return i, Busy, obstacle{keyLock: held}
+			return i, Busy, &obstacle{keyLock: held}
 		}
 		holder.add(keyShared, id)
 	}
-	return len(rows), Done, obstacle{}
+	return len(rows), Done, nil
 }
 
 // fateOfKey looks for a version, newer than the tuple that s sees, that takes a
 // row's key away. The outcome is Done if there is none.
-func (t *Table) fateOfKey(s Snapshot, id RowID, seen tuple.Tuple) (Outcome, obstacle) {
+func (t *Table) fateOfKey(s Snapshot, id RowID, seen tuple.Tuple) (Outcome, *obstacle) {
 	for v := range t.heap.chain(t.heap.head(id), 0) {
 		stamp, body := v.stamp().Load(), v.body()
 		switch {
 		case isLock(body):
 		case s.sees(stamp):
-			return Done, obstacle{}
+			return Done, nil
 		case isTuple(body) && t.sameKeys(seen, body):
 		case s.tx.decided(stamp):
-			return Changed, obstacle{}
+			return Changed, nil
 		default:
-			return Busy, obstacle{version: v, stamp: stamp}
+			return Busy, &obstacle{version: v, stamp: stamp}
 		}
 	}
-	return Deleted, obstacle{}
+	return Deleted, nil
 }
 
 func (t *Table) sameKeys(a, b tuple.Tuple) bool {

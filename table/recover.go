@@ -29,7 +29,7 @@ func (t *Table) recoverIndex(spec IndexSpec) (*Index, error) {
 		// Nobody else knows of the index, so its stripes need no locking.
 		changes := tx.keyChanges(only, nil, body)
 		if !spec.KeepDuplicates {
-			if found := t.checkKeys(tx, only.layout, changes, id); found.conflict != nil {
+			if found := t.checkKeys(tx, only.layout, changes, id); found != nil && found.conflict != nil {
 				return nil, found.conflict
 			}
 		}

@@ -33,10 +33,8 @@ type obstacle struct {
 	load     *load
 }
 
-func (o obstacle) none() bool { return o == obstacle{} }
-
 // await returns nil when the write is worth another try.
-func (o obstacle) await(tx *Tx) error {
+func (o *obstacle) await(tx *Tx) error {
 	if o.conflict != nil {
 		return o.conflict
 	}
@@ -86,18 +84,18 @@ func unlockStripes(changes []keyChange) {
 // checkKeys looks for a row other than self that has one of the unique keys.
 // Nothing is written before all keys are known to be free, so two writers that
 // wait for a third never find each other in the way.
-func (t *Table) checkKeys(tx *Tx, layout *tuple.Layout, changes []keyChange, self RowID) obstacle {
+func (t *Table) checkKeys(tx *Tx, layout *tuple.Layout, changes []keyChange, self RowID) *obstacle {
 	if l := t.load.Load(); l != nil {
-		return obstacle{load: l}
+		return &obstacle{load: l}
 	}
 	for _, c := range changes {
 		if c.unique {
-			if o := t.findRival(tx, layout, c, self); !o.none() {
+			if o := t.findRival(tx, layout, c, self); o != nil {
 				return o
 			}
 		}
 	}
-	return obstacle{}
+	return nil
 }
 
 func addKeys(changes []keyChange, id RowID) {
@@ -111,7 +109,7 @@ func addKeys(changes []keyChange, id RowID) {
 func (t *Table) FindConflict(s Snapshot, ix *Index, row []value.Value) error {
 	tx, layout := s.tx, t.Layout()
 	body, err := tx.encode(t.shape.Load(), row)
-	check := func() obstacle {
+	check := func() *obstacle {
 		changes := tx.keyChanges(&shape{layout, []*Index{ix}}, nil, body)
 		lockStripes(changes)
 		defer unlockStripes(changes)
@@ -119,7 +117,7 @@ func (t *Table) FindConflict(s Snapshot, ix *Index, row []value.Value) error {
 	}
 	for err == nil {
 		o := check()
-		if o.none() {
+		if o == nil {
 			return nil
 		}
 		err = o.await(tx)
@@ -128,40 +126,40 @@ func (t *Table) FindConflict(s Snapshot, ix *Index, row []value.Value) error {
 }
 
 // findRival is checkKeys for one key. The caller has locked its stripe.
-func (t *Table) findRival(tx *Tx, layout *tuple.Layout, c keyChange, self RowID) obstacle {
+func (t *Table) findRival(tx *Tx, layout *tuple.Layout, c keyChange, self RowID) *obstacle {
 	tx.rivals = c.index.rowsLocked(c.stripe, c.key, 0, false, tx.rivals[:0], math.MaxInt)
 	for _, id := range slices.Backward(tx.rivals) {
 		if id != self {
-			if o := t.rival(tx, layout, c, id); !o.none() {
+			if o := t.rival(tx, layout, c, id); o != nil {
 				return o
 			}
 		}
 	}
-	return obstacle{}
+	return nil
 }
 
 // rival returns an obstacle if a row has the key, or will have if its present
 // writer commits, or rolls back to some point.
-func (t *Table) rival(tx *Tx, layout *tuple.Layout, c keyChange, id RowID) obstacle {
-	var undecided obstacle
+func (t *Table) rival(tx *Tx, layout *tuple.Layout, c keyChange, id RowID) *obstacle {
+	var undecided *obstacle
 	for v := range t.heap.chain(t.heap.head(id), 0) {
 		body, stamp := v.body(), v.stamp().Load()
 		if isLock(body) {
 			continue
 		}
 		decided := tx.decided(stamp)
-		if !decided && undecided.none() {
-			undecided = obstacle{version: v, stamp: stamp}
+		if !decided && undecided == nil {
+			undecided = &obstacle{version: v, stamp: stamp}
 		}
 		has := isTuple(body) && c.index.hasKey(layout, body, c.key, &tx.key)
 		switch {
-		case has && undecided.none():
-			return obstacle{conflict: &Conflict{c.index, id, body, stamp}}
+		case has && undecided == nil:
+			return &obstacle{conflict: &Conflict{c.index, id, body, stamp}}
 		case has:
 			return undecided
 		case decided:
-			return obstacle{}
+			return nil
 		}
 	}
-	return obstacle{}
+	return nil
 }

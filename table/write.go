@@ -42,7 +42,7 @@ func (t *Table) Insert(s Snapshot, row []value.Value) (RowID, error) {
 	}
 	for {
 		id, obstacle := t.tryInsert(s, shape, body)
-		if obstacle.none() {
+		if obstacle == nil {
 			return id, nil
 		}
 		if err := obstacle.await(tx); err != nil {
@@ -51,7 +51,7 @@ func (t *Table) Insert(s Snapshot, row []value.Value) (RowID, error) {
 	}
 }
 
-func (t *Table) tryInsert(s Snapshot, shape *shape, body tuple.Tuple) (RowID, obstacle) {
+func (t *Table) tryInsert(s Snapshot, shape *shape, body tuple.Tuple) (RowID, *obstacle) {
 	tx := s.tx
 	id := tx.spareRow(t)
 	if id != 0 {
@@ -61,7 +61,7 @@ func (t *Table) tryInsert(s Snapshot, shape *shape, body tuple.Tuple) (RowID, ob
 	changes := tx.keyChanges(shape, nil, body)
 	lockStripes(changes)
 	defer unlockStripes(changes)
-	if obstacle := t.checkKeys(tx, shape.layout, changes, 0); !obstacle.none() {
+	if obstacle := t.checkKeys(tx, shape.layout, changes, 0); obstacle != nil {
 		return 0, obstacle
 	}
 	if id != 0 {
@@ -70,7 +70,7 @@ func (t *Table) tryInsert(s Snapshot, shape *shape, body tuple.Tuple) (RowID, ob
 		id = t.insertVersion(s, body)
 	}
 	addKeys(changes, id)
-	return id, obstacle{}
+	return id, nil
 }
 
 func (s Snapshot) insertStamp() uint64 { return s.tx.own + s.command + ownRow }
@@ -155,7 +155,7 @@ func (t *Table) write(s Snapshot, id RowID, in intent) (tuple.Tuple, Outcome, er
 		switch {
 		case (outcome == Changed || outcome == Deleted) && s.tx.Repeatable:
 			return nil, outcome, ErrSerialization(outcome)
-		case obstacle.none():
+		case obstacle == nil:
 			return old, outcome, nil
 		case !in.wait && (obstacle.stamp >= pending || obstacle.keyLock.holder != nil):
 			return nil, Busy, nil
@@ -176,35 +176,42 @@ func ErrSerialization(outcome Outcome) error {
 	return sqlerr.New(sqlerr.SerializationFailure, "could not serialize access due to concurrent %s", what)
 }
 
-func (t *Table) tryWrite(s Snapshot, id RowID, in intent) (tuple.Tuple, Outcome, obstacle) {
+func (t *Table) tryWrite(s Snapshot, id RowID, in intent) (tuple.Tuple, Outcome, *obstacle) {
 	t.latch(id).Lock()
 	defer t.latch(id).Unlock()
 	tx, head := s.tx, t.heap.version(t.heap.head(id))
 	headStamp := head.stamp().Load()
 	if !tx.decided(headStamp) {
-		return nil, Busy, obstacle{version: head, stamp: headStamp}
+		return nil, Busy, &obstacle{version: head, stamp: headStamp}
 	}
 	old, outcome := t.writable(s, head)
 	if outcome != Done {
-		return nil, outcome, obstacle{}
+		return nil, outcome, nil
 	}
-	body := in.body
+	if obstacle := t.writeOver(s, id, in, old, headStamp); obstacle != nil {
+		return nil, Busy, obstacle
+	}
+	return old, Done, nil
+}
 
+// writeOver pushes a version over old, unless its keys are in another's way. The caller holds the row's latch.
+func (t *Table) writeOver(s Snapshot, id RowID, in intent, old tuple.Tuple, headStamp uint64) *obstacle {
+	tx, body := s.tx, in.body
 	var changes []keyChange
 	if isTuple(body) {
 		shape := t.shape.Load()
 		changes = tx.keyChanges(shape, old, body)
 		lockStripes(changes)
 		defer unlockStripes(changes)
-		if obstacle := t.checkKeys(tx, shape.layout, changes, id); !obstacle.none() {
-			return nil, Busy, obstacle
+		if obstacle := t.checkKeys(tx, shape.layout, changes, id); obstacle != nil {
+			return obstacle
 		}
 	}
 	if in.lockKey || isDeleted(body) || slices.ContainsFunc(changes, func(c keyChange) bool { return c.index.spec.Unique }) {
 		t.keyMu.Lock()
 		defer t.keyMu.Unlock()
 		if held := t.keyLockAgainst(tx, id, keyExclusive); held.holder != nil {
-			return nil, Busy, obstacle{keyLock: held}
+			return &obstacle{keyLock: held}
 		}
 		if in.lockKey {
 			tx.keyHolder(t).add(keyExclusive, id)
@@ -214,13 +221,13 @@ func (t *Table) tryWrite(s Snapshot, id RowID, in intent) (tuple.Tuple, Outcome,
 	stamp := tx.own + s.command
 	if tx.wrote(headStamp) {
 		if isLock(body) {
-			return old, Done, obstacle{}
+			return nil
 		}
 		stamp += headStamp & ownRow
 	}
 	t.push(tx, id, stamp, body)
 	addKeys(changes, id)
-	return old, Done, obstacle{}
+	return nil
 }
 
 // writable returns a row's tuple if s may write over it, and otherwise says why

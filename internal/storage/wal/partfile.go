@@ -6,9 +6,12 @@ import (
 	"github.com/dilidb/dilidb/internal/storage/vfs"
 )
 
-// chunkSize is how much of a partFile is written and synced at a time, and so
-// the most that a commit's sync can queue behind.
-const chunkSize = 1 << 20
+const (
+	// chunkSize is how much of a partFile is written at a time.
+	chunkSize = 1 << 20
+	// syncSize is how much is synced at a time, and so the most that a commit's sync can queue behind.
+	syncSize = 4 * chunkSize
+)
 
 // A partFile writes a checkpoint or a bulk file: a header, parts and a seal.
 type partFile struct {
@@ -19,6 +22,7 @@ type partFile struct {
 
 	file    vfs.File // nil until the first chunk
 	written int64
+	synced  int64
 	buf     []byte
 	err     error // the first, which every later call returns
 }
@@ -39,7 +43,7 @@ func (f *partFile) add(part []byte) error {
 	}
 	f.put(kindLast, part)
 	if len(f.buf) >= chunkSize {
-		f.err = asFull(f.flush())
+		f.err = asFull(f.flush(syncSize))
 	}
 	return f.err
 }
@@ -48,7 +52,7 @@ func (f *partFile) add(part []byte) error {
 func (f *partFile) seal() error {
 	if f.err == nil {
 		f.put(kindSeal, nil)
-		f.err = asFull(f.flush())
+		f.err = asFull(f.flush(0))
 	}
 	return f.err
 }
@@ -57,7 +61,8 @@ func (f *partFile) put(kind frameKind, part []byte) {
 	f.buf = newFrame(kind, part).appendTo(f.buf, part, f.salt, f.written+int64(len(f.buf)))
 }
 
-func (f *partFile) flush() error {
+// flush writes the buffer, and syncs the file unless it has less than slack bytes to sync.
+func (f *partFile) flush(slack int64) error {
 	if err := f.dir.needRoom(int64(len(f.buf)) + f.keepFree); err != nil {
 		return err
 	}
@@ -73,6 +78,10 @@ func (f *partFile) flush() error {
 	}
 	f.written += int64(len(f.buf))
 	f.buf = f.buf[:0]
+	if f.written-f.synced < slack {
+		return nil
+	}
+	f.synced = f.written
 	return f.file.Sync()
 }
 
