@@ -74,7 +74,7 @@ func (ix *Index) check() error {
 		all = key.Range{Hi: value.OfText("\xff")}
 	}
 	got := len(ix.rows(value.Null, 0, false, nil, math.MaxInt))
-	for _, e := range ix.tree().scan(all, false, nil, math.MaxInt) {
+	for _, e := range ix.tree().scan(new(batch), all, false, nil, math.MaxInt) {
 		ids = ix.rows(e.key, 0, false, ids[:0], math.MaxInt)
 		if e.row == many != (len(ids) > 1) {
 			return fmt.Errorf("key %v: the tree and the posting list disagree", e.key)

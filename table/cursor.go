@@ -41,6 +41,7 @@ type Cursor struct {
 
 	ranges []key.Range // the cursor shrinks the one that it is in
 	next   int         // the first of ranges that is not used up
+	warm   int         // the first that warmUp has not seen
 
 	// The tree is read ahead into found. That is safe: every entry that the
 	// snapshot needs was there before it was taken, and stays until its release.
@@ -64,7 +65,7 @@ type Cursor struct {
 // the order given. If ix is nil, the keys are row ids and the read goes forward.
 func (c *Cursor) Open(s Snapshot, t *Table, ix *Index, ranges []key.Range, backward bool) {
 	c.snapshot, c.table, c.layout, c.index, c.backward = s, t, t.Layout(), ix, backward
-	c.ranges, c.next = ranges, 0
+	c.ranges, c.next, c.warm = ranges, 0, 0
 	c.dropFound()
 	c.nearest.reset()
 	c.overlaps.reset()
@@ -177,13 +178,28 @@ func (c *Cursor) readTree(limit, end int) {
 		c.found = c.index.tree().points(&c.batch, run, c.found)
 		c.next += len(run)
 	default:
-		c.found = c.index.tree().scan(*r, c.backward, c.found, limit)
+		c.warmUp(end)
+		c.found = c.index.tree().scan(&c.batch, *r, c.backward, c.found, limit)
 		if len(c.found) < limit || !c.skipPast(r, c.found[limit-1].key) {
 			c.next++
 		}
 	}
 	for i := start; i < len(c.found); i++ {
 		c.found[i].origin += first
+	}
+}
+
+// warmUp searches for the starts of the next few ranges together, so that their scans
+// do not each wait for memory. A B-tree has no such search.
+func (c *Cursor) warmUp(end int) {
+	const fewest, most = 4, 64
+	if c.next < c.warm || !c.index.spec.Dili {
+		return
+	}
+	run := c.run(min(end, c.next+most), false)
+	c.warm = c.next + len(run)
+	if len(run) >= fewest {
+		c.entries = c.index.tree().firsts(&c.batch, run, c.backward, c.entries[:0])
 	}
 }
 

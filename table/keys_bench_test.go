@@ -187,7 +187,7 @@ func TestWideKeysEqualTheBTree(t *testing.T) {
 			if err := learned.check(); err != nil {
 				t.Fatal(kind.name, err)
 			}
-			if !slices.Equal(learned.scan(all, false, nil, len(keys)), peer.scan(all, false, nil, len(keys))) {
+			if !slices.Equal(learned.scan(new(batch), all, false, nil, len(keys)), peer.scan(new(batch), all, false, nil, len(keys))) {
 				t.Errorf("%s: the trees differ", kind.name)
 			}
 		}

@@ -19,7 +19,7 @@ type tree interface {
 	delete(k key.Key)
 
 	// scan appends the entries in r until dst has limit elements.
-	scan(r key.Range, backward bool, dst []entry, limit int) []entry
+	scan(b *batch, r key.Range, backward bool, dst []entry, limit int) []entry
 	// points appends the entry of each range that has one. Each range is a single key.
 	points(b *batch, ranges []key.Range, dst []entry) []entry
 	// firsts appends the first entry of each range that has any. Their keys are good
@@ -68,7 +68,7 @@ func newTree(spec *IndexSpec, p pairs) (tree, error) {
 	return newBTree(intKeys, p.ints, p.ids), nil
 }
 
-// batch is the working memory of a tree's points and firsts.
+// batch is the working memory of a tree's scan, points and firsts.
 type batch struct {
 	pairs
 	found []bool
@@ -78,7 +78,8 @@ type batch struct {
 	nearestEncoded []string
 	nearestBytes   []byte // which those are views of
 
-	wide wide.Batch
+	scanned key.Pool // the keys that scan finds
+	wide    wide.Batch
 }
 
 // results makes room for n of them.

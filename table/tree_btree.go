@@ -78,7 +78,7 @@ func (t *bTree[K]) delete(k key.Key) {
 	t.m.Delete(t.unwrap(k))
 }
 
-func (t *bTree[K]) scan(r key.Range, backward bool, dst []entry, limit int) []entry {
+func (t *bTree[K]) scan(_ *batch, r key.Range, backward bool, dst []entry, limit int) []entry {
 	t.mu.RLock()
 	defer t.mu.RUnlock()
 	lo, hi := t.unwrap(r.Lo), t.unwrap(r.Hi)
@@ -112,7 +112,7 @@ func (t *bTree[K]) points(_ *batch, ranges []key.Range, dst []entry) []entry {
 func (t *bTree[K]) firsts(_ *batch, ranges []key.Range, backward bool, dst []entry) []entry {
 	for i, r := range ranges {
 		n := len(dst)
-		dst = t.scan(r, backward, dst, n+1)
+		dst = t.scan(nil, r, backward, dst, n+1)
 		if len(dst) > n {
 			dst[n].origin = i
 		}

@@ -30,7 +30,7 @@ func (t diliTree) swap(k key.Key, id RowID) (other RowID, found bool) {
 	return other, found
 }
 
-func (t diliTree) scan(r key.Range, backward bool, dst []entry, limit int) []entry {
+func (t diliTree) scan(_ *batch, r key.Range, backward bool, dst []entry, limit int) []entry {
 	take := func(k int64, id uint64) bool {
 		dst = appendEntry(dst, value.OfInt(k), RowID(id), 0)
 		return len(dst) < limit

@@ -50,12 +50,11 @@ func (t *wideTree) delete(k key.Key) {
 	t.m.Delete(k.S)
 }
 
-func (t *wideTree) scan(r key.Range, backward bool, dst []entry, limit int) []entry {
+func (t *wideTree) scan(b *batch, r key.Range, backward bool, dst []entry, limit int) []entry {
 	t.mu.RLock()
 	defer t.mu.RUnlock()
-	var keys key.Pool
-	t.m.Scan(r.Lo.S, r.Hi.S, backward, func(k []byte, id uint64) bool {
-		dst = appendEntry(dst, value.OfText(keys.Add(k)), RowID(id), 0)
+	t.m.Scan(&b.wide, r.Lo.S, r.Hi.S, backward, func(k []byte, id uint64) bool {
+		dst = appendEntry(dst, value.OfText(b.scanned.Add(k)), RowID(id), 0)
 		return len(dst) < limit
 	})
 	return dst

@@ -7,9 +7,13 @@ import (
 	"github.com/dilidb/dilidb/internal/storage/prefetch"
 )
 
-// Batch is the working memory of the lookups that take many keys. The zero Batch is ready.
+// usualKey is the length up to which a scan's keys need no allocation.
+const usualKey = 128
+
+// Batch is the working memory of scans, and of the lookups that take many keys.
+// The zero Batch is ready.
 //
-// They take all keys down one level at a time. Each step asks for the memory
+// Those lookups take all keys down one level at a time. Each step asks for the memory
 // that the next one needs, so the cache misses of all keys overlap.
 type Batch struct {
 	probes []probe // those that are still on their way down
@@ -21,6 +25,9 @@ type Batch struct {
 	found          []bool
 
 	paths [][]byte // one for each key
+
+	path    [usualKey]byte // a scan's
+	inlined [maxInlineRecord]byte
 }
 
 // probe is one key of a batch.

@@ -47,8 +47,8 @@ func (t *Tree) checkCells() error {
 func (t *Tree) checkKeys() (err error) {
 	var last []byte
 	keys := 0
-	w := walk{tree: t, endless: true}
-	w.yield = func(key []byte, value uint64) bool {
+	w := walk{tree: t, Batch: new(Batch), endless: true}
+	yield := func(key []byte, value uint64) bool {
 		if keys > 0 && bytes.Compare(last, key) >= 0 {
 			err = fmt.Errorf("key %q comes after %q", key, last)
 		}
@@ -59,7 +59,7 @@ func (t *Tree) checkKeys() (err error) {
 		keys++
 		return err == nil
 	}
-	w.layer(t.root, nil)
+	w.layer(t.root, nil, yield)
 	if err == nil && keys != t.keys {
 		return fmt.Errorf("the tree has %d keys, but counts %d", keys, t.keys)
 	}

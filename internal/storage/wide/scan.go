@@ -2,23 +2,25 @@ package wide
 
 // Scan calls yield with the keys from lo to hi, both included, in either
 // direction, until it returns false. A key is good only during its call.
-func (t *Tree) Scan(lo, hi string, backward bool, yield func(key []byte, value uint64) bool) {
-	w := walk{tree: t, lo: lo, hi: hi, backward: backward, yield: yield}
-	const usualKey = 64
-	w.layer(t.root, make([]byte, 0, usualKey))
+func (t *Tree) Scan(b *Batch, lo, hi string, backward bool, yield visitor) {
+	w := walk{tree: t, Batch: b, lo: lo, hi: hi, backward: backward}
+	w.layer(t.root, b.path[:0], yield)
 }
 
 // walk is a scan under way. Its methods take the path, which is the bytes that
-// lead to where they are, and report whether the scan goes on.
+// lead to where they are, and report whether the scan goes on. Were yield one of
+// its fields, each scan would allocate.
 type walk struct {
-	tree     *Tree
+	tree *Tree
+	*Batch
 	lo, hi   string
 	endless  bool // hi is no bound
 	backward bool
-	yield    func(key []byte, value uint64) bool
 }
 
-func (w *walk) layer(id layerID, path []byte) bool {
+type visitor = func(key []byte, value uint64) bool
+
+func (w *walk) layer(id layerID, path []byte, yield visitor) bool {
 	l := &w.tree.layers[id]
 	path = append(path, l.prefix...)
 	first := max(l.place(path, w.lo), 0)
@@ -32,11 +34,11 @@ func (w *walk) layer(id layerID, path []byte) bool {
 	if first == last { // as it is in most layers that a short scan passes through
 		word := id.word(uint32(first))
 		c, ok := w.tree.cell(word)
-		return !ok || w.cell(c, l.appendWindow(path, word))
+		return !ok || w.cell(c, l.appendWindow(path, word), yield)
 	}
 	more := true
 	visit := func(word int64, c uint64) bool {
-		more = w.cell(cell(c), l.appendWindow(path, word))
+		more = w.cell(cell(c), l.appendWindow(path, word), yield)
 		return more
 	}
 	from, to := id.word(uint32(first)), id.word(uint32(last))
@@ -48,13 +50,12 @@ func (w *walk) layer(id layerID, path []byte) bool {
 	return more
 }
 
-func (w *walk) cell(c cell, path []byte) bool {
+func (w *walk) cell(c cell, path []byte, yield visitor) bool {
 	if c.isLink() {
-		return w.layer(c.layer(), path)
+		return w.layer(c.layer(), path, yield)
 	}
-	var inlined [maxInlineRecord]byte
 	var buf [maxBucketKeys]record
-	records := w.tree.leaf(c, &inlined).appendRecords(buf[:0])
+	records := w.tree.leaf(c, &w.inlined).appendRecords(buf[:0])
 	for i := range records {
 		if w.backward {
 			i = len(records) - 1 - i
@@ -63,7 +64,7 @@ func (w *walk) cell(c cell, path []byte) bool {
 		if string(key) < w.lo || !w.endless && string(key) > w.hi {
 			continue
 		}
-		if !w.yield(key, records[i].value) {
+		if !yield(key, records[i].value) {
 			return false
 		}
 	}

@@ -84,10 +84,9 @@ func (s *seek) descend() {
 
 // searchLeaves yields, for each probe that has reached keys, the one that is nearest to its bound.
 func (s *seek) searchLeaves() {
-	var buf [maxInlineRecord]byte
 	for i := range s.leaves {
 		p := &s.leaves[i]
-		key, value, found := s.tree.leaf(p.at, &buf).nearest(s.paths[p.index], s.bounds[p.index], s.backward)
+		key, value, found := s.tree.leaf(p.at, &s.inlined).nearest(s.paths[p.index], s.bounds[p.index], s.backward)
 		if !found {
 			s.pass(p)
 			continue
@@ -107,15 +106,14 @@ func (s *seek) pass(p *probe) {
 
 // scan answers one bound the slow way.
 func (s *seek) scan(index int) {
-	w := walk{tree: s.tree, backward: s.backward}
+	w := walk{tree: s.tree, Batch: s.Batch, backward: s.backward}
 	if s.backward {
 		w.hi = s.bounds[index]
 	} else {
 		w.lo, w.endless = s.bounds[index], true
 	}
-	w.yield = func(key []byte, value uint64) bool {
+	w.layer(s.tree.root, s.paths[index][:0], func(key []byte, value uint64) bool {
 		s.yield(index, key, value)
 		return false
-	}
-	w.layer(s.tree.root, s.paths[index][:0])
+	})
 }

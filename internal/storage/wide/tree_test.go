@@ -102,7 +102,7 @@ func (m *model) compareScan(sorted []string, lo, hi string, backward bool) {
 		slices.Reverse(want)
 	}
 	var got []string
-	m.tree.Scan(lo, hi, backward, func(key []byte, _ uint64) bool {
+	m.tree.Scan(new(Batch), lo, hi, backward, func(key []byte, _ uint64) bool {
 		got = append(got, string(key))
 		return len(got) < limit
 	})
