@@ -52,7 +52,7 @@ func (s *stream) copyStale(ctx context.Context) error {
 	if err := s.checkSnapshot(ctx); err != nil {
 		return err
 	}
-	if err := s.copyTables(ctx, src, replaced, stale); err != nil {
+	if err := s.copyTables(ctx, src, fresh, replaced, stale); err != nil {
 		return err
 	}
 	if len(fresh) > 0 {
@@ -102,11 +102,17 @@ func (s *stream) checkSnapshot(ctx context.Context) error {
 }
 
 // copyTables fills the stale tables from a snapshot. A mirror makes them anew, and drops the replaced ones.
-func (s *stream) copyTables(ctx context.Context, src *source, replaced []*schema.Table, stale []*published) error {
+func (s *stream) copyTables(ctx context.Context, src *source, fresh []*published, replaced []*schema.Table, stale []*published) error {
 	s.copied = map[*published]bool{}
 	fill := func(p *published, t *schema.Table) error { return s.copyRows(ctx, src, p, t) }
 	if s.sub.Mirror {
-		return s.redefine(replaced, stale, fill)
+		if err := s.dropGoneIndexes(fresh); err != nil {
+			return err
+		}
+		if err := s.redefine(replaced, stale, fill); err != nil {
+			return err
+		}
+		return s.followIndexes()
 	}
 	for _, p := range stale {
 		if err := s.refill(p, fill); err != nil {

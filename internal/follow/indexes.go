@@ -31,46 +31,69 @@ func (s *stream) followIndexes() error {
 	if !s.sub.Mirror {
 		return nil
 	}
+	if err := s.dropGoneIndexes(s.tables); err != nil {
+		return err
+	}
 	for _, p := range s.tables {
-		if err := s.mirrorIndexes(p); err != nil {
+		if err := s.addNewIndexes(p); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// mirrorIndexes gives p's table the indexes that the source has added, and drops those that it has dropped.
-func (l *localTables) mirrorIndexes(p *published) error {
+// dropGoneIndexes drops the indexes that the source has dropped from some tables. It comes
+// before anything is made, since the source may have given their names to other indexes or tables.
+func (l *localTables) dropGoneIndexes(tables []*published) error {
+	for _, p := range tables {
+		t := l.Catalog.Resolve(p.here).Table
+		if !l.follows(t) {
+			return errChanged
+		}
+		kept := map[string]uint32{}
+		for signature, oid := range t.Source.Indexes {
+			if slices.ContainsFunc(p.details.Indexes, func(ix publishedIndex) bool { return ix.signature() == signature }) {
+				kept[signature] = oid
+				continue
+			}
+			if err := l.dropIndex(t, oid); err != nil {
+				return err
+			}
+		}
+		if err := l.recordIndexes(t, kept); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addNewIndexes gives p's table the indexes that the source has added.
+func (l *localTables) addNewIndexes(p *published) error {
 	t := l.Catalog.Resolve(p.here).Table
 	if !l.follows(t) {
 		return errChanged
 	}
-	before, after := t.Source.Indexes, map[string]uint32{}
+	all := map[string]uint32{}
+	maps.Copy(all, t.Source.Indexes)
 	for _, ix := range p.details.Indexes {
-		after[ix.signature()] = before[ix.signature()]
-	}
-	if maps.Equal(before, after) {
-		return nil
-	}
-	for signature, oid := range before {
-		if _, stays := after[signature]; stays {
-			continue
-		}
-		if err := l.dropIndex(t, oid); err != nil {
-			return err
-		}
-	}
-	for _, ix := range p.details.Indexes {
-		if _, had := before[ix.signature()]; had {
+		if _, had := all[ix.signature()]; had {
 			continue
 		}
 		oid, err := l.mirrorIndex(p, ix)
 		if err != nil {
 			return err
 		}
-		after[ix.signature()] = oid
+		all[ix.signature()] = oid
 	}
-	return l.updateSource(t, func(source *schema.Source) { source.Indexes = after })
+	return l.recordIndexes(t, all)
+}
+
+// recordIndexes notes which local index stands for each of the source's, if that has changed.
+func (l *localTables) recordIndexes(t *schema.Table, indexes map[string]uint32) error {
+	if maps.Equal(t.Source.Indexes, indexes) {
+		return nil
+	}
+	return l.updateSource(t, func(source *schema.Source) { source.Indexes = indexes })
 }
 
 // mirrorIndex makes one of the source's indexes, and returns its OID, or 0 if it cannot be made.

@@ -42,7 +42,7 @@ func (l *localTables) redefine(replaced []*schema.Table, stale []*published, fil
 		if err := l.keepIndexes(s); err != nil {
 			return err
 		}
-		if err := l.mirrorIndexes(s.published); err != nil {
+		if err := l.addNewIndexes(s.published); err != nil {
 			return err
 		}
 	}

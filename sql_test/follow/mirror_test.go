@@ -125,6 +125,25 @@ func TestMirrorIndexes(t *testing.T) {
 	has("mine u (b DESC, a)", "t_pkey u (id)", "UNIQUE t_a_key u (a)")
 }
 
+// In the source, a name that one index gives up may go at once to a table or to another index.
+func TestMirrorPassesOnTheNamesOfIndexes(t *testing.T) {
+	p := newMirror(t, `CREATE TABLE a (n int); CREATE TABLE z (id int PRIMARY KEY, n int); INSERT INTO z VALUES (1, 1);
+		CREATE INDEX one ON z (n); CREATE INDEX two ON z (n); CREATE INDEX three ON z (n); CREATE PUBLICATION p FOR ALL TABLES`)
+	p.subscribe()
+	const names = "SELECT tablename, indexname FROM pg_indexes WHERE schemaname = 'public' ORDER BY 1, 2"
+	for _, sql := range []string{
+		"DROP INDEX one; CREATE INDEX one ON a (n)",
+		"DROP INDEX two; CREATE TABLE two (n int)",
+		"ALTER INDEX three RENAME TO four; ALTER TABLE two RENAME TO three",
+		"ALTER TABLE three RENAME TO five; CREATE INDEX three ON z (n)",
+		"UPDATE z SET n = 2; ALTER INDEX z_pkey RENAME TO old; CREATE TABLE b (id int CONSTRAINT z_pkey PRIMARY KEY); UPDATE z SET id = 3",
+	} {
+		p.source.run(sql)
+		p.mirrored()
+		p.local.is(names, p.source.run(names))
+	}
+}
+
 // A reader that is older than a new copy keeps the old tables, be they replaced, renamed or dropped.
 func TestMirrorKeepsOldTablesForOldSnapshots(t *testing.T) {
 	p := newMirror(t, twoSchemas)
