@@ -147,6 +147,9 @@ func (l *localTables) define(s succession) (*schema.Table, error) {
 			notice(l.Runner, `column "%s" of %s is left out, since the source does not publish this generated column`, name, s)
 		}
 	}
+	for _, parent := range s.details.Parents {
+		notice(l.Runner, "%s does not inherit here, so a query of %s will not find its rows", s, parent)
+	}
 	t.Heap = l.Tx.CreateTable(t.Storage())
 	t.HeapID = t.Heap.ID()
 	l.Catalog.Put(schema.Object{Table: t})

@@ -40,6 +40,8 @@ type tableDetails struct {
 	RowTypes  string
 	Generated []string
 	Indexes   []publishedIndex
+	// Parents names the tables that it inherits from, other than as a partition.
+	Parents []string
 }
 
 type publishedColumn struct {

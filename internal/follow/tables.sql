@@ -40,6 +40,8 @@ SELECT json_build_object(
     'changedBy', l.changed_by,
     'rowTypes', columns.row_types,
     'generated', array(SELECT attname FROM pg_attribute WHERE attrelid = l.oid AND attgenerated <> '' ORDER BY attnum),
+    'parents', array(SELECT inhparent::regclass::text FROM pg_inherits JOIN pg_class c ON c.oid = inhparent
+        WHERE inhrelid = l.oid AND c.relkind = 'r' ORDER BY inhseqno),
     'indexes', array(
         SELECT json_build_object(
             'name', relname, 'primary', indisprimary, 'unique', indisunique AND indimmediate AND indpred IS NULL,

@@ -144,6 +144,17 @@ func TestMirrorPassesOnTheNamesOfIndexes(t *testing.T) {
 	}
 }
 
+func TestMirrorSaysThatInheritanceIsLeftOut(t *testing.T) {
+	p := newMirror(t, `CREATE TABLE parent (n int); CREATE TABLE child () INHERITS (parent); INSERT INTO child VALUES (1);
+		CREATE PUBLICATION p FOR ALL TABLES`)
+	said := notices(t, p.localURL, p.creation(""))
+	if !strings.Contains(said, "public.child does not inherit here, so a query of public.parent") {
+		t.Errorf("no notice of the inheritance in:\n%s", said)
+	}
+	p.catchUp()
+	p.local.is("SELECT (SELECT count(*) FROM parent), (SELECT count(*) FROM child)", "0|1")
+}
+
 // A reader that is older than a new copy keeps the old tables, be they replaced, renamed or dropped.
 func TestMirrorKeepsOldTablesForOldSnapshots(t *testing.T) {
 	p := newMirror(t, twoSchemas)
