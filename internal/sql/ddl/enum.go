@@ -170,18 +170,18 @@ func (r *Runner) setTypeSchema(n *pg.AlterObjectSchemaStmt) error {
 	return r.moveToSchema(o, n.Newschema)
 }
 
-// checkTypeName fails if a table and an enum of one schema would share a name.
-// In PostgreSQL a table is also a type, so a dump with both would not restore there.
+// checkTypeName fails if an enum would share a name with a table or a sequence of its schema.
+// PostgreSQL makes neither under a type's name, so a dump with both would not restore there.
 func (r *Runner) checkTypeName(o schema.Object) error {
 	name := schema.Name{Schema: o.Meta().Schema, Name: o.Name()}
 	var other schema.Object
 	switch o.Kind() {
-	case "table":
+	case "table", "sequence":
 		other, _ = r.Catalog.LookupType(name) // an error means that there is none
 	case "type":
 		other = r.Catalog.Resolve(name)
 	}
-	if other.Kind() == "type" || other.Kind() == "table" {
+	if other.Exists() && other.Kind() != "index" {
 		return duplicateType(o)
 	}
 	return nil
