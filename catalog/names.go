@@ -25,6 +25,8 @@ func (v *View) Name(t value.Type, oid uint32) string {
 		return pseudoTypes[value.Type(oid)]
 	case t == value.Regproc && v.routine(int64(oid)) != nil:
 		return v.routine(int64(oid)).Name
+	case t == value.Regprocedure && v.routine(int64(oid)) != nil:
+		return v.signature(v.routine(int64(oid)))
 	case t == value.Regclass && isRelation(v.Find(oid)):
 		return v.shortName(v.Find(oid))
 	}
@@ -41,6 +43,8 @@ func (v *View) OID(t value.Type, text string) (uint32, error) {
 		return o.OID(), err
 	case value.Regproc:
 		return v.routineNamed(text)
+	case value.Regprocedure:
+		return v.routineWithSignature(text)
 	}
 	o, err := v.relationNamed(text)
 	return o.OID(), err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/sql/builtin"
 	"github.com/dilidb/dilidb/internal/sql/schema"
+	"github.com/dilidb/dilidb/internal/sql/sqltext"
 	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/value"
 )
@@ -74,6 +75,39 @@ func (v *View) routineNamed(name string) (uint32, error) {
 	return uint32(firstRoutineOID + i), nil
 }
 
+// signature returns the text of a regprocedure.
+func (v *View) signature(f *builtin.Func) string {
+	names := make([]string, len(f.Args))
+	for i, t := range f.Args {
+		names[i] = v.Name(value.Regtype, uint32(t))
+	}
+	return value.QuoteIdent(f.Name) + "(" + strings.Join(names, ",") + ")"
+}
+
+// routineWithSignature reads the text of a regprocedure.
+func (v *View) routineWithSignature(text string) (uint32, error) {
+	name, list, _ := strings.Cut(strings.TrimSpace(text), "(")
+	list, closed := strings.CutSuffix(list, ")")
+	if !closed {
+		return 0, sqlerr.New(sqlerr.InvalidTextRepresentation, "expected argument types in parentheses")
+	}
+	var args []value.Type
+	for arg := range strings.FieldsFuncSeq(strings.TrimSpace(list), func(r rune) bool { return r == ',' }) {
+		t, err := v.typeInText(strings.TrimSpace(arg))
+		if err != nil {
+			return 0, err
+		}
+		args = append(args, value.Type(t))
+	}
+
+	name = strings.TrimPrefix(strings.Join(sqltext.Names(name, "."), "."), schema.PgCatalog+".")
+	i := slices.IndexFunc(v.routines(), func(f *builtin.Func) bool { return f.Name == name && slices.Equal(f.Args, args) })
+	if i < 0 {
+		return 0, sqlerr.New(sqlerr.UndefinedFunction, `function "%s" does not exist`, text)
+	}
+	return uint32(firstRoutineOID + i), nil
+}
+
 // codecColumns are the columns of pg_type that name a type's codec, by how those names end.
 var codecColumns = map[string]string{"in": "typinput", "out": "typoutput", "recv": "typreceive", "send": "typsend"}
 
@@ -100,7 +134,11 @@ func codecFunctions() (all []*builtin.Func) {
 	slices.Sort(starts)
 	for _, start := range slices.Compact(starts) {
 		for _, end := range slices.Sorted(maps.Keys(codecColumns)) {
-			all = append(all, &builtin.Func{Name: start + end, Args: []value.Type{internalType}, Result: internalType})
+			f := &builtin.Func{Name: start + end, Args: []value.Type{internalType}, Result: internalType}
+			if f.Name == "array_in" { // Rails names it with its arguments
+				f.Args = []value.Type{cstringType, value.OID, value.Int4}
+			}
+			all = append(all, f)
 		}
 	}
 	return all
@@ -115,6 +153,7 @@ func (v *View) addCodec(f fields, t value.Type) {
 }
 
 const (
+	cstringType  value.Type = 2275
 	internalType value.Type = 2281
 	anyEnumType  value.Type = 3500
 )
@@ -123,7 +162,7 @@ const (
 var pseudoTypes = map[value.Type]string{
 	builtin.Any: `"any"`, builtin.AnyArray: "anyarray", builtin.AnyElement: "anyelement", builtin.AnyNonArray: "anynonarray",
 	builtin.AnyCompatible: "anycompatible", builtin.AnyCompatibleArray: "anycompatiblearray",
-	internalType: "internal", 2279: "trigger", 3838: "event_trigger", anyEnumType: "anyenum",
+	cstringType: "cstring", internalType: "internal", 2279: "trigger", 3838: "event_trigger", anyEnumType: "anyenum",
 }
 
 var volatilities = map[builtin.Volatility]string{builtin.Immutable: "i", builtin.Stable: "s", builtin.Volatile: "v"}

@@ -22,6 +22,7 @@ func (s settingsHost) Apply(v *settings.Values) {
 	}
 	s.Context.Zone = v.Zone
 	s.Context.ExtraFloatDigits = v.ExtraFloatDigits
+	s.Context.ISOIntervals = v.ISOIntervals
 	s.tx.Async = v.AsyncCommit
 	s.tx.LockTimeout = v.LockTimeout
 	s.Backend.Configure(v.ApplicationName, v.StatementTimeout, v.IdleTimeout)

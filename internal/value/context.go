@@ -25,6 +25,8 @@ const (
 type Context struct {
 	Zone             *time.Location
 	ExtraFloatDigits int
+	// ISOIntervals is set for the IntervalStyle "iso_8601".
+	ISOIntervals bool
 	// TxStart and StatementStart are timestamptz values.
 	TxStart, StatementStart int64
 	// Random is the state of random(), or zero before its first use.

@@ -1,8 +1,10 @@
 package value
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
+	"fmt"
 	"strconv"
 
 	"github.com/dilidb/dilidb/internal/sqlerr"
@@ -58,7 +60,10 @@ func (intervalCodec) parseText(_ Type, s string, _ *Context) (Value, error) {
 	return parseInterval(s, NoMod)
 }
 
-func (intervalCodec) appendText(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
+func (intervalCodec) appendText(dst []byte, _ Type, v Value, c *Context) ([]byte, error) {
+	if c.ISOIntervals {
+		return v.Span().appendISO(dst), nil
+	}
 	return v.Span().append(dst), nil
 }
 
@@ -104,4 +109,39 @@ func (s Span) append(dst []byte) []byte {
 		return appendClock(append(dst, '-'), -uint64(s.Micros))
 	}
 	return appendClock(dst, uint64(s.Micros))
+}
+
+// appendISO writes s in the IntervalStyle "iso_8601", where each part has its own sign.
+func (s Span) appendISO(dst []byte) []byte {
+	if s == (Span{}) {
+		return append(dst, "PT0S"...)
+	}
+	part := func(n int64, unit byte) {
+		if n != 0 {
+			dst = append(strconv.AppendInt(dst, n, 10), unit)
+		}
+	}
+	dst = append(dst, 'P')
+	part(s.Months/12, 'Y')
+	part(s.Months%12, 'M')
+	part(s.Days, 'D')
+	if s.Micros == 0 {
+		return dst
+	}
+
+	const second, minute, hour = 1e6, 60e6, 3600e6
+	dst = append(dst, 'T')
+	part(s.Micros/hour, 'H')
+	part(s.Micros%hour/minute, 'M')
+	micros := s.Micros % minute
+	if micros == 0 {
+		return dst
+	}
+	if micros < 0 {
+		dst = append(dst, '-')
+		micros = -micros
+	}
+	dst = fmt.Appendf(dst, "%d.%06d", micros/second, micros%second)
+	dst = bytes.TrimSuffix(bytes.TrimRight(dst, "0"), []byte("."))
+	return append(dst, 'S')
 }

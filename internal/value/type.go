@@ -37,6 +37,7 @@ const (
 	Timestamptz  Type = 1184 // N is microseconds from 2000-01-01 UTC
 	Interval     Type = 1186 // see Span
 	Numeric      Type = 1700 // see Decimal
+	Regprocedure Type = 2202 // as OID
 	Regclass     Type = 2205 // as OID
 	Regtype      Type = 2206 // as OID
 	Record       Type = 2249 // see OfRecord; only a result
@@ -85,6 +86,7 @@ var scalars = map[Type]definition{
 	Timestamptz:  {"timestamptz", "timestamp with time zone", 8, 'D', 8, 1185, 0, datetimeCodec{}},
 	Interval:     {"interval", "interval", 16, 'T', 0, 1187, 0, intervalCodec{}},
 	Numeric:      {"numeric", "numeric", -1, 'N', 0, 1231, 0, numericCodec{}},
+	Regprocedure: {"regprocedure", "regprocedure", 4, 'N', 8, 2207, 0, oidCodec{}},
 	Regclass:     {"regclass", "regclass", 4, 'N', 8, 2210, 0, oidCodec{}},
 	Regtype:      {"regtype", "regtype", 4, 'N', 8, 2211, 0, oidCodec{}},
 	Record:       {"record", "record", -1, 'P', 0, 2287, 0, recordCodec{}},
@@ -192,7 +194,7 @@ func (t Type) IsNetwork() bool { return t == Inet || t == Cidr }
 
 // IsOID reports whether t is oid or one of the reg types.
 func (t Type) IsOID() bool {
-	return t == OID || t == Regclass || t == Regtype || t == Regnamespace || t == Regproc
+	return t == OID || t == Regclass || t == Regtype || t == Regnamespace || t == Regproc || t == Regprocedure
 }
 
 // IsResultOnly reports whether values of t can only be computed and sent: not read or stored.

@@ -68,6 +68,10 @@ var parameters = []parameter{
 		apply: func(v *Values, text string) { v.ExtraFloatDigits, _ = strconv.Atoi(text) },
 	},
 	{
+		name: "IntervalStyle", boot: "postgres", report: true, parse: intervalStyle,
+		apply: func(v *Values, text string) { v.ISOIntervals = text == "iso_8601" },
+	},
+	{
 		name: "client_min_messages", boot: "notice",
 		parse: oneOf("debug5", "debug4", "debug3", "debug2", "debug1", "debug", "log", "info", "notice", "warning", "error"),
 		apply: func(v *Values, text string) {
@@ -115,13 +119,12 @@ var parameters = []parameter{
 
 	// Other values of these would change answers, in ways that dilidb does not have.
 	{name: "DateStyle", boot: "ISO, MDY", report: true, parse: dateStyle},
-	reported(only("IntervalStyle", "postgres", anyText)),
 	reported(only("standard_conforming_strings", "on", boolean)),
 	only("bytea_output", "hex", anyText),
 	only("default_tablespace", "", anyText),
 	only("default_table_access_method", "heap", anyText),
 	only("default_with_oids", "off", boolean),
-	only("role", "none", anyText),
+	{name: "role", boot: "none", parse: anyText, put: keepRole},
 	only("session_replication_role", "origin", anyText),
 	only("lc_messages", "C", anyText),
 	only("password_encryption", "scram-sha-256", anyText),
@@ -197,6 +200,15 @@ func only(name, boot string, parse parser) parameter {
 	}}
 }
 
+// intervalStyle takes the default, and the style that Rails sets on every connection.
+func intervalStyle(text string) (string, error) {
+	style := strings.ToLower(text)
+	if style != "postgres" && style != "iso_8601" {
+		return "", sqlerr.Unsupported("IntervalStyle = '" + text + "'")
+	}
+	return style, nil
+}
+
 func reported(p parameter) parameter {
 	p.report = true
 	return p
@@ -225,6 +237,14 @@ func putReadOnly(s *Settings, text string) error {
 func keepUser(s *Settings, name string) error {
 	if name != "" && name != s.user {
 		return sqlerr.Unsupported("SET SESSION AUTHORIZATION to another role")
+	}
+	return nil
+}
+
+// keepRole takes SET ROLE if it changes nothing. Flyway sends that around each migration.
+func keepRole(s *Settings, name string) error {
+	if name != "none" && name != s.user {
+		return sqlerr.Unsupported("SET ROLE to another role")
 	}
 	return nil
 }

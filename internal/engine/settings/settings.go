@@ -35,6 +35,7 @@ type Values struct {
 	Charset          *charset.Charset
 	Zone             *time.Location
 	ExtraFloatDigits int
+	ISOIntervals     bool
 	// Warnings and Notices say which messages the client wants.
 	Warnings, Notices       bool
 	SearchPath              []string

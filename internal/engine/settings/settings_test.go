@@ -63,6 +63,7 @@ func TestSetThenShow(t *testing.T) {
 		{"SET my.own = 'x'", "my.own", "x"},
 		{"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", "transaction_isolation", RepeatableRead},
 		{"SET SESSION CHARACTERISTICS AS TRANSACTION READ ONLY", "default_transaction_read_only", "on"},
+		{"SET ROLE 'ann'", "role", "none"},
 		{"SET SESSION AUTHORIZATION DEFAULT", "session_authorization", "ann"},
 		{"RESET application_name", "application_name", "given"},
 		{"RESET ALL", "idle_in_transaction_session_timeout", "1h"},

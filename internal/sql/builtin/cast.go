@@ -88,7 +88,7 @@ func throughText(from, to value.Type, how Coercion) conversion {
 		return value.Parse(to, text, c)
 	}}
 	for _, t := range [...]value.Type{cmp.Or(from.Elem(), from), cmp.Or(to.Elem(), to)} {
-		if t.Category() == 'D' || t.IsEnum() || t.IsOID() && t != value.OID {
+		if t.Category() == 'D' || t == value.Interval || t.IsEnum() || t.IsOID() && t != value.OID {
 			cast.volatility = Stable
 		}
 	}
@@ -207,7 +207,7 @@ func decimalToInt(d value.Decimal, to value.Type) (datum, error) {
 
 func addOIDCasts() {
 	wrap := func(_ env, a []datum) (datum, error) { return value.OfInt(int64(uint32(a[0].N))), nil }
-	for _, t := range []value.Type{value.OID, value.Regclass, value.Regtype, value.Regnamespace, value.Regproc} {
+	for _, t := range []value.Type{value.OID, value.Regclass, value.Regtype, value.Regnamespace, value.Regproc, value.Regprocedure} {
 		addCast(value.Int2, t, Implicit, wrap)
 		addCast(value.Int4, t, Implicit, wrap)
 		addCast(value.Int8, t, Implicit, func(_ env, a []datum) (datum, error) {
@@ -223,6 +223,8 @@ func addOIDCasts() {
 			addCast(value.OID, t, Implicit, nil)
 		}
 	}
+	addCast(value.Regproc, value.Regprocedure, Implicit, nil)
+	addCast(value.Regprocedure, value.Regproc, Implicit, nil)
 }
 
 func addStringCasts() {
