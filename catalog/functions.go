@@ -70,6 +70,7 @@ var functionTable = map[string]function{
 
 	// These describe kinds of object that dilidb lacks, so no OID can be one's.
 	"pg_get_viewdef":                  {nothing, "oid | oid bool", value.Text},
+	"pg_get_functiondef":              {nothing, "oid", value.Text}, // no function is written in SQL
 	"pg_get_triggerdef":               {nothing, "oid | oid bool", value.Text},
 	"pg_get_partkeydef":               {nothing, "oid", value.Text},
 	"pg_get_statisticsobjdef_columns": {nothing, "oid", value.Text},

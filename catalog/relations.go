@@ -86,6 +86,7 @@ func classRows(v *View, add func(fields)) {
 			f["relkind"], f["relam"], f["reloptions"] = text("r"), number(methodOIDs[heap]), optionList(t.Options)
 			f["relhasindex"], f["relchecks"], f["relreplident"] = flag(len(t.Indexes) > 0), number(len(t.Checks)), text("d")
 			f["relhastriggers"] = flag(v.ChecksAfterWrites(t))
+			f["reltype"] = number(t.OID) // there is no row type, but Prisma tells tables by reltype > 0
 			if t.Heap != nil {
 				f["relpages"] = number((t.Heap.Bytes() + pageSize - 1) / pageSize)
 			}

@@ -10,6 +10,16 @@ var statisticsTables = []systemTable{
 		autovacuum_count int8, analyze_count int8, autoanalyze_count int8`, tableStatisticsRows},
 	{"pg_stat_user_indexes", 0, `relid oid, indexrelid oid, schemaname name, relname name, indexrelname name, idx_scan int8,
 		idx_tup_read int8, idx_tup_fetch int8`, indexStatisticsRows},
+	{"pg_statio_all_tables", 0, `relid oid, schemaname name, relname name, heap_blks_read int8, heap_blks_hit int8,
+		idx_blks_read int8, idx_blks_hit int8, toast_blks_read int8, toast_blks_hit int8, tidx_blks_read int8,
+		tidx_blks_hit int8`, blockStatisticsRows},
+}
+
+// blockStatisticsRows has the virtual tables too. Sequelize finds a table's OID there.
+func blockStatisticsRows(v *View, add func(fields)) {
+	for _, o := range v.ofKind("table") {
+		add(fields{"relid": number(o.OID()), "schemaname": text(schemaOf(o)), "relname": text(o.Name())})
+	}
 }
 
 func tableStatisticsRows(v *View, add func(fields)) {
