@@ -59,7 +59,7 @@ func BenchmarkPgbench(b *testing.B) {
 				lags = append(lags, p.probe().Seconds()*1000)
 			}
 			const totals = "SELECT (SELECT sum(abalance) FROM pgbench_accounts), count(*) FROM pgbench_history"
-			p.equalTo(totals, totals)
+			p.local.becomes(totals, p.source.run(totals))
 			p.local.run("DROP SUBSCRIPTION s")
 			tps, _ := strconv.ParseFloat(regexp.MustCompile(`tps = (\S+)`).FindStringSubmatch(<-done)[1], 64)
 			slices.Sort(lags)
