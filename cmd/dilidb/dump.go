@@ -63,6 +63,10 @@ to the role that restores it.`,
 		if err == nil && summary.Databases > 0 {
 			fmt.Fprintf(cmd.ErrOrStderr(), "dilidb: the dump is of one database; the server has %d more, and each needs its own\n", summary.Databases)
 		}
+		if err == nil && summary.InvalidIndexes > 0 {
+			fmt.Fprintf(cmd.ErrOrStderr(), "dilidb: the dump has invalid indexes (%d), and a restore fails on them while rows share a key; "+
+				"correct the rows, run REINDEX, and dump again\n", summary.InvalidIndexes)
+		}
 		return err
 	}
 	return cmd

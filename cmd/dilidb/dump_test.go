@@ -49,3 +49,22 @@ func TestDump(t *testing.T) {
 		t.Errorf("%v, %v, beside %v", info, err, files)
 	}
 }
+
+func TestDumpWarnsOfAnInvalidIndex(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "data")
+	if err := os.CopyFS(dir, os.DirFS("../../sql_test/txn/testdata/duplicate/data")); err != nil {
+		t.Fatal(err)
+	}
+	var stdout, stderr strings.Builder
+	root := rootCommand()
+	root.SetOut(&stdout)
+	root.SetErr(&stderr)
+	url := testserver.Start(t, server.Config{DataDir: dir}).URL()
+	root.SetArgs([]string{"dump", "--url", url})
+	if err := root.Execute(); err != nil || !strings.Contains(stderr.String(), "invalid indexes (1)") {
+		t.Errorf("%v, and the warning is %q", err, &stderr)
+	}
+	if _, err := testenv.Connect(t, url).Exec(t.Context(), "DROP TABLE t"); err != nil { // a test leaves its server sound
+		t.Fatal(err)
+	}
+}

@@ -40,14 +40,14 @@ const listColumns = `SELECT attrelid, attnum, quote_ident(attname), format_type(
 type index struct {
 	Table                    uint32
 	Name, Method, Constraint string
-	Unique                   bool
+	Unique, Valid            bool
 	Keys                     []string
 	Orders                   []int16  // as indoption
 	Classes                  []string // empty for the default
 	Options                  []string
 }
 
-const listIndexes = `SELECT indrelid, quote_ident(relname), amname, coalesce(pg_get_constraintdef(k.oid), ''), indisunique,
+const listIndexes = `SELECT indrelid, quote_ident(relname), amname, coalesce(pg_get_constraintdef(k.oid), ''), indisunique, indisvalid,
 		ARRAY(SELECT pg_get_indexdef(indexrelid, n, true) FROM generate_series(1, indnatts) n),
 		ARRAY(SELECT unnest(indoption)),
 		ARRAY(SELECT coalesce((SELECT ' ' || opcname FROM pg_opclass o WHERE o.oid = class AND NOT opcdefault), '') FROM unnest(indclass) class),

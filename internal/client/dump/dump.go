@@ -27,6 +27,8 @@ type Summary struct {
 	Rows              int64
 	// Databases are those other than the dumped one.
 	Roles, Subscriptions, Databases int // left out
+	// InvalidIndexes counts those that the dumped rows do not allow, on which a restore will fail.
+	InvalidIndexes int
 }
 
 // settings fix how values and names are written, and so how they must be read.

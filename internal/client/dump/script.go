@@ -38,6 +38,9 @@ func readScript(ctx context.Context, conn *pgx.Conn, relations []relation, o Opt
 	}
 	for _, ix := range d.indexes {
 		s.after = append(s.after, ix.statement(d.names[ix.Table], o))
+		if !ix.Valid {
+			s.InvalidIndexes++
+		}
 	}
 	for _, t := range d.tables {
 		s.addTable(d, t)
