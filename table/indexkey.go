@@ -48,7 +48,9 @@ func (ix *Index) hasNull(layout *tuple.Layout, t tuple.Tuple) bool {
 func (s *shape) keyBytes(row []value.Value) (bytes int) {
 	for _, ix := range s.indexes {
 		for _, c := range ix.spec.Columns {
-			bytes += len(row[c].S)
+			if v := &row[c]; v.S != "" {
+				bytes += value.KeySize(s.layout.Type(c), *v)
+			}
 		}
 	}
 	return bytes

@@ -55,7 +55,8 @@ func (b *Buffer) AddByte(x byte) {
 
 // AddValue appends the text form of v, which is not NULL.
 func (b *Buffer) AddValue(t Type, v Value) {
-	if b.room(0) {
+	// Short forms do not ask for memory, and must not be what moves a long buffer.
+	if b.room(min(len(b.bytes), smallSize)) {
 		b.bytes, b.err = AppendText(b.bytes, t, v, b.c)
 	}
 }

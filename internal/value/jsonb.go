@@ -114,11 +114,11 @@ func (w *jsonbWriter) sortMembers(members []jsonbMember) {
 		if w.c.Err() != nil {
 			return 0 // which ends a sort soon
 		}
-		return cmp.Or(cmp.Compare(len(a.key), len(b.key)), strings.Compare(a.key, b.key))
+		return cmp.Or(cmp.Compare(len(a.key), len(b.key)), strings.Compare(a.key, b.key), cmp.Compare(a.start, b.start))
 	}
 	sorted := true
 	for i := 1; i < len(members) && sorted; i++ {
-		sorted = compare(members[i-1], members[i]) < 0
+		sorted = compare(members[i-1], members[i]) < 0 && members[i-1].key != members[i].key
 	}
 	if sorted {
 		return
@@ -129,7 +129,10 @@ func (w *jsonbWriter) sortMembers(members []jsonbMember) {
 		w.out.Fail(err)
 		return
 	}
-	slices.SortFunc(members, func(a, b jsonbMember) int { return cmp.Or(compare(a, b), cmp.Compare(a.start, b.start)) })
+	slices.SortFunc(members, compare)
+	if w.out.Err() != nil {
+		return
+	}
 	w.out.bytes = w.out.bytes[:start]
 	separator := ""
 	for i, m := range members {
@@ -183,8 +186,45 @@ func compareJSONB(a, b Value) int {
 	if a.S == b.S {
 		return 0
 	}
-	var x, y [128]byte
-	return bytes.Compare(appendJSONBKey(x[:0], a), appendJSONBKey(y[:0], b))
+	x, y := a.JSON(), b.JSON()
+	if x.IsScalar() != y.IsScalar() && (x == "[]" || y == "[]") {
+		return cmp.Compare(y.Kind(), x.Kind()) // the empty array is before the scalars
+	}
+	order, _, _ := compareJSON(a.S, b.S)
+	return order
+}
+
+// compareJSON orders the values that a and b start with, as their keys would, which
+// are several times as long. It returns what follows each.
+func compareJSON(a, b string) (order int, restA, restB string) {
+	kind := JSONText(a).Kind()
+	order = cmp.Compare(kind, JSONText(b).Kind())
+	if order == 0 && kind >= JSONArray {
+		return compareJSONItems(a[1:], b[1:])
+	}
+	x, restA := cutJSON(a)
+	y, restB := cutJSON(b)
+	if order == 0 && x != y {
+		var keyX, keyY [128]byte
+		order = bytes.Compare(appendJSONScalarKey(keyX[:0], x), appendJSONScalarKey(keyY[:0], y))
+	}
+	return order, restA, restB
+}
+
+// compareJSONItems is compareJSON after the opening brackets. The one with more items is greater.
+func compareJSONItems(a, b string) (order int, restA, restB string) {
+	more := func(s string) bool { return s[0] != ']' && s[0] != '}' }
+	for order == 0 && more(a) && more(b) {
+		order, a, b = compareJSON(skipJSONGap(a), skipJSONGap(b))
+	}
+	surplus := 0
+	for ; more(a); surplus++ {
+		_, a = cutJSON(skipJSONGap(a))
+	}
+	for ; more(b); surplus-- {
+		_, b = cutJSON(skipJSONGap(b))
+	}
+	return cmp.Or(cmp.Compare(surplus, 0), order), a[1:], b[1:]
 }
 
 // appendJSONBKey writes each value after its kind, and the items of an array or an
@@ -212,7 +252,11 @@ func appendJSONKey(dst []byte, s string) (_ []byte, rest string) {
 		return dst, s[1:]
 	}
 	j, rest := cutJSON(s)
-	switch kind {
+	return appendJSONScalarKey(dst, j), rest
+}
+
+func appendJSONScalarKey(dst []byte, j JSONText) []byte {
+	switch j.Kind() {
 	case JSONString:
 		text, _ := j.Unquote(nil)
 		dst = appendStringKey(dst, text)
@@ -221,5 +265,5 @@ func appendJSONKey(dst []byte, s string) (_ []byte, rest string) {
 	case JSONBool:
 		dst = append(dst, j[0]) // f before t
 	}
-	return dst, rest
+	return dst
 }

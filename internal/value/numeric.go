@@ -12,8 +12,26 @@ import (
 // numericCodec serves numeric.
 type numericCodec struct{}
 
-func (numericCodec) appendText(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
-	return v.Decimal().append(dst), nil
+func (numericCodec) appendText(dst []byte, _ Type, v Value, c *Context) ([]byte, error) {
+	const digitsPerByte = 3
+	d := v.Decimal()
+	// The zeros after the point take no room in v, so a few bytes may become thousands.
+	dst, err := c.growForDigits(dst, d.Scale+digitsPerByte*len(v.S))
+	if err != nil {
+		return nil, err
+	}
+	return d.append(dst), nil
+}
+
+// growForDigits makes room for the form of a numeric, and polls c if that is long, and so slow to write.
+func (c *Context) growForDigits(dst []byte, size int) ([]byte, error) {
+	if size <= smallSize {
+		return dst, nil
+	}
+	if err := c.Err(); err != nil {
+		return nil, err
+	}
+	return c.grow(dst, size)
 }
 
 func (numericCodec) parseText(_ Type, s string, _ *Context) (Value, error) {
@@ -91,7 +109,11 @@ const (
 	wireMinusInfinity = 0xf000
 )
 
-func (numericCodec) appendBinary(dst []byte, _ Type, v Value, _ *Context) ([]byte, error) {
+func (numericCodec) appendBinary(dst []byte, _ Type, v Value, c *Context) ([]byte, error) {
+	dst, err := c.growForDigits(dst, 2*len(v.S))
+	if err != nil {
+		return nil, err
+	}
 	d := v.Decimal()
 	sign := [...]int{wireMinusInfinity, wirePositive, wireInfinity, wireNaN}[d.Form+1]
 	if d.Coef.Sign() < 0 {

@@ -99,6 +99,24 @@ func AppendKey(dst []byte, t Type, v Value) []byte {
 	return appendStringKey(dst, v.S)
 }
 
+// KeySize returns about the most bytes that the key of v may take.
+func KeySize(t Type, v Value) int {
+	size, elem := len(v.S), t
+	if t.Elem() != 0 {
+		elem = t.Elem()
+	}
+	switch elem {
+	case Bytea:
+		size *= 2 // zero bytes are escaped
+	case JSONB, Numeric, Record:
+		size *= 3 // a number's key has a byte for each digit, and six more
+	}
+	if t.Elem() != 0 && !v.Null {
+		size += 9 * ArrayLen(v) // each element may become a marked integer
+	}
+	return size
+}
+
 func appendIntKey(dst []byte, n int64) []byte {
 	return binary.BigEndian.AppendUint64(dst, uint64(n)^1<<63)
 }

@@ -50,14 +50,7 @@ func AppendKey(c *value.Context, dst []byte, t value.Type, v value.Value) ([]byt
 	if len(v.S) < large {
 		return key.Append(dst, t, v), nil
 	}
-	size := len(v.S)
-	switch {
-	case t.Elem() != 0:
-		size += 9 * value.ArrayLen(v) // each element may become a marked integer
-	case t == value.Bytea:
-		size *= 2 // zero bytes are escaped
-	}
-	dst, err := Grow(c, dst, size+large)
+	dst, err := Grow(c, dst, value.KeySize(t, v)+large)
 	if err != nil {
 		return dst, err
 	}
