@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
@@ -67,4 +68,25 @@ func TestPanicLeavesNothingLocked(t *testing.T) {
 	ix.current.Store(&sound)
 	f.commit(func(s Snapshot) { f.done(f.Update(s, ids[0], numbered(1, 1).row())) })
 	f.must(f.Check())
+}
+
+func TestCheckIsInterrupted(t *testing.T) {
+	const rows = 3 * stepRows
+	f := newFixture(t, IndexSpec{})
+	f.load(rows, "")
+	cancelled := errors.New("cancelled")
+	// The heap is walked once, and each index twice.
+	for _, after := range []int{rows / 2, rows * 3 / 2, rows * 5 / 2} {
+		polls := 0
+		err := f.CheckUnless(func() error {
+			polls++
+			if polls > after {
+				return cancelled
+			}
+			return nil
+		})
+		if !errors.Is(err, cancelled) || polls != after+1 {
+			t.Errorf("interrupted after %d polls: got %v after %d", after, err, polls)
+		}
+	}
 }

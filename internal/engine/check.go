@@ -29,7 +29,7 @@ func Check(files vfs.FS, dir string) (Report, error) {
 	}
 	tx := store.NewTx()
 	defer tx.Close()
-	report, err := checkAll(definitions.View(tx))
+	report, err := checkAll(definitions.View(tx), tx)
 	report.Files = read
 	return report, err
 }
@@ -39,13 +39,13 @@ func (s *Session) checkTables([]value.Value) (value.Value, error) {
 	if err := s.requireSuperuser("dilidb_check()"); err != nil {
 		return value.Null, err
 	}
-	report, err := checkAll(s.catalog)
+	report, err := checkAll(s.catalog, s.tx)
 	return value.OfInt(int64(report.Tables)), err
 }
 
 // checkAll verifies the tables and indexes of every database, and keeps writers
-// out until the view's transaction ends.
-func checkAll(view *catalog.View) (report Report, err error) {
+// out until tx, which is the view's, ends.
+func checkAll(view *catalog.View, tx *table.Tx) (report Report, err error) {
 	for _, o := range view.Everything() {
 		if o.Kind() != "table" {
 			continue
@@ -63,7 +63,11 @@ func checkAll(view *catalog.View) (report Report, err error) {
 					WithHint("Correct the rows and run REINDEX, or drop the index.")
 			}
 		}
-		if err := o.Table.Heap.Check(); err != nil {
+		err = o.Table.Heap.CheckUnless(tx.Err)
+		if stopped := tx.Err(); stopped != nil {
+			return report, stopped
+		}
+		if err != nil {
 			return report, sqlerr.New(sqlerr.DataCorrupted, `table "%s": %v`, o.Name(), err)
 		}
 		report.Tables++
