@@ -56,6 +56,9 @@ func (c *conn) await(wait activity.Wait) {
 }
 
 func (c *conn) Read(b []byte) (int, error) {
+	if c.session != nil {
+		c.session.Settle() // nobody is to wait for lost work while the client takes its time
+	}
 	c.await(activity.ClientRead)
 	defer c.await(activity.NoWait)
 	if c.copying {
@@ -199,6 +202,9 @@ func (c *conn) handle(kind byte, body []byte) error {
 	if c.skipping && kind != 'S' && kind != 'X' {
 		return nil
 	}
+	if kind != 'S' { // the answer to a Sync completes that to a failed statement
+		c.session.Settle()
+	}
 	switch kind {
 	case 'X': // Terminate
 		return errGoodbye
@@ -236,7 +242,7 @@ func (c *conn) recovers(kind byte, err error) bool {
 	if c.skipping || kind == 'd' { // there was no room for a message that is to be dropped anyway
 		return true
 	}
-	c.session.Fail(err)
+	c.session.FailPromptly(err)
 	c.reportError(err)
 	c.skipping = kind != 'Q' && kind != 'S'
 	if !c.skipping {

@@ -102,6 +102,9 @@ func (tx *Tx) Savepoint() Savepoint {
 	return Savepoint{tx.writes.mark(), len(tx.ops), len(tx.hooks), len(tx.held), tx.keyLocks.mark()}
 }
 
+// HasWritten reports whether the transaction has n writes or more.
+func (tx *Tx) HasWritten(n int) bool { return tx.writes.atLeast(n) }
+
 // RollbackTo undoes all that came after sp, and releases the locks taken since.
 func (tx *Tx) RollbackTo(sp Savepoint) {
 	// Strictly in reverse, so that each write is undone under the columns and

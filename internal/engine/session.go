@@ -61,6 +61,9 @@ type Session struct {
 	several bool
 	// borrowed is the bytes that the statement has asked for.
 	borrowed int
+	// postponed is the rollback that Settle has to run. One is put there while postponing is set.
+	postponed  func()
+	postponing bool
 
 	lastPlan *compiled // of the running statement
 	splitter sqltext.Splitter

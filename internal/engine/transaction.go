@@ -56,7 +56,7 @@ func (s *Session) commit() error {
 		err = s.tx.Commit()
 	}
 	if err != nil {
-		s.rollback()
+		s.promptly(err, s.rollback)
 		return err
 	}
 	s.keepHeldCursors()
@@ -87,7 +87,7 @@ func (s *Session) finishWork() error {
 // rollback ends the transaction, and undoes it.
 func (s *Session) rollback() {
 	s.closePortals(0)
-	s.tx.Rollback()
+	s.undo(s.tx.Rollback)
 	s.settings.RollbackTo(0)
 	s.forgetTransaction()
 }
@@ -109,6 +109,11 @@ func (s *Session) Sync() error {
 // Fail follows an error. It undoes the transaction, or in a block as much of it
 // as no savepoint protects, so that nobody waits for work that is lost.
 func (s *Session) Fail(cause error) {
+	s.FailPromptly(cause)
+	s.Settle()
+}
+
+func (s *Session) fail() {
 	s.endStatement()
 	switch {
 	case len(s.savepoints) > 0:
@@ -122,8 +127,42 @@ func (s *Session) Fail(cause error) {
 	case s.begun:
 		s.rollback()
 	}
+}
+
+// manyWrites is the fewest whose undoing is not done in a moment.
+const manyWrites = 10_000
+
+// FailPromptly is Fail, but leaves the many writes of a cancelled statement to Settle,
+// so that the client need not wait for its error while they are undone. Until Settle,
+// the caller may use only Sync, Ready and Close.
+func (s *Session) FailPromptly(cause error) {
+	s.promptly(cause, s.fail)
 	if sqlerr.Is(cause, sqlerr.OutOfMemory) {
 		s.memory.Freed()
+	}
+}
+
+// promptly runs a rollback, but postpones its long part if a cancel was the cause.
+func (s *Session) promptly(cause error, rollback func()) {
+	s.postponing = sqlerr.Is(cause, sqlerr.QueryCanceled) && s.tx.HasWritten(manyWrites)
+	rollback()
+	s.postponing = false
+}
+
+// undo runs a rollback of the tables, now or at Settle.
+func (s *Session) undo(rollback func()) {
+	if s.postponing {
+		s.postponed = rollback
+		return
+	}
+	rollback()
+}
+
+// Settle does what FailPromptly has left, if anything.
+func (s *Session) Settle() {
+	if rollback := s.postponed; rollback != nil {
+		s.postponed = nil
+		rollback()
 	}
 }
 
@@ -131,7 +170,7 @@ func (s *Session) Fail(cause error) {
 func (s *Session) rollbackTo(i int) {
 	sp := s.savepoints[i]
 	s.closePortals(sp.opened)
-	s.tx.RollbackTo(sp.tx)
+	s.undo(func() { s.tx.RollbackTo(sp.tx) })
 	s.era++
 	s.settings.RollbackTo(sp.settings)
 	s.savepoints = s.savepoints[:i+1]

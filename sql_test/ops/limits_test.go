@@ -122,6 +122,47 @@ func TestAStatementStopsWhileItWaitsForItsClient(t *testing.T) {
 	}
 }
 
+func TestACancelIsAnsweredBeforeManyWritesAreUndone(t *testing.T) {
+	s := testserver.Start(t, server.Config{})
+	admin, writer := connect(t, s.Address), connect(t, s.Address)
+	admin.expect("CREATE TABLE t (k int PRIMARY KEY, s text UNIQUE); INSERT INTO t VALUES (0, '')", "ok")
+	const insert = "INSERT INTO t SELECT g, md5(g::text) FROM generate_series(1, 100000) g"
+	const sleep = "SELECT pg_sleep(600)"
+	cancel := func(send func()) {
+		t.Helper()
+		send()
+		admin.await(writer.activity("wait_event"), "PgSleep")
+		start := time.Now()
+		must(t, writer.CancelRequest(t.Context()))
+		equal(t, "the error", writer.outcome(), "57014")
+		answered := time.Since(start)
+		admin.expect("LOCK t; SELECT count(*) FROM t", "1") // though the writer sends nothing more
+		if undone := time.Since(start); answered > undone/2 && answered > 100*time.Millisecond {
+			t.Errorf("the answer took %v, and the rollback %v", answered, undone)
+		}
+	}
+
+	cancel(func() { writer.send(insert + ";" + sleep) })
+	cancel(func() {
+		for _, sql := range []string{insert, sleep} {
+			writer.Frontend().Send(&pgproto3.Parse{Query: sql})
+			writer.Frontend().Send(&pgproto3.Bind{})
+			writer.Frontend().Send(&pgproto3.Execute{})
+		}
+		writer.Frontend().Send(&pgproto3.Sync{})
+		must(t, writer.Frontend().Flush())
+	})
+
+	// A statement that is on its way already must find the rows and the DDL undone.
+	writer.expect("BEGIN; CREATE TABLE kept (); SAVEPOINT s", "ok")
+	cancel(func() {
+		writer.send("ALTER TABLE t ADD n int;" + insert + ";" + sleep)
+		writer.send("ROLLBACK TO s; INSERT INTO kept DEFAULT VALUES; CREATE TABLE copied AS TABLE t; COMMIT")
+	})
+	equal(t, "the next statement", writer.outcome(), "")
+	admin.expect("SELECT k, count(*), dilidb_check() FROM (TABLE copied) c, kept GROUP BY k", "0 1 3")
+}
+
 // outcome reads the answers to what was sent, and returns their SQLSTATE, if any.
 func (c client) outcome() (code string) {
 	for {
