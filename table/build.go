@@ -5,6 +5,7 @@ import (
 
 	"github.com/dilidb/dilidb/internal/storage/key"
 	"github.com/dilidb/dilidb/internal/storage/tuple"
+	"github.com/dilidb/dilidb/internal/value"
 )
 
 // CreateIndex bulk-loads an index, which goes again if tx rolls back. No other
@@ -110,6 +111,9 @@ func (b *builder) collect() error {
 				b.addInt(b.layout.Get(body, b.spec.Columns[0]), id)
 				continue
 			}
+			if err := b.roomForKey(body, &scratch); err != nil {
+				return err
+			}
 			k := b.encode(b.layout, body, &scratch)
 			if err := limit.Grow(len(k)); err != nil {
 				return err
@@ -120,6 +124,24 @@ func (b *builder) collect() error {
 			b.ids = append(b.ids, uint64(id))
 		}
 	}
+	return nil
+}
+
+// roomForKey grows scratch for a tuple's key, which can be many times as long as the tuple.
+func (b *builder) roomForKey(body tuple.Tuple, scratch *[]byte) error {
+	const marks = 1024 // is enough for what a key has beside its values' strings
+	size := marks
+	for _, c := range b.spec.Columns {
+		size += value.KeySize(b.layout.Type(c), b.layout.Get(body, c))
+	}
+	if size <= cap(*scratch) {
+		return nil
+	}
+	size += marks // or each key that is a little longer would move it
+	if err := b.tx.store.Memory.Grow(size); err != nil {
+		return err
+	}
+	*scratch = make([]byte, 0, size)
 	return nil
 }
 

@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -70,5 +71,30 @@ func TestComputeEndsAtAnInterrupt(t *testing.T) {
 	})
 	if !errors.Is(err, cancelled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// allocatedBy returns how many bytes work takes from the heap, garbage included.
+func allocatedBy(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+func TestALongKeyIsRefusedBeforeItIsMade(t *testing.T) {
+	const length = 4 << 20
+	f := newFixture(t, IndexSpec{})
+	f.load(1, strings.Repeat("x", length))
+	f.store.Memory = memory.NewLimit(liveBytes()*3/2 + 2*length)
+	tx := f.store.NewTx()
+	defer tx.Close()
+	taken := allocatedBy(func() {
+		_, err := f.CreateIndex(tx, IndexSpec{Encoded: true, Columns: slices.Repeat([]int{textColumn}, 30)})
+		f.wantOutOfMemory(err)
+	})
+	if taken > length {
+		t.Errorf("it took %d bytes", taken)
 	}
 }
