@@ -20,7 +20,7 @@ func (tx *Tx) Commit() error {
 			tx.Rollback()
 			return diskError(err)
 		}
-		tx.undoWrites(0) // those that are left only lock their rows
+		tx.undoWrites(0) // those that have no commit time only lock their rows
 	}
 	tx.finish()
 	return nil
@@ -97,14 +97,14 @@ func (s *Store) awaitTime(time uint64) {
 	}
 }
 
-// stampWrites gives the writes their commit time. It leaves in the list only the
-// locks of rows that were not changed. A lock under a later version stays in the
-// chain until vacuum cuts it off.
+// stampWrites gives the writes their commit time. It passes over the locks of rows
+// that were not changed, and keeps the list if there are any. A lock under a later
+// version stays in the chain until vacuum cuts it off.
 func (tx *Tx) stampWrites(time uint64) {
-	var locks []run
+	locks := false
 	for w, v := range tx.writes.since(0) {
 		if isLock(v.body()) && w.table.heap.head(w.row) == w.at {
-			locks = append(locks, run{w, 1})
+			locks = true
 			continue
 		}
 		if v.older() != 0 && w.table.garbage.add(w.row, time) {
@@ -112,8 +112,9 @@ func (tx *Tx) stampWrites(time uint64) {
 		}
 		v.stamp().Store(time)
 	}
-	tx.writes.cut(0)
-	tx.writes.runs = append(tx.writes.runs, locks...)
+	if !locks {
+		tx.writes.cut(0)
+	}
 }
 
 // publish applies the changes other than to rows, and moves the clock. It needs commitMu.

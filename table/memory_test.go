@@ -153,3 +153,20 @@ func TestCompactionNeedsLittleRoom(t *testing.T) {
 		t.Errorf("of %d bytes, only %d are given back", size, -grown)
 	}
 }
+
+func TestCommittingLocksTakesNoMemory(t *testing.T) {
+	f := newFixture(t, IndexSpec{})
+	ids := f.load(memoryRows, "")
+	tx := f.store.NewTx()
+	defer tx.Close()
+	s := tx.Snapshot()
+	for _, id := range ids {
+		_, outcome, err := f.Lock(s, id, true)
+		f.done(outcome, err)
+	}
+	f.done(f.Update(s, ids[0], numbered(-1, 0).row()))
+	if taken := allocatedBy(func() { f.must(tx.Commit()) }); taken > 16*memoryRows {
+		t.Errorf("it took %d bytes", taken)
+	}
+	f.must(f.Check())
+}

@@ -127,7 +127,7 @@ func (tx *Tx) Rollback() {
 	tx.finish()
 }
 
-// undoWrites takes back the writes since a mark.
+// undoWrites takes back the writes since a mark, but for those that are committed.
 func (tx *Tx) undoWrites(from int) {
 	if from == len(tx.writes.runs) {
 		return
@@ -137,7 +137,7 @@ func (tx *Tx) undoWrites(from int) {
 	var sweep sweeper
 	// A row's oldest write takes the later ones with it.
 	for w, v := range tx.writes.since(from) {
-		if v.stamp().Load() != undone {
+		if tx.wrote(v.stamp().Load()) {
 			w.table.undo(w.row, v.older(), &sweep)
 			tx.noteIfSpare(w.table, w.row)
 		}
