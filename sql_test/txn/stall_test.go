@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/dilidb/dilidb/internal/engine"
+	"github.com/dilidb/dilidb/internal/sqlerr"
 	"github.com/dilidb/dilidb/internal/storage/vfs"
 	"github.com/dilidb/dilidb/internal/testing/crashfs"
 )
@@ -88,4 +89,26 @@ func TestWritersGoOnDuringCheckpoint(t *testing.T) {
 		mustQuery(t, c, "UPDATE t SET v = 0; COMMIT; CREATE INDEX ON t (v); COMMIT; DROP TABLE t")
 		mustQuery(t, c, "VACUUM")
 	})
+}
+
+func TestATimeoutDoesNotWaitForManyWritesToBeUndone(t *testing.T) {
+	db, err := engine.Open(engine.Config{})
+	must(t, err)
+	defer db.Close()
+	writer, other := connectDirect(t, db), connectDirect(t, db)
+	defer writer.Close()
+	defer other.Close()
+	mustQuery(t, writer, "CREATE TABLE t (k int PRIMARY KEY)")
+	mustQuery(t, writer, "BEGIN; INSERT INTO t SELECT generate_series(1, 20000)")
+
+	writer.FailPromptly(writer.Query("SET statement_timeout = 1; SELECT pg_sleep(600)"))
+	if status := writer.Ready(func(_, _ string) {}); status != 'E' {
+		t.Errorf("the status is %c", status)
+	}
+	if _, err := other.query("BEGIN; LOCK t NOWAIT"); !sqlerr.Is(err, sqlerr.LockNotAvailable) {
+		t.Errorf("before the writes are undone, a lock gives %v", err)
+	}
+	writer.Settle()
+	mustQuery(t, other, "ROLLBACK")
+	mustQuery(t, other, "BEGIN; LOCK t NOWAIT; INSERT INTO t VALUES (1); COMMIT")
 }
