@@ -42,6 +42,10 @@ type KeyMatch struct {
 	index Index
 	fixed []Expr // the value of each fixed column
 	next  *cond  // on the column after those, if there is one
+	// later, if set, is on the columns after that. It holds where that column equals
+	// tie or, without a tie, wherever it has one value.
+	later *KeyMatch
+	tie   Expr
 	space space
 }
 
@@ -73,6 +77,7 @@ func (m *KeyMatch) matchNext(matcher matcher) {
 	if len(used) > 0 {
 		m.Points = m.next.points()
 		m.Closed = m.next.bounded(Less) && m.next.bounded(Greater)
+		m.matchLater(matcher)
 	}
 }
 
@@ -81,6 +86,9 @@ func (m *KeyMatch) Bounds() []Expr {
 	bounds := m.next.appendBounds(slices.Clone(m.fixed))
 	if m.Overlap != nil {
 		bounds = m.Overlap.end.appendBounds(bounds)
+	}
+	if m.later != nil {
+		bounds = append(append(bounds, m.tie), m.later.Bounds()...)
 	}
 	return bounds
 }

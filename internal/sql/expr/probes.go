@@ -53,7 +53,7 @@ func NewProbes(m *KeyMatch, d Direction, frame int) *Probes {
 	case o != nil:
 		p.plain = !o.Network && p.take(m.next, o.startType) && p.take(o.end, o.endType)
 	case m.next != nil:
-		p.plain = p.take(m.next, m.index.Columns[m.Fixed].Type)
+		p.plain = m.later == nil && p.take(m.next, m.index.Columns[m.Fixed].Type)
 	case m.Fixed > 0 && !m.index.Partial:
 		p.plain = true
 	}

@@ -72,10 +72,21 @@ func (m *KeyMatch) appendNext(dst []key.Range, d Direction) ([]key.Range, error)
 	if sp.encoded && m.Points && m.Fixed+1 == len(m.index.Columns) && !m.index.Partial {
 		sp.narrowToKeys(ranges)
 	}
-	if len(ranges) > 1 {
+	dst = dst[:start+len(ranges)]
+	if m.later == nil {
 		sp.arrange(ranges, d)
+		return dst, nil
 	}
-	return dst[:start+len(ranges)], nil
+
+	// NULLs that move to the front are one range now, and may be many afterwards.
+	sp.arrange(ranges, Direction{NullsFirst: !d.Natural()})
+	if dst, err = m.appendNarrowed(dst[:start], slices.Clone(ranges)); err != nil {
+		return nil, err
+	}
+	if d.Backward {
+		slices.Reverse(dst[start:])
+	}
+	return dst, nil
 }
 
 // narrowToKeys turns each range that holds one value of the last column into that key.
@@ -91,6 +102,9 @@ func (sp *space) narrowToKeys(ranges []key.Range) {
 
 // arrange puts ascending ranges in the order of d.
 func (sp *space) arrange(ranges []key.Range, d Direction) {
+	if len(ranges) < 2 {
+		return
+	}
 	if last := ranges[len(ranges)-1]; !d.Natural() && sp.isNulls(last) {
 		copy(ranges[1:], ranges)
 		ranges[0] = last
