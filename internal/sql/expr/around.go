@@ -25,8 +25,15 @@ func (sp *space) around(c *cond, v value.Value) (below, above cut) {
 func (sp *space) search(cast *Cast, v value.Value, op Op) cut {
 	call, order := cast.work.(*Call), value.Comparator(cast.T)
 	hi := int64(math.MaxInt64) >> (64 - 8*sp.column.Width())
+	lo := -hi - 1
+	if cast.T == value.Numeric && v.Decimal().Form == value.Finite {
+		// Each step makes a numeric, so start close to the answer.
+		if n, ok := v.Decimal().Int64(value.Nearest); ok && lo < n && n < hi {
+			lo, hi = n-1, n+1
+		}
+	}
 	found := top
-	for lo := -hi - 1; lo <= hi; {
+	for lo <= hi {
 		mid := lo + int64(uint64(hi-lo)/2)
 		call.values[0] = value.OfInt(mid)
 		converted, _ := call.Func.Call(sp.env.Context, call.values) // these casts cannot fail
