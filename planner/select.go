@@ -169,10 +169,13 @@ func (b *binder) planRows(s *selection) (node plan.Node, sorted int) {
 	if s.grouped {
 		return b.planAggregate(s)
 	}
+	if ranked, ok := b.planRanked(s); ok {
+		return &plan.Window{From: plan.From{Input: ranked.node}, Call: s.windows[0]}, 0
+	}
+	if candidates, ok := b.planCandidates(s); ok {
+		return s.rank(candidates.node), 0
+	}
 	if len(s.windows) > 0 {
-		if ranked, ok := b.planRanked(s); ok {
-			return &plan.Window{From: plan.From{Input: ranked.node}, Call: s.windows[0]}, 0
-		}
 		return s.rank(b.planFrom(s, wish{}).node), 0
 	}
 	w := wish{s.order, s.limit != nil && s.limit.Count != nil}

@@ -28,6 +28,9 @@ func (b *binder) planSkip(s *selection, f firstRows) (rows, bool) {
 		return rows{}, false
 	}
 	r := s.from.parts[0].rel
+	if r != nil && r.query.plain() {
+		return b.planSkipWithin(s, r, f)
+	}
 	if r == nil || !r.stored() {
 		return rows{}, false
 	}
@@ -51,6 +54,60 @@ func (b *binder) planSkip(s *selection, f firstRows) (rows, bool) {
 	s.estimate = rows{count: best.Rows, cost: probeCost * best.Rows}
 	return rows{node: best, rels: r.set, sorted: sorted}, true
 }
+
+// planSkipWithin is planSkip for a SELECT that reads r, a plain subquery.
+func (b *binder) planSkipWithin(s *selection, r *relation, f firstRows) (out rows, ok bool) {
+	ok = true
+	inward := func(list []expr.Expr) (inner []expr.Expr) {
+		for _, e := range list {
+			inner = append(inner, r.inward(e))
+		}
+		ok = ok && !slices.Contains(inner, nil)
+		return inner
+	}
+	inner := *r.query.selection
+	inner.from.conds = slices.Concat(inner.from.conds, inward(s.from.conds))
+	f.groups, f.orders = inward(f.groups), slices.Clone(f.orders)
+	inwardOrder := func(order []plan.SortKey) []plan.SortKey {
+		inner := r.inwardWish(wish{order: order}).order
+		ok = ok && len(inner) == len(order)
+		return inner
+	}
+	f.groupOrder = inwardOrder(f.groupOrder)
+	for i, order := range f.orders {
+		f.orders[i] = inwardOrder(order)
+	}
+	if !ok {
+		return rows{}, false
+	}
+
+	b.within(inner.scope, func() { out, ok = b.planSkip(&inner, f) })
+	if !ok {
+		return rows{}, false
+	}
+	out.node = r.intoSlots(&plan.Project{From: plan.From{Input: out.node}, Exprs: r.query.project.Exprs})
+	out.rels, s.estimate = r.set, inner.estimate
+	return out, true
+}
+
+// planSkipTies is planSkip for an order that an index has only the start of, as when an
+// id breaks ties. It keeps all the rows that tie on that start, for a sort to decide.
+func (b *binder) planSkipTies(s *selection, f firstRows) (rows, bool) {
+	if f.ranking == plan.RowNumber {
+		f.ranking = plan.Rank
+	}
+	order := f.orders[0]
+	for n := min(len(order)-1, maxTiedKeys); n > 0; n-- {
+		f.orders = [][]plan.SortKey{order[:n]}
+		if out, ok := b.planSkip(s, f); ok {
+			return out, true
+		}
+	}
+	return rows{}, false
+}
+
+// maxTiedKeys is the longest start of an order that is tried.
+const maxTiedKeys = 3
 
 // skipScan returns nil unless the first columns of an index are those of the groups,
 // or are fixed, and the later ones have the orders.
@@ -108,12 +165,30 @@ func (b *binder) planDistinct(s *selection) (rows, bool) {
 	if s.distinct == nil || s.grouped || len(s.windows) > 0 || len(s.sets) > 0 && !s.expandsLast() {
 		return rows{}, false
 	}
+	return b.planSkip(s, s.distinctRows())
+}
+
+// distinctRows returns the rows that a SELECT's DISTINCT needs.
+func (s *selection) distinctRows() firstRows {
 	keys := identities(s.distinct)
 	n := slices.IndexFunc(s.order, func(k plan.SortKey) bool { return !keys[expr.Identity(k.Expr)] })
 	if n < 0 {
 		n = len(s.order)
 	}
-	return b.planSkip(s, firstRows{groups: s.distinct, groupOrder: s.order[:n], orders: [][]plan.SortKey{s.order[n:]}, ranking: plan.RowNumber})
+	return firstRows{groups: s.distinct, groupOrder: s.order[:n], orders: [][]plan.SortKey{s.order[n:]}, ranking: plan.RowNumber}
+}
+
+// planCandidates plans the FROM of a SELECT that is not grouped as a scan that skips,
+// and leaves some rows too many for its DISTINCT ON or its one window.
+func (b *binder) planCandidates(s *selection) (rows, bool) {
+	switch {
+	case s.wantedRanks != nil:
+		call := s.windows[0]
+		return b.planSkipTies(s, firstRows{groups: call.Args, orders: [][]plan.SortKey{call.Order}, ranking: call.Func.Name, wanted: s.wantedRanks})
+	case s.distinct != nil && len(s.windows)+len(s.sets) == 0:
+		return b.planSkipTies(s, s.distinctRows())
+	}
+	return rows{}, false
 }
 
 // planRanked plans the FROM of a SELECT with one window in the order of that, as a scan that skips.

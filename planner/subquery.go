@@ -90,6 +90,9 @@ func (b *binder) rowSubquery(kind expr.SubqueryKind, op string, row *pg.Node, n 
 		s := b.enter()
 		defer b.leave()
 		r, columns := b.derived(&pg.Alias{Aliasname: "*SELECT*"}, false, b.selectIn(n.Subselect)), &pg.RowExpr{}
+		if !r.query.plain() {
+			r.query = nil // to group or sort once is cheaper than to do so for each row
+		}
 		for i, c := range r.columns {
 			c.name = fmt.Sprintf("*%d*", i+1) // so as to hide none of the row's names
 			columns.Args = append(columns.Args, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(c.name)}, n.Location))

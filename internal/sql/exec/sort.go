@@ -57,8 +57,12 @@ func (s *sort) fill() error {
 	if err != nil {
 		return err
 	}
+	input := s.input
+	if s.plan.Presorted {
+		input = &gradual{operator: input, size: min(wanted+1, BatchSize)}
+	}
 	var firstUnwanted expr.Row
-	return s.q.drain(s.input, func(row expr.Row) error {
+	return s.q.drain(input, func(row expr.Row) error {
 		entry, err := s.entry(row, row)
 		if err != nil {
 			return err
@@ -79,6 +83,18 @@ func (s *sort) fill() error {
 		s.entries = slices.Delete(s.entries, wanted, len(s.entries))
 		return nil
 	})
+}
+
+// gradual reads batches that start small and double, for a reader that may soon have enough.
+type gradual struct {
+	operator
+	size int
+}
+
+func (g *gradual) next(limit int) ([]expr.Row, error) {
+	limit = min(limit, g.size)
+	g.size = 2 * limit
+	return g.operator.next(limit)
 }
 
 // wanted returns how many rows the LIMIT above can read.
