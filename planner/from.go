@@ -58,7 +58,7 @@ func (b *binder) from(g *group, items []*pg.Node) {
 var whereClause = clause{name: "WHERE", lifts: true}
 
 func (b *binder) where(g *group, n *pg.Node) {
-	g.conds = append(g.conds, b.conditions(n)...)
+	g.conds = append(g.conds, b.withImplied(b.conditions(n))...)
 }
 
 // merge returns the names of two items of FROM together. No alias may be in both.

@@ -83,6 +83,9 @@ func (b *binder) joinFrom(first part, rest []part, conds []conjunct, w wish) row
 		now, conds = ready(conds, left.rels|p.rels, len(rest) == 0)
 		if p.outer {
 			left = b.joinPart(left, p, p.on)
+			if p.wantsUnmatched(now) {
+				b.firstPartner(left.node.(*plan.Join), p)
+			}
 			left.node = filter(left.node, now...)
 		} else {
 			left = b.joinPart(left, p, now)

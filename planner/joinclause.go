@@ -29,7 +29,7 @@ func (b *binder) join(n *pg.JoinExpr) (*group, names) {
 	var on []expr.Expr
 	if n.Quals != nil {
 		b.seeing(both, func() { on = expr.Conjuncts(b.predicate(clause{name: "JOIN/ON", lifts: true}, n.Quals)) })
-		on = slices.DeleteFunc(on, isTrue)
+		on = b.withImplied(slices.DeleteFunc(on, isTrue))
 	} else {
 		on, both.columns = b.using(n, leftNames, rightNames)
 	}

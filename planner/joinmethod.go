@@ -70,6 +70,11 @@ func (b *binder) chooseMethod(j *joining, p part) method {
 		}
 		return j.lateral(j.right, j.across)
 	}
+	if p.rel != nil && p.rel.stored() && b.overlapBranches(p.rel, j) >= 0 {
+		if conds, ok := p.rel.outward(j.conds); ok {
+			return j.lateral(b.planRelation(p.rel, conds, wish{}), nil)
+		}
+	}
 	probe, canProbe := b.probePath(p.rel, j.conds, func(e expr.Expr) bool { return j.level.uses(e)&j.left.rels != 0 })
 	if canProbe && (probe.oneRow() || probe.overlap() && probe.equality()) {
 		return j.throughIndex(p.rel, probe)
@@ -240,27 +245,43 @@ func (b *binder) buildOnce(r *relation, conds []expr.Expr, w wish) (rows, bool) 
 	if r.correlated || !slices.ContainsFunc(conds, correlated) {
 		return rows{}, false
 	}
-	l := r.level
-	j := &joining{level: l, left: rows{node: oneRow(l.width()), count: 1}, right: rows{rels: r.set}, conds: conds}
-	j.ofLeft = func(e expr.Expr) bool { return l.uses(e) == 0 }
-	j.ofRight = func(e expr.Expr) bool { return l.uses(e) == r.set && !correlated(e) }
-	varies := func(e expr.Expr) bool { return correlated(e) || expr.Volatile(e) }
-	j.across = where(conds, varies)
-
+	j := r.lookedUp(conds)
 	built, keyed := j.building()
 	closed := built.Intervals != nil && built.Intervals.Closed
 	probe, canProbe := b.probePath(r, conds, correlated)
 	partial := canProbe && closed && !probe.oneRow() && !usesAll(probe, built.Intervals.Used)
-	if _, _, ordered := orderedPath(r, []path{probe}, w); canProbe && ordered && w.limited {
-		partial = false // its first rows are likely to be all that is read
-	}
 	if !keyed && !closed || canProbe && !partial && (probe.equality() || !keyed) {
 		return rows{}, false
 	}
 	j.right = b.planRelation(r, where(conds, func(e expr.Expr) bool { return !varies(e) }), wish{})
 	built.Right = j.right.node
-	if partial {
-		built = j.probingFirst(built, r, probe)
+	out := rows{node: built.Join, rels: r.set, count: min(j.right.count, fanout), cost: fanout}
+	if !partial {
+		return out, true
 	}
-	return rows{node: built.Join, rels: r.set, count: min(j.right.count, fanout), cost: fanout}, true
+	_, d, ordered := orderedPath(r, []path{probe}, w)
+	if !ordered || !w.limited {
+		out.node = j.probingFirst(built, r, probe).Join
+		return out, true
+	}
+
+	// The index's first rows are likely to be all that is read, but an outer row without a partner reads on to its end.
+	scan := j.probeScan(r, probe)
+	scan.Direction = d
+	sort := &plan.Sort{From: plan.From{Input: built.Join}, Keys: w.order}
+	out.node, out.sorted = &plan.Either{Ordered: scan, Sorted: sort, Fallback: true}, true
+	return out, true
 }
+
+// lookedUp returns a correlated subquery's reading of r as a join with one left row.
+func (r *relation) lookedUp(conds []expr.Expr) *joining {
+	l := r.level
+	j := &joining{level: l, left: rows{node: oneRow(l.width()), count: 1}, right: rows{rels: r.set}, conds: conds}
+	j.ofLeft = func(e expr.Expr) bool { return l.uses(e) == 0 }
+	j.ofRight = func(e expr.Expr) bool { return l.uses(e) == r.set && !correlated(e) }
+	j.across = where(conds, varies)
+	return j
+}
+
+// varies reports whether e may differ between the runs of a subquery.
+func varies(e expr.Expr) bool { return correlated(e) || expr.Volatile(e) }

@@ -5,13 +5,15 @@
 // in order:
 //
 //  1. Predicates are split at AND, and each part goes as low as it can (join.go),
-//     into subqueries and WITH queries too (pushdown.go).
+//     into subqueries and WITH queries too (pushdown.go). Some imply others that
+//     an index can serve (implied.go).
 //  2. A query that needs only the first rows of each group steps through an index
 //     (skip.go). Without groups, min and max read its ends (aggregate.go).
 //  3. Tables are joined from the start that is estimated cheapest, and otherwise
 //     as written (join.go): through an index if there is one, or else by building
 //     a hash table or intervals (joinmethod.go). A correlated subquery that has no
-//     index builds those once.
+//     index builds those once. A left join that keeps only the rows without a partner
+//     stops at the first (unmatched.go).
 //  4. A table is read through the indexes that its predicates give key ranges or an
 //     overlap on (path.go), or the one that has the order wanted (scan.go). An OR
 //     may read several (or.go).

@@ -128,6 +128,15 @@ func (b *binder) probeSubquery(r *relation, conds []expr.Expr) (rows, bool) {
 	if r == nil || !r.query.plain() {
 		return rows{}, false
 	}
+	local, ok := r.outward(conds)
+	if !ok {
+		return rows{}, false
+	}
+	return b.planRelation(r, local, wish{}), true
+}
+
+// outward returns a join's conds as r sees them if it runs for each left row.
+func (r *relation) outward(conds []expr.Expr) ([]expr.Expr, bool) {
 	outward := func(c *expr.Column) expr.Expr {
 		if r.level.uses(c) == r.set {
 			return c
@@ -137,10 +146,10 @@ func (b *binder) probeSubquery(r *relation, conds []expr.Expr) (rows, bool) {
 	local := make([]expr.Expr, len(conds))
 	for i, e := range conds {
 		if local[i] = expr.Substitute(e, outward); local[i] == nil {
-			return rows{}, false
+			return nil, false
 		}
 	}
-	return b.planRelation(r, local, wish{}), true
+	return local, true
 }
 
 // correlated reports whether e reads an enclosing query.

@@ -75,6 +75,9 @@ func (b *binder) planRelation(r *relation, conds []expr.Expr, w wish) rows {
 func (b *binder) planSource(r *relation, conds []expr.Expr, w wish) rows {
 	out, conds := b.pushDown(r, conds, w)
 	if out.node == nil {
+		if branches, ok := b.planOverlapBranches(r, conds); ok {
+			return branches
+		}
 		if built, ok := b.buildOnce(r, conds, w); ok {
 			return built
 		}
@@ -133,6 +136,9 @@ func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
 	unique := len(narrowing) == 1 && narrowing[0].oneRow()
 	if unique {
 		out.count = 1
+	}
+	if slices.ContainsFunc(narrowing, path.overlap) && slices.ContainsFunc(conds, correlated) {
+		out.count = 1 // as for a join's probe
 	}
 	if len(narrowing) > 0 {
 		out.cost = min(out.cost, probeCost*out.count)

@@ -49,7 +49,13 @@ func (g *generator) below(x, y string) string {
 func (g *generator) overlap(t *table, outer bool) string {
 	b, c, d := t.columns[2], t.columns[3], t.columns[4]
 	x := func() string { return g.bound(b, outer) }
-	switch g.IntN(12) {
+	switch g.IntN(15) {
+	case 9:
+		return g.below("greatest(i.b, "+x()+")", "least(i.c, "+x()+")")
+	case 10:
+		return "(" + x() + " BETWEEN i.b AND i.c OR i.b BETWEEN " + x() + " AND " + x() + ")"
+	case 11:
+		return g.laterColumns(t, outer)
 	case 0, 1:
 		return x() + " BETWEEN i.b AND i.c"
 	case 2:
@@ -68,6 +74,22 @@ func (g *generator) overlap(t *table, outer bool) string {
 		return strings.Join(operands, g.either(" >>= ", " >> ", " <<= ", " << ", " && "))
 	}
 	return g.below("i.b", x()) + " AND " + g.below(x(), "i.c")
+}
+
+// laterColumns returns a condition on several columns of i that fixes none of them.
+func (g *generator) laterColumns(t *table, outer bool) string {
+	x := func(column int) string { return g.bound(t.columns[column], outer) }
+	switch g.IntN(5) {
+	case 0:
+		return "(i.a, i.b, i.c)" + g.operator() + "(" + x(1) + ", " + x(2) + ", " + x(3) + ")"
+	case 1:
+		return "(i.b, i.c)" + g.operator() + "(" + x(2) + ", " + x(3) + ")"
+	case 2:
+		return fmt.Sprintf("(i.a > %s OR i.a = %[1]s AND i.b%s%s)", x(1), g.operator(), x(2))
+	case 3:
+		return "(i.b IS NULL OR i.b = " + x(2) + ") AND (i.c IS NULL OR i.c" + g.operator() + x(3) + ")"
+	}
+	return "i.a IN (" + x(1) + ", " + x(1) + ") AND i.b" + g.operator() + x(2)
 }
 
 // narrowed adds to a condition on i, which may be "true": its group, and any filter.
@@ -92,7 +114,8 @@ func (g *generator) lookup() (sql string, ordered bool) {
 		return "SELECT i.b FROM " + inner + " WHERE " + g.narrowed(t, g.overlap(t, false), false) + g.order(1) + g.limit(), true
 	case 2, 3:
 		join := g.either(" JOIN ", " LEFT JOIN ", " RIGHT JOIN ")
-		return "SELECT o.id, i.id FROM " + outer + join + inner + " ON " + g.narrowed(t, g.overlap(t, true), true), false
+		unmatched := g.either("", "", "", " WHERE i.id IS NULL", " WHERE i.c IS NULL")
+		return "SELECT o.id, i.id FROM " + outer + join + inner + " ON " + g.narrowed(t, g.overlap(t, true), true) + unmatched, false
 	case 4:
 		from := " FROM " + inner + " WHERE " + g.narrowed(t, g.overlap(t, true), true) + ")"
 		return "SELECT o.id FROM " + outer + " WHERE " + g.either("EXISTS (SELECT", "NOT EXISTS (SELECT", "1 < (SELECT count(*)") + from, false
@@ -130,15 +153,26 @@ func (g *generator) firstOfGroups(t *table) (sql string, ordered bool) {
 	keys := strings.Fields(g.either("i.a i.b", "i.a i.b", "i.a i.b", "i.b i.c", "i.a,i.b i.c", "i.b,i.a i.c"))
 	group, next := keys[0], keys[1]
 	from := " FROM " + t.name + " i"
-	if g.oneIn(2) {
+	if g.oneIn(4) {
+		from = " FROM (SELECT * FROM " + t.name + " i WHERE " + g.predicate(t.as("i")[1:4], 0) + ") i"
+	}
+	switch g.IntN(6) {
+	case 0, 1:
 		from += " WHERE " + g.predicate(t.as("i")[1:4], 1)
+	case 2:
+		from += " WHERE " + g.laterColumns(t, false)
+	}
+	// With the id to break ties, it is known which row comes first.
+	shown, tieBreak := next, ""
+	if g.oneIn(3) {
+		shown, tieBreak = next+", i.id", ", i.id"+g.direction()
 	}
 	groupOrder := strings.ReplaceAll(group, ",", g.direction()+",") + g.direction()
 	switch g.IntN(5) {
 	case 0:
 		return "SELECT DISTINCT " + group + from + " ORDER BY " + groupOrder + g.limit(), true
 	case 1:
-		return "SELECT DISTINCT ON (" + group + ") " + group + ", " + next + from + " ORDER BY " + groupOrder + ", " + next + g.direction(), true
+		return "SELECT DISTINCT ON (" + group + ") " + group + ", " + shown + from + " ORDER BY " + groupOrder + ", " + next + g.direction() + tieBreak, true
 	case 2:
 		ends := fmt.Sprintf(g.either(", min(%s)", ", max(%s)", ", min(%s), max(%[1]s)"), next)
 		if !t.columns[2].hasExtremes() {
@@ -149,8 +183,9 @@ func (g *generator) firstOfGroups(t *table) (sql string, ordered bool) {
 	window := "PARTITION BY " + group
 	if g.oneIn(8) {
 		window, group, next = "", "0", pick(g.Rand, "i.a", "i.b")
+		shown = next
 	}
-	rank := g.either("row_number", "rank", "dense_rank") + "() OVER (" + window + " ORDER BY " + next + g.direction() + ")"
+	rank := g.either("row_number", "rank", "dense_rank") + "() OVER (" + window + " ORDER BY " + next + g.direction() + tieBreak + ")"
 	wanted := g.either("n = 1", "n <= 3", "n < 3", "n IN (2, 4)", "n > 1", "n BETWEEN 2 AND 2.5", "n < 1")
-	return "SELECT * FROM (SELECT " + group + ", " + next + ", " + rank + " AS n" + from + ") s WHERE " + wanted, false
+	return "SELECT * FROM (SELECT " + group + ", " + shown + ", " + rank + " AS n" + from + ") s WHERE " + wanted, false
 }

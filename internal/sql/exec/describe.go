@@ -49,6 +49,12 @@ func (e *explainer) step(node plan.Node) *Step {
 	case *plan.Project:
 		return s.Inputs[0]
 	case *plan.Either:
+		if op, ok := e.q.meters[n].operator.(*fallback); ok {
+			if op.operator == op.ordered {
+				return s.Inputs[0]
+			}
+			return s.Inputs[1]
+		}
 		op := e.q.meters[n].operator.(*either)
 		if op.operator == nil && bounded(op.gauge.plan) && op.choose() != nil || op.operator == op.ordered {
 			return s.Inputs[0]

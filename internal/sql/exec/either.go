@@ -35,3 +35,31 @@ func (e *either) open() error {
 	}
 	return e.operator.open()
 }
+
+// fallback reads an index in order, until that has passed over too many rows in all its runs.
+type fallback struct {
+	operator
+	ordered, sorted operator
+	scan            *scan // what ordered is, without a meter
+	before          int64 // rows that it removed in earlier executions
+}
+
+func (q *Query) newFallback(n *plan.Either) *fallback {
+	f := &fallback{ordered: q.build(n.Ordered), sorted: q.build(n.Sorted)}
+	f.operator = f.ordered
+	inner := f.ordered
+	if m, ok := inner.(*meter); ok {
+		inner = m.operator
+	}
+	f.scan = inner.(*scan)
+	q.onClose(func() { f.before = f.scan.removed })
+	return f
+}
+
+func (f *fallback) open() error {
+	f.operator = f.ordered
+	if f.scan.removed-f.before > int64(buildCost*f.scan.Table.Heap.Rows()) {
+		f.operator = f.sorted
+	}
+	return f.operator.open()
+}

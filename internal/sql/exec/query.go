@@ -175,6 +175,9 @@ func (q *Query) operator(node plan.Node) operator {
 		}
 		return q.newScan(n)
 	case *plan.Either:
+		if n.Fallback {
+			return q.newFallback(n)
+		}
 		return q.newEither(n)
 	case *plan.Virtual:
 		return &virtual{Virtual: n}

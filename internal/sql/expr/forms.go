@@ -61,11 +61,28 @@ func NewNullIf(a, b Expr) Expr {
 	})
 }
 
+const greatestOpen, leastOpen = "GREATEST(", "LEAST("
+
+// Separated returns the parts of GREATEST(lows) op LEAST(highs), where op is < or <=,
+// whichever way round it is written. For any other comparison they are nil.
+func (e *Compare) Separated() (lows []Expr, op Op, highs []Expr) {
+	left, op, right := e.Left, e.Op, e.Right
+	if op&Greater != 0 {
+		left, op, right = right, op.flipped(), left
+	}
+	low, _ := left.(*Call)
+	high, _ := right.(*Call)
+	if op&^Equal != Less || low == nil || high == nil || low.Syntax.Open != greatestOpen || high.Syntax.Open != leastOpen {
+		return nil, 0, nil
+	}
+	return low.Args, op, high.Args
+}
+
 // NewExtreme returns GREATEST(args) or LEAST(args).
 func NewExtreme(greatest bool, args []Expr) Expr {
-	compare, open, better := value.Comparator(args[0].Type()), "LEAST(", Less
+	compare, open, better := value.Comparator(args[0].Type()), leastOpen, Less
 	if greatest {
-		open, better = "GREATEST(", Greater
+		open, better = greatestOpen, Greater
 	}
 	return newForm(args[0].Type(), Syntax{open, ", ", ")"}, args, func(values Row) value.Value {
 		best := value.Null

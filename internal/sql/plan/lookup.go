@@ -35,6 +35,9 @@ func AsLookup(query Node) *Lookup {
 	if n, ok := node.(*Limit); ok && n.Count != nil && expr.Invariant(n.Count) && (n.Offset == nil || expr.Invariant(n.Offset)) {
 		l.Limit, l.Nodes, node = n, append(l.Nodes, n), n.Input
 	}
+	if n, ok := node.(*Either); ok && n.Fallback {
+		node = n.Ordered
+	}
 	scan, ok := node.(*Scan)
 	if !ok || scan.Skip != nil {
 		return nil

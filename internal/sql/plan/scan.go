@@ -70,6 +70,9 @@ type Skip struct {
 type Either struct {
 	Ordered *Scan
 	Sorted  *Sort
+	// Fallback is set if Sorted reads a range join in place of a scan. Then Ordered
+	// is read, run after run, until its filter has wasted as much as the join costs to build.
+	Fallback bool
 }
 
 // Inputs implements Node.
