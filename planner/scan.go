@@ -137,8 +137,10 @@ func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
 	if unique {
 		out.count = 1
 	}
-	if slices.ContainsFunc(narrowing, path.overlap) && slices.ContainsFunc(conds, correlated) {
-		out.count = 1 // as for a join's probe
+	// An overlap with an outer row is taken as a join's probe is: it finds little, and never reads the heap.
+	probing := slices.ContainsFunc(narrowing, func(p path) bool { return p.overlap() && slices.ContainsFunc(p.Key.Used, correlated) })
+	if probing {
+		out.count = 1
 	}
 	if len(narrowing) > 0 {
 		out.cost = min(out.cost, probeCost*out.count)
@@ -159,7 +161,7 @@ func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
 		out.node, out.sorted = &plan.Either{Ordered: scan(d, p), Sorted: sort}, true
 		return out
 	}
-	if len(narrowing) == 0 || !heap.narrows() && !b.NoHeapScan && !slices.ContainsFunc(narrowing, path.equality) {
+	if len(narrowing) == 0 || !heap.narrows() && !b.NoHeapScan && !probing && !slices.ContainsFunc(narrowing, path.equality) {
 		narrowing = append(narrowing, heap)
 	}
 	out.node = scan(expr.Direction{}, narrowing...)

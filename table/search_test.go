@@ -130,6 +130,7 @@ func (m *model) verifyOverlaps(s Snapshot, want state) {
 				}
 			}
 			slices.Sort(ids)
+			slices.SortFunc(got[i], func(a, b Row) int { return int(a.ID) - int(b.ID) })
 			m.compare("overlaps", got[i], ids, want)
 		}
 	}
