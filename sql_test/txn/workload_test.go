@@ -53,11 +53,21 @@ type item struct {
 	body string
 }
 
+// itemKeys returns an item's address, time and token, so that recovery rebuilds keys of those types.
+func itemKeys(writer, slot int) []string {
+	address := fmt.Sprintf("10.%d.%d.1/24", writer, slot)
+	if slot%2 == 0 {
+		address = fmt.Sprintf("2001:db8::%x:%x", writer+1, slot+1)
+	}
+	return []string{address, fmt.Sprintf("%02d:30:00.5", writer), fmt.Sprintf("%08x-0000-4000-8000-%012x", slot, writer)}
+}
+
 func newWorkload(t testing.TB, c client, seed uint64) *workload {
 	l := &workload{TB: t}
 	mustQuery(t, c, fmt.Sprintf(`
 		CREATE TABLE progress (writer int PRIMARY KEY, count int);
-		CREATE TABLE items (id bigserial PRIMARY KEY, writer int, slot int, body text, UNIQUE (writer, slot));
+		CREATE TABLE items (id bigserial PRIMARY KEY, writer int, slot int, body text, UNIQUE (writer, slot),
+			address inet, at time, token uuid UNIQUE, UNIQUE (at, address));
 		CREATE TABLE accounts (id int PRIMARY KEY, balance int);
 		INSERT INTO accounts SELECT generate_series(0, %d), 0`, accountCount-1))
 	for i := range l.writers {
@@ -157,7 +167,8 @@ func (a *attempt) change() {
 	case n < 4:
 		a.define()
 	case !exists:
-		for _, row := range a.do("INSERT INTO items (writer, slot, body) VALUES (%d, %d, '%s') RETURNING id", a.id, slot, body) {
+		for _, row := range a.do("INSERT INTO items (writer, slot, body, address, at, token) VALUES (%d, %d, '%s', '%s') RETURNING id",
+			a.id, slot, body, strings.Join(itemKeys(a.id, slot), "', '")) {
 			a.lastID, _ = strconv.Atoi(row[0])
 			a.items[slot] = item{a.lastID, body}
 		}
@@ -240,7 +251,8 @@ func (l *workload) compare(c client, states []state) {
 	for i, s := range states {
 		counts = append(counts, texts(i, s.count))
 		for _, slot := range slices.Sorted(maps.Keys(s.items)) {
-			items = append(items, append(texts(s.items[slot].id, i, slot), s.items[slot].body))
+			row := append(texts(s.items[slot].id, i, slot), s.items[slot].body)
+			items = append(items, append(row, itemKeys(i, slot)...))
 		}
 		for account, balance := range s.balances {
 			sums[account] += balance
