@@ -192,7 +192,8 @@ func standardColumnUsage(v *View, add func(fields)) {
 		for _, c := range constraintsOf(o.Table) {
 			used, columns := o, c.columns
 			if c.foreignKey != nil {
-				used, columns = v.Find(c.foreignKey.Parent), c.foreignKey.ParentColumns
+				used = v.Find(c.foreignKey.Parent)
+				columns = c.foreignKey.ParentColumns
 			}
 			for _, i := range columns {
 				add(fields{

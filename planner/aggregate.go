@@ -21,7 +21,8 @@ func (b *binder) aggregate(n *pg.FuncCall, call plan.Call, firstFree int) expr.E
 	if len(call.Args) == 0 && !n.AggStar {
 		b.failf(n.Location, sqlerr.WrongObjectType, "%s(*) must be used to call a parameterless aggregate function", call.Func.Name)
 	}
-	call.Distinct, call.Filter = n.AggDistinct, b.predicate(clause{name: "FILTER"}, n.AggFilter)
+	call.Distinct = n.AggDistinct
+	call.Filter = b.predicate(clause{name: "FILTER"}, n.AggFilter)
 	for _, item := range n.AggOrder {
 		call.Order = append(call.Order, b.sortKey(item.GetSortBy(), b.typed(b.expr(item.GetSortBy().Node))))
 	}

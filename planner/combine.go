@@ -30,7 +30,8 @@ var valuesClause = clause{name: "VALUES", lifts: true}
 func (b *binder) valueLists(lists []*pg.Node) [][]*pg.Node {
 	rows := make([][]*pg.Node, len(lists))
 	for i, list := range lists {
-		if rows[i] = list.GetList().Items; len(rows[i]) != len(rows[0]) {
+		rows[i] = list.GetList().Items
+		if len(rows[i]) != len(rows[0]) {
 			b.failf(sqltext.Location(rows[i][0]), sqlerr.SyntaxError, "VALUES lists must all be the same length")
 		}
 	}
@@ -63,7 +64,8 @@ func (b *binder) setOperation(n *pg.SelectStmt, self *cte) (plan.Node, []plan.Co
 	if self != nil && n.Op == pg.SetOperation_SETOP_UNION {
 		self.startRecursion(b, b.settle(left))
 	}
-	right, word := b.query(n.Rarg, false), strings.TrimPrefix(n.Op.String(), "SETOP_")
+	right := b.query(n.Rarg, false)
+	word := strings.TrimPrefix(n.Op.String(), "SETOP_")
 	if len(left.columns) != len(right.columns) {
 		b.failf(nowhere, sqlerr.SyntaxError, "each %s query must have the same number of columns", word)
 	}

@@ -219,7 +219,8 @@ func (b *binder) arrayOf(elem value.Type, at int32) value.Type {
 }
 
 func (b *binder) subscript(n *pg.A_Indirection) expr.Expr {
-	array, at := b.expr(n.Arg), sqltext.Location(n.Arg)
+	array := b.expr(n.Arg)
+	at := sqltext.Location(n.Arg)
 	indices := n.Indirection[0].GetAIndices()
 	if name := n.Indirection[0].GetString_(); name != nil && len(n.Indirection) == 1 {
 		return b.field(array, name.Sval, at)

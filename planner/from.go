@@ -43,7 +43,8 @@ func (p part) needs() relSet {
 func single(r *relation) *group { return &group{parts: []part{{rel: r, rels: r.set}}} }
 
 func (g *group) add(other *group) {
-	g.parts, g.conds = append(g.parts, other.parts...), append(g.conds, other.conds...)
+	g.parts = append(g.parts, other.parts...)
+	g.conds = append(g.conds, other.conds...)
 }
 
 // from adds the items of a FROM clause to g, and brings them into sight.
@@ -78,7 +79,8 @@ func (b *binder) fromItem(item *pg.Node) (*group, names) {
 	case *pg.Node_JoinExpr:
 		return b.join(n.JoinExpr)
 	case *pg.Node_RangeVar:
-		if r = b.cteRelation(n.RangeVar); r == nil {
+		r = b.cteRelation(n.RangeVar)
+		if r == nil {
 			r = b.tableRelation(n.RangeVar, b.scope.readMode(n.RangeVar))
 		}
 	case *pg.Node_RangeSubselect:
@@ -198,7 +200,8 @@ func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
 	var calls []*pg.Node
 	definitions := map[*pg.Node][]*pg.Node{} // of the columns of each call
 	for _, item := range n.Functions {
-		node, own := item.GetList().Items[0], item.GetList().Items[1]
+		node := item.GetList().Items[0]
+		own := item.GetList().Items[1]
 		definitions[node] = slices.Concat(n.Coldeflist, own.GetList().GetItems())
 		if f := node.GetFuncCall(); f != nil && len(f.Args) > 1 && systemName(f.Funcname) == "unnest" && definitions[node] == nil {
 			for _, arg := range f.Args {
@@ -226,7 +229,8 @@ func (b *binder) functionRelation(n *pg.RangeFunction) *relation {
 		expand := &plan.Expand{Calls: s.sets, Ordinality: -1}
 		if n.Ordinality {
 			c := s.newSlot(nil, value.Int8, value.NoMod, "ordinality")
-			expand.Ordinality, targets = c.Slot, append(targets, target{name: c.Name, expr: c})
+			expand.Ordinality = c.Slot
+			targets = append(targets, target{name: c.Name, expr: c})
 		}
 		expand.Input = oneRow(s.width())
 		return b.project(expand, targets)

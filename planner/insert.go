@@ -137,7 +137,8 @@ func (p *Planner) Copy(s *sqltext.Statement, n *pg.CopyStmt, feed *plan.Feed) (*
 			given = append(given, &expr.Column{Typed: expr.Typed{T: c.Type}, Slot: k, Mod: c.Mod})
 			b.out.Columns = append(b.out.Columns, plan.Column{Name: c.Name, Type: c.Type, Mod: c.Mod})
 		}
-		row, where := b.insertedRow(in, given, nil), b.predicate(whereClause, n.WhereClause)
+		row := b.insertedRow(in, given, nil)
+		where := b.predicate(whereClause, n.WhereClause)
 		m.Bulk = n.WhereClause == nil // or a duplicate's line could not be told from its number
 		feed.Width = b.scope.width()
 		rows := b.widenRows(feed, row)
@@ -160,9 +161,11 @@ func (b *binder) onConflict(m *modification, n *pg.OnConflictClause) *plan.OnCon
 	}
 	excluded := b.relationOf(m.target.table, "excluded")
 	b.seeing(b.merge(b.scope.names, excluded.names()), func() {
-		c.Values, c.Where = b.assignments(m, n.TargetList), b.predicate(whereClause, n.WhereClause)
+		c.Values = b.assignments(m, n.TargetList)
+		c.Where = b.predicate(whereClause, n.WhereClause)
 	})
-	c.Excluded, b.out.Uses[m.use].Reads = excluded.source(), true
+	c.Excluded = excluded.source()
+	b.out.Uses[m.use].Reads = true
 	return c
 }
 

@@ -133,6 +133,7 @@ func (b *binder) planFull(left, right part, conds []expr.Expr) rows {
 	out := b.joinPart(b.planPart(left, nil, wish{}), right, right.on)
 	rest := b.joinPart(b.planPart(right, nil, wish{}), left, left.on)
 	rest.node.(*plan.Join).Anti = true
-	out.node, out.cost = filter(&plan.Append{Nodes: []plan.Node{out.node, rest.node}}, conds...), out.cost+rest.cost
+	out.node = filter(&plan.Append{Nodes: []plan.Node{out.node, rest.node}}, conds...)
+	out.cost = out.cost + rest.cost
 	return out
 }

@@ -129,7 +129,8 @@ func (j *joining) throughIndex(r *relation, probe path) method {
 
 // probingFirst lets a range join use an index that serves a part of its condition, while that is cheaper.
 func (j *joining) probingFirst(built method, r *relation, probe path) method {
-	built.Probe, built.Cond = j.probeScan(r, probe), expr.And(j.conds...)
+	built.Probe = j.probeScan(r, probe)
+	built.Cond = expr.And(j.conds...)
 	built.setup = min(built.setup, j.left.count*probeCost*j.right.count/fanout)
 	return built
 }
@@ -140,7 +141,8 @@ func (j *joining) building() (m method, keyed bool) {
 	var leftKeys, rightKeys, others []expr.Expr
 	for _, e := range j.across {
 		if left, right, ok := j.equality(e); ok {
-			leftKeys, rightKeys = append(leftKeys, left), append(rightKeys, right)
+			leftKeys = append(leftKeys, left)
+			rightKeys = append(rightKeys, right)
 		} else {
 			others = append(others, e)
 		}

@@ -102,7 +102,8 @@ func (b *binder) literal(source plan.Literal, at int32) expr.Expr {
 		i = slices.Index(b.out.Literals, source)
 	}
 	if i < 0 {
-		i, b.out.Literals = len(b.out.Literals), append(b.out.Literals, source)
+		i = len(b.out.Literals)
+		b.out.Literals = append(b.out.Literals, source)
 	}
 	return &expr.Literal{Typed: expr.Typed{T: source.Type}, Index: i}
 }

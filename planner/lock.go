@@ -80,7 +80,8 @@ func (b *binder) recomputation(r *relation) *plan.Lateral {
 	})
 	handUp := func(e expr.Expr) int {
 		c := &column{typ: e.Type(), mod: value.NoMod, rel: r, index: len(project.Exprs)}
-		r.columns, project.Exprs = append(r.columns, c), append(project.Exprs, e)
+		r.columns = append(r.columns, c)
+		project.Exprs = append(project.Exprs, e)
 		return c.slot().Slot
 	}
 	for slot := range s.width() {

@@ -56,7 +56,9 @@ func (r *relation) slotAll() {
 func (b *binder) finishModify(m *modification, returning []*pg.Node, input func() plan.Node) *query {
 	defer b.leave()
 	targets := b.targets(returning, clause{name: "RETURNING"})
-	m.Target, m.Returning, m.Input = m.target.source(), len(returning) > 0, input()
+	m.Target = m.target.source()
+	m.Returning = len(returning) > 0
+	m.Input = input()
 	// A role that may only write must not learn what the rows hold.
 	reads := func(e expr.Expr) bool { return m.target.level.uses(e)&m.target.set != 0 }
 	if m.Recheck != nil && reads(m.Recheck.Cond) || slices.ContainsFunc(targets, func(t target) bool { return reads(t.expr) }) {

@@ -154,7 +154,8 @@ func (b *binder) in(name string, left *pg.Node, items []*pg.Node, at int32) expr
 		}
 		return expr.NewLogic(name == "=", tests...)
 	}
-	l, others := b.expr(left), b.exprs(items)
+	l := b.expr(left)
+	others := b.exprs(items)
 	constant := func(e expr.Expr) bool { return e.Type() == value.Unknown || expr.Invariant(e) }
 	elems := slices.DeleteFunc(slices.Clone(others), func(e expr.Expr) bool { return !constant(e) })
 	if t, ok := builtin.Common(append([]value.Type{l.Type()}, typesOf(elems)...)); ok && len(elems) > 1 && t.Array() != 0 {

@@ -77,7 +77,9 @@ func appendBranches(r *relation, conds []expr.Expr, i int, planOne func(*relatio
 	all, others := &plan.Append{}, slices.Delete(slices.Clone(conds), i, i+1)
 	for _, branch := range conds[i].Operands() {
 		scan := planOne(r, slices.Concat(expr.Conjuncts(branch), others), wish{})
-		all.Nodes, out.count, out.cost = append(all.Nodes, scan.node), out.count+scan.count, out.cost+scan.cost
+		all.Nodes = append(all.Nodes, scan.node)
+		out.count = out.count + scan.count
+		out.cost = out.cost + scan.cost
 		others = append(others, &expr.Not{Arg: expr.NewTruthTest(branch, value.OfBool(true))})
 	}
 	out.node, out.rels = all, r.set

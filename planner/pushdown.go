@@ -115,7 +115,8 @@ func (r *relation) wantedRanks(conds []expr.Expr) *expr.KeyMatch {
 func (r *relation) inwardWish(w wish) wish {
 	w.order = slices.Clone(w.order)
 	for i, key := range w.order {
-		if w.order[i].Expr = r.inward(key.Expr); w.order[i].Expr == nil {
+		w.order[i].Expr = r.inward(key.Expr)
+		if w.order[i].Expr == nil {
 			return wish{}
 		}
 	}
@@ -145,7 +146,8 @@ func (r *relation) outward(conds []expr.Expr) ([]expr.Expr, bool) {
 	}
 	local := make([]expr.Expr, len(conds))
 	for i, e := range conds {
-		if local[i] = expr.Substitute(e, outward); local[i] == nil {
+		local[i] = expr.Substitute(e, outward)
+		if local[i] == nil {
 			return nil, false
 		}
 	}

@@ -18,7 +18,8 @@ import (
 func (b *binder) recordMod(fields []value.Field) int32 {
 	i := slices.IndexFunc(b.records, func(other []value.Field) bool { return slices.Equal(fields, other) })
 	if i < 0 {
-		i, b.records = len(b.records), append(b.records, fields)
+		i = len(b.records)
+		b.records = append(b.records, fields)
 	}
 	return int32(i)
 }

@@ -91,7 +91,8 @@ func (b *binder) planSource(r *relation, conds []expr.Expr, w wish) rows {
 		out.node = r.node
 	}
 	out.node = filter(r.intoSlots(out.node), conds...)
-	out.rels, out.count = r.set, max(1, out.count*selectivity(conds))
+	out.rels = r.set
+	out.count = max(1, out.count*selectivity(conds))
 	return out
 }
 
@@ -153,12 +154,14 @@ func (b *binder) planScan(r *relation, conds []expr.Expr, w wish) rows {
 		return n
 	}
 	if p, d, ok := orderedPath(r, narrowest(all, narrowing), w); ok {
-		out.node, out.sorted = scan(d, p), true
+		out.node = scan(d, p)
+		out.sorted = true
 		return out
 	}
 	if p, d, ok := orderedPath(r, all, w); ok && w.limited && !unique && !heap.narrows() {
 		sort := &plan.Sort{From: plan.From{Input: scan(expr.Direction{}, narrowing...)}, Keys: w.order}
-		out.node, out.sorted = &plan.Either{Ordered: scan(d, p), Sorted: sort}, true
+		out.node = &plan.Either{Ordered: scan(d, p), Sorted: sort}
+		out.sorted = true
 		return out
 	}
 	if len(narrowing) == 0 || !heap.narrows() && !b.NoHeapScan && !probing && !slices.ContainsFunc(narrowing, path.equality) {

@@ -24,7 +24,9 @@ type query struct {
 }
 
 func (q *query) set(i int, e expr.Expr) {
-	q.project.Exprs[i], q.columns[i].Type, q.columns[i].Mod = e, e.Type(), expr.Mod(e)
+	q.project.Exprs[i] = e
+	q.columns[i].Type = e.Type()
+	q.columns[i].Mod = expr.Mod(e)
 }
 
 // settle makes text of the columns that nothing has given a type.
@@ -75,7 +77,9 @@ func (b *binder) body(n *pg.SelectStmt, self *cte) *query {
 	if n.Larg != nil || len(n.ValuesLists) > 0 {
 		free := len(b.free)
 		r := b.combinedRelation(n, self)
-		s.from, s.names, r.correlated = *single(r), r.names(), len(b.free) > free
+		s.from = *single(r)
+		s.names = r.names()
+		r.correlated = len(b.free) > free
 		s.targets = b.columnTargets(r.columns, nowhere)
 	} else {
 		b.from(&s.from, n.FromClause)
@@ -215,7 +219,8 @@ func (l *level) compute(node plan.Node, slots map[int]expr.Expr) plan.Node {
 	}
 	exprs := make([]expr.Expr, l.width())
 	for i := range exprs {
-		if exprs[i] = slots[i]; exprs[i] == nil {
+		exprs[i] = slots[i]
+		if exprs[i] == nil {
 			exprs[i] = &expr.Column{Slot: i}
 		}
 	}

@@ -67,7 +67,8 @@ func (b *binder) planSkipWithin(s *selection, r *relation, f firstRows) (out row
 	}
 	inner := *r.query.selection
 	inner.from.conds = slices.Concat(inner.from.conds, inward(s.from.conds))
-	f.groups, f.orders = inward(f.groups), slices.Clone(f.orders)
+	f.groups = inward(f.groups)
+	f.orders = slices.Clone(f.orders)
 	inwardOrder := func(order []plan.SortKey) []plan.SortKey {
 		inner := r.inwardWish(wish{order: order}).order
 		ok = ok && len(inner) == len(order)
@@ -112,7 +113,8 @@ const maxTiedKeys = 3
 // skipScan returns nil unless the first columns of an index are those of the groups,
 // or are fixed, and the later ones have the orders.
 func (r *relation) skipScan(ix *schema.Index, conds []expr.Expr, f firstRows) *plan.Scan {
-	columns, encoded := r.keyColumns(ix), !r.table.IntegerKey(ix)
+	columns := r.keyColumns(ix)
+	encoded := !r.table.IntegerKey(ix)
 	fixed := expr.MatchKey(conds, expr.Index{Columns: columns, Encoded: encoded}, r.known).Fixed
 	n := fixed
 	for _, e := range f.groups {

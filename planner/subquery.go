@@ -27,7 +27,8 @@ func (b *binder) subquery(kind expr.SubqueryKind, at int32, bindQuery func() *qu
 	}
 	depends := plan.DependenciesOf(q.project)
 	e.Reads, e.Volatile = depends.Outer, depends.Volatile || depends.Rounds
-	e.ID, b.out.Subqueries = len(b.out.Subqueries), append(b.out.Subqueries, plan.Subquery{Root: q.project, Expr: e})
+	e.ID = len(b.out.Subqueries)
+	b.out.Subqueries = append(b.out.Subqueries, plan.Subquery{Root: q.project, Expr: e})
 	switch {
 	case kind == expr.ExistsSubquery:
 		e.T, q.project.Exprs = value.Bool, nil
@@ -97,8 +98,10 @@ func (b *binder) rowSubquery(kind expr.SubqueryKind, op string, row *pg.Node, n 
 			c.name = fmt.Sprintf("*%d*", i+1) // so as to hide none of the row's names
 			columns.Args = append(columns.Args, pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(c.name)}, n.Location))
 		}
-		s.names, s.clause = r.names(), clause{name: "a row compared with a subquery", aggregates: true, sets: true, lifts: s.parent.clause.lifts}
-		g, test := single(r), b.binary(op, row, &pg.Node{Node: &pg.Node_RowExpr{RowExpr: columns}}, n.Location)
+		s.names = r.names()
+		s.clause = clause{name: "a row compared with a subquery", aggregates: true, sets: true, lifts: s.parent.clause.lifts}
+		g := single(r)
+		test := b.binary(op, row, &pg.Node{Node: &pg.Node_RowExpr{RowExpr: columns}}, n.Location)
 		b.refuse(expr.Volatile(test) || len(s.calls) > 0, n.Location, "a volatile, aggregate or set-returning function in "+s.clause.name)
 		if kind == expr.ExistsSubquery {
 			g.conds = expr.Conjuncts(test)

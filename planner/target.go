@@ -55,7 +55,8 @@ func (b *binder) project(input plan.Node, targets []target) *query {
 		q.columns[i].Name = t.name
 		q.set(i, t.expr)
 		if c := b.scope.columnAt(t.expr); c != nil && c.rel.table != nil {
-			q.columns[i].Table, q.columns[i].Number = c.rel.table.OID, int16(c.index+1)
+			q.columns[i].Table = c.rel.table.OID
+			q.columns[i].Number = int16(c.index + 1)
 		}
 	}
 	return q
@@ -98,7 +99,8 @@ func (b *binder) key(s *selection, n *pg.Node, c clause) expr.Expr {
 func (b *binder) targetKey(s *selection, i int, slots map[int]expr.Expr) expr.Expr {
 	t := &s.targets[i]
 	b.checkOrdered(t.expr.Type(), t.at)
-	if t.expr = b.typed(t.expr); expr.Volatile(t.expr) {
+	t.expr = b.typed(t.expr)
+	if expr.Volatile(t.expr) {
 		c := s.newSlot(nil, t.expr.Type(), value.NoMod, t.name)
 		slots[c.Slot], t.expr = t.expr, c
 	}
@@ -110,7 +112,8 @@ func (b *binder) namedTarget(s *selection, n *pg.Node, c clause) (found int) {
 		if k.GetIval() == nil {
 			b.failf(k.Location, sqlerr.SyntaxError, "non-integer constant in %s", c.name)
 		}
-		if found = int(k.GetIval().Ival); found < 1 || found > len(s.targets) {
+		found = int(k.GetIval().Ival)
+		if found < 1 || found > len(s.targets) {
 			b.failf(k.Location, sqlerr.InvalidColumnReference, "%s position %d is not in select list", c.name, found)
 		}
 		return found - 1

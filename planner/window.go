@@ -56,7 +56,8 @@ func (s *selection) rank(node plan.Node) plan.Node {
 		for _, e := range call.Args {
 			keys = append(keys, plan.SortKey{Expr: e})
 		}
-		if keys = append(keys, call.Order...); len(keys) > 0 {
+		keys = append(keys, call.Order...)
+		if len(keys) > 0 {
 			node = &plan.Sort{From: plan.From{Input: node}, Keys: keys}
 		}
 		node = &plan.Window{From: plan.From{Input: node}, Call: call}

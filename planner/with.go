@@ -79,7 +79,8 @@ func (b *binder) defineCTE(c *cte, def *pg.CommonTableExpr, recursive, top bool)
 
 // nameColumns gives c the columns of q, under its own names for them.
 func (b *binder) nameColumns(c *cte, q *query) {
-	c.columns, c.returns = slices.Clone(q.columns), q.returns
+	c.columns = slices.Clone(q.columns)
+	c.returns = q.returns
 	if len(c.aliases) > len(c.columns) {
 		b.failf(nowhere, sqlerr.InvalidColumnReference, `WITH query "%s" has %d columns available but %d columns specified`,
 			c.name, len(c.columns), len(c.aliases))
@@ -92,7 +93,9 @@ func (b *binder) nameColumns(c *cte, q *query) {
 // startRecursion lets the second half of a recursive query read c, with the columns of the first.
 func (c *cte) startRecursion(b *binder, start *query) {
 	b.nameColumns(c, start)
-	c.recursion, c.frame, c.nesting = &plan.Recursive{}, b.newFrame(), b.nesting
+	c.recursion = &plan.Recursive{}
+	c.frame = b.newFrame()
+	c.nesting = b.nesting
 }
 
 // cteRelation returns the WITH query that n names, or nil.
@@ -123,7 +126,8 @@ func (b *binder) readCTE(c *cte, at int32) plan.Node {
 		b.failf(at, sqlerr.InvalidRecursion, `recursive reference to query "%s" must not appear within a subquery`, c.name)
 	}
 	// The rows differ from round to round, like a column of an enclosing query.
-	c.readByItself, b.free = true, append(b.free, freeRef{frame: c.frame})
+	c.readByItself = true
+	b.free = append(b.free, freeRef{frame: c.frame})
 	return &plan.WorkScan{Of: c.recursion}
 }
 

@@ -51,7 +51,8 @@ type copyIn struct {
 
 func (r *copyIn) Read(b []byte) (int, error) {
 	if len(b) > r.widest && r.err == nil {
-		r.widest, r.err = len(b), r.conn.session.Borrow(8*len(b))
+		r.widest = len(b)
+		r.err = r.conn.session.Borrow(8 * len(b))
 	}
 	for len(r.rest) == 0 && r.err == nil {
 		r.rest, r.err = r.next()

@@ -26,14 +26,16 @@ func (c *conn) extended(kind byte, body []byte) error {
 		return c.bindPortal(body)
 	case 'E':
 		f := fields{rest: body}
-		portal, limit := string(f.name()), f.int32()
+		portal := string(f.name())
+		limit := f.int32()
 		if err := f.end(); err != nil {
 			return err
 		}
 		return c.session.Execute(portal, int64(limit))
 	case 'D', 'C':
 		f := fields{rest: body}
-		what, name := f.bytes(1)[0], string(f.name())
+		what := f.bytes(1)[0]
+		name := string(f.name())
 		if err := f.end(); err != nil || what != 'S' && what != 'P' {
 			return errMalformed
 		}
@@ -50,7 +52,8 @@ func (c *conn) extended(kind byte, body []byte) error {
 
 func (c *conn) parse(body []byte) error {
 	f := fields{rest: body}
-	name, raw := f.name(), f.cstring()
+	name := f.name()
+	raw := f.cstring()
 	var types []uint32
 	for n := f.uint16(); n > 0 && !f.bad; n-- {
 		types = append(types, uint32(f.int32()))

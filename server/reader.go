@@ -105,7 +105,8 @@ func (r *reader) makeRoom(n int) error {
 	wasteful := n <= readBufferSize && cap(r.buf) > 8*readBufferSize
 	if !full && !wasteful {
 		if r.at > 0 {
-			r.buf, r.at = append(r.buf[:0], unused...), 0
+			r.buf = append(r.buf[:0], unused...)
+			r.at = 0
 		}
 		return nil
 	}
@@ -115,7 +116,8 @@ func (r *reader) makeRoom(n int) error {
 			return err
 		}
 	}
-	r.buf, r.at = append(make([]byte, 0, size), unused...), 0
+	r.buf = append(make([]byte, 0, size), unused...)
+	r.at = 0
 	return nil
 }
 

@@ -81,7 +81,8 @@ func (c *conn) login(version int, f *fields) error {
 	if err := c.server.seat(c, login.User); err != nil {
 		return err
 	}
-	login.Address, login.Hangup = c.socket.RemoteAddr(), c.terminate
+	login.Address = c.socket.RemoteAddr()
+	login.Hangup = c.terminate
 	session, err := c.server.db.Connect(login, c)
 	if err != nil {
 		return err
@@ -89,7 +90,8 @@ func (c *conn) login(version int, f *fields) error {
 	var secret [4]byte
 	rand.Read(secret[:])
 	c.mu.Lock()
-	c.session, c.secret = session, be.Uint32(secret[:])
+	c.session = session
+	c.secret = be.Uint32(secret[:])
 	c.mu.Unlock()
 
 	c.in.borrow = session.Borrow

@@ -84,7 +84,8 @@ func (t *Table) CheckDuplicate(tx *Tx, ix *Index, id RowID) error {
 }
 
 func (t *Table) findDuplicate(tx *Tx, ix *Index, id RowID) *obstacle {
-	layout, body := t.Layout(), t.Written(id)
+	layout := t.Layout()
+	body := t.Written(id)
 	if body == nil || ix.hasNull(layout, body) {
 		return nil
 	}

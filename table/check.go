@@ -40,14 +40,16 @@ func (t *Table) checkHeap(interrupted func() error) error {
 		}
 		newer := uint64(math.MaxUint64)
 		for v := range h.chain(h.head(id), 0) {
-			stamp, body := v.stamp().Load(), v.body()
+			stamp := v.stamp().Load()
+			body := v.body()
 			if stamp > newer && stamp < pending {
 				return fmt.Errorf("row %d: versions are out of order", id)
 			}
 			if isTuple(body) && !t.Layout().Valid(body) {
 				return fmt.Errorf("row %d does not fit the table's columns", id)
 			}
-			newer, live = stamp, live+versionSize(body)
+			newer = stamp
+			live = live + versionSize(body)
 		}
 	}
 	if rows != t.Rows() || live != h.live {
@@ -72,7 +74,8 @@ func (ix *Index) check(interrupted func() error) error {
 		}
 		sweep.going = sweep.keys(ix, span{h.head(id), 0}, sweep.going[:0])
 		for _, key := range sweep.going {
-			if ids = ix.rows(key, id-1, false, ids[:0], 1); !slices.Contains(ids, id) {
+			ids = ix.rows(key, id-1, false, ids[:0], 1)
+			if !slices.Contains(ids, id) {
 				return fmt.Errorf("row %d is missing", id)
 			}
 		}

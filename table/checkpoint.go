@@ -60,7 +60,8 @@ func (s *Store) cut(tx *Tx) (*wal.Checkpoint, image, error) {
 	s.gate.Lock()
 	defer s.gate.Unlock()
 	out, err := s.log.StartCheckpoint(size)
-	snapshot, tables := tx.Snapshot(), s.durableTables()
+	snapshot := tx.Snapshot()
+	tables := s.durableTables()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return out, image{snapshot, tables, maps.Clone(s.notes)}, err

@@ -64,7 +64,11 @@ type Cursor struct {
 // Open starts a read of the keys in ranges, which it may change, taking them in
 // the order given. If ix is nil, the keys are row ids and the read goes forward.
 func (c *Cursor) Open(s Snapshot, t *Table, ix *Index, ranges []key.Range, backward bool) {
-	c.snapshot, c.table, c.layout, c.index, c.backward = s, t, t.Layout(), ix, backward
+	c.snapshot = s
+	c.table = t
+	c.layout = t.Layout()
+	c.index = ix
+	c.backward = backward
 	c.ranges, c.next, c.warm = ranges, 0, 0
 	c.dropFound()
 	c.nearest.reset()

@@ -44,7 +44,8 @@ func (ix *Index) resample(s Snapshot) *sample {
 // Estimate returns about how many rows have a key in ranges. It samples the
 // table if that has grown or shrunk by a quarter since the last time.
 func (ix *Index) Estimate(s Snapshot, ranges []key.Range) float64 {
-	rows, sm := ix.table.Rows(), ix.sample.Load()
+	rows := ix.table.Rows()
+	sm := ix.sample.Load()
 	if sm == nil || max(rows-sm.rows, sm.rows-rows) > sm.rows/4 {
 		sm = ix.resample(s)
 	}

@@ -78,7 +78,8 @@ func (h *heap) chain(from, to address) iter.Seq[version] {
 func (h *heap) insert(stamp uint64, body tuple.Tuple) (RowID, address) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	id, a := h.freeID(), h.store(stamp, 0, body)
+	id := h.freeID()
+	a := h.store(stamp, 0, body)
 	h.setHead(id, a)
 	h.rows.Add(1)
 	return id, a

@@ -116,7 +116,8 @@ func (t *Table) tryShareKeys(s Snapshot, rows []Row) (int, Outcome, *obstacle) {
 // row's key away. The outcome is Done if there is none.
 func (t *Table) fateOfKey(s Snapshot, id RowID, seen tuple.Tuple) (Outcome, *obstacle) {
 	for v := range t.heap.chain(t.heap.head(id), 0) {
-		stamp, body := v.stamp().Load(), v.body()
+		stamp := v.stamp().Load()
+		body := v.body()
 		switch {
 		case isLock(body):
 		case s.sees(stamp):

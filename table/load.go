@@ -124,7 +124,8 @@ func (l *load) enterAll(tx *Tx) error {
 	built := make([]*Index, len(indexes))
 	for i, ix := range indexes {
 		spec := ix.spec
-		spec.Unique, spec.KeepDuplicates = ix.enforced.Load(), false
+		spec.Unique = ix.enforced.Load()
+		spec.KeepDuplicates = false
 		var err error
 		built[i], err = l.table.build(tx, spec)
 		if err != nil {

@@ -117,7 +117,8 @@ func (tx *Tx) queue(l *lock, me request, wait, polite bool) error {
 			return sqlerr.New(sqlerr.LockNotAvailable, `could not obtain lock on relation "%s"`, l.name)
 		}
 		if yieldUntil.IsZero() {
-			deadline, yieldUntil = tx.lockDeadline(), time.Now().Add(courtesy)
+			deadline = tx.lockDeadline()
+			yieldUntil = time.Now().Add(courtesy)
 		}
 		if len(holders) == 0 {
 			tx.park(ahead, yieldUntil)

@@ -115,9 +115,7 @@ func (c *Cursor) takeSettled(room int) {
 		n.given += room
 		return
 	}
-	for i := range rest { // mostly one, which is not worth a call to copy
-		c.rows = append(c.rows, rest[i])
-	}
+	c.rows = append(c.rows, rest...)
 	n.given = 0
 	c.next++
 }

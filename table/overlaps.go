@@ -27,7 +27,9 @@ func (o *overlaps) close() {
 	for i := range searches {
 		searches[i].Close()
 	}
-	o.index, o.ids, o.rest = nil, truncate(o.ids, 0), nil
+	o.index = nil
+	o.ids = truncate(o.ids, 0)
+	o.rest = nil
 }
 
 // OpenOverlaps starts a read of the rows whose interval meets a probe: it starts at or

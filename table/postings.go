@@ -54,7 +54,8 @@ func (p *postings) remove(id RowID) {
 		return
 	}
 	if run, i, found := p.find(id); found {
-		if p.runs[run] = slices.Delete(p.runs[run], i, i+1); len(p.runs[run]) == 0 {
+		p.runs[run] = slices.Delete(p.runs[run], i, i+1)
+		if len(p.runs[run]) == 0 {
 			p.runs = slices.Delete(p.runs, run, run+1)
 		}
 	}

@@ -44,7 +44,8 @@ type partWriter struct {
 // add appends a row.
 func (w *partWriter) add(t *Table, id RowID, body tuple.Tuple) {
 	if w.table != t {
-		w.part, w.table = appendOp(w.part, opTable, t.id), t
+		w.part = appendOp(w.part, opTable, t.id)
+		w.table = t
 	}
 	w.part = appendString(appendOp(w.part, opRow, uint64(id)), body)
 }

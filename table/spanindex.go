@@ -108,7 +108,8 @@ func (x *spanIndex) sets(tx *Tx) ([]*interval.Set, error) {
 
 // stale reports whether intervals that are gone have cost, or take, enough to pay for a new start.
 func (x *spanIndex) stale(state *spanState) bool {
-	removed, size := x.removed.Load(), int64(fewIntervals+state.sets[0].Len())
+	removed := x.removed.Load()
+	size := int64(fewIntervals + state.sets[0].Len())
 	return removed > size/4 || removed > 0 && x.wasted.Load() > 4*size
 }
 

@@ -21,7 +21,8 @@ func (s *sweeper) removeKeys(t *Table, id RowID, going, staying span) {
 		return
 	}
 	for _, ix := range t.shape.Load().indexes {
-		if s.going = s.keys(ix, going, s.going[:0]); len(s.going) == 0 {
+		s.going = s.keys(ix, going, s.going[:0])
+		if len(s.going) == 0 {
 			return
 		}
 		s.staying = s.keys(ix, staying, s.staying[:0])

@@ -21,7 +21,8 @@ func (t diliTree) get(k key.Key) (RowID, bool) {
 
 func (t diliTree) swap(k key.Key, id RowID) (other RowID, found bool) {
 	t.m.Update(k.N, func(old uint64, ok bool) (uint64, bool) {
-		other, found = RowID(old), ok
+		other = RowID(old)
+		found = ok
 		if found && other != id {
 			return uint64(many), true
 		}

@@ -67,7 +67,8 @@ func (s *Store) NewTx() *Tx {
 	defer s.waitMu.Unlock()
 	i := slices.Index(s.txs, nil)
 	if i < 0 {
-		i, s.txs = len(s.txs), append(s.txs, nil)
+		i = len(s.txs)
+		s.txs = append(s.txs, nil)
 	}
 	s.txs[i] = &Tx{store: s, own: pending | uint64(i+1)<<commandBits, wake: make(chan struct{}, 1)}
 	return s.txs[i]
@@ -116,7 +117,8 @@ func (tx *Tx) RollbackTo(sp Savepoint) {
 		}
 	}
 	tx.undoWrites(sp.writes)
-	tx.ops, tx.hooks = tx.ops[:sp.ops], truncate(tx.hooks, sp.hooks)
+	tx.ops = tx.ops[:sp.ops]
+	tx.hooks = truncate(tx.hooks, sp.hooks)
 	tx.keyLocks.releaseSince(sp.keyLocks)
 	tx.release(sp.held)
 }

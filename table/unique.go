@@ -143,7 +143,8 @@ func (t *Table) findRival(tx *Tx, layout *tuple.Layout, c keyChange, self RowID)
 func (t *Table) rival(tx *Tx, layout *tuple.Layout, c keyChange, id RowID) *obstacle {
 	var undecided *obstacle
 	for v := range t.heap.chain(t.heap.head(id), 0) {
-		body, stamp := v.body(), v.stamp().Load()
+		body := v.body()
+		stamp := v.stamp().Load()
 		if isLock(body) {
 			continue
 		}

@@ -237,7 +237,8 @@ func (t *Table) writable(s Snapshot, head version) (tuple.Tuple, Outcome) {
 	if isLock(v.body()) {
 		v = t.heap.version(v.older())
 	}
-	stamp, body := v.stamp().Load(), v.body()
+	stamp := v.stamp().Load()
+	body := v.body()
 	switch {
 	case s.tx.wrote(stamp) && !s.sees(stamp):
 		return nil, Touched

@@ -24,12 +24,16 @@ func (l *lab) grid() []*report.Table {
 		keys := set.Thin(l.gridSize).Keys
 		fresh := loadAll([]contender{plainDili}, keys)[0]
 		rates.Columns = append(rates.Columns, set.Name)
-		rate, speed, bytes, row := math.Inf(1), math.Inf(1), 0.0, 0
+		rate := math.Inf(1)
+		speed := math.Inf(1)
+		bytes := 0.0
+		row := 0
 		var longest, paused time.Duration
 		l.eachGrowth(keys, func(name string, loaded, rest []int64) {
 			l.progress(set.Name + ", " + name)
 			times, stores := l.timeWrites(l.againstBTree(), loaded, opsOf(insertion, rest))
-			inserts, gets := times[0].withBest(1), l.timeLookups([]store{stores[0], fresh}, keys)
+			inserts := times[0].withBest(1)
+			gets := l.timeLookups([]store{stores[0], fresh}, keys)
 			if row == len(rates.Rows) {
 				rates.Add(name)
 			}
@@ -71,7 +75,8 @@ func longestWrite(loaded, rest []int64) (own, seen time.Duration) {
 	for range 2 {
 		ix := must(dili.Build(loaded, valuesFor(loaded)))
 		runtime.GC()
-		start, before := time.Now(), time.Duration(0)
+		start := time.Now()
+		before := time.Duration(0)
 		for i, key := range rest {
 			ix.Set(key, valueFor(key))
 			now := time.Since(start)
@@ -116,7 +121,8 @@ func (l *lab) patterns() []*report.Table {
 	} {
 		l.progress(p.name)
 		times, stores := l.timeWrites(l.againstBTree(), nil, p.ops)
-		nanos, stats := times[0].withBest(1), stores[0].(diliStore).Stats()
+		nanos := times[0].withBest(1)
+		stats := stores[0].(diliStore).Stats()
 		t.Add(p.name, nanos[0], nanos[1], nanos[1]/nanos[0], float64(stats.Bytes)/float64(stats.Keys), stats.MeanHeight)
 	}
 	return []*report.Table{t}

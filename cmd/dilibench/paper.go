@@ -49,7 +49,8 @@ func (l *lab) build() []*report.Table {
 		for _, c := range slices.Concat(cs, l.bTrees()) {
 			s, n, b := timeLoad(c, set.Keys)
 			l.verify(s, pick(l.rand, set.Keys, l.ops/rounds))
-			nanos, bytes = append(nanos, n), append(bytes, b)
+			nanos = append(nanos, n)
+			bytes = append(bytes, b)
 			if c.name == plainDili.name {
 				st := s.(diliStore).Stats()
 				shapes.Add(set.Name, float64(st.MinHeight), st.MeanHeight, float64(st.MaxHeight),
@@ -138,7 +139,8 @@ func (l *lab) variants() (tables []*report.Table) {
 		var rows [][]float64
 		for _, c := range variants {
 			s, nanos, bytes := timeLoad(c, half)
-			stores, rows = append(stores, s), append(rows, []float64{nanos, bytes, s.(diliStore).Stats().MeanHeight})
+			stores = append(stores, s)
+			rows = append(rows, []float64{nanos, bytes, s.(diliStore).Stats().MeanHeight})
 		}
 		before := l.timeLookups(stores, half)
 		inserts := race(l, stores, opsOf(insertion, shuffled(l.rand, rest)), applyOps)

@@ -91,7 +91,8 @@ func (l *lab) timeEachWrite(keys []int64) (ours, theirs timings, bytes float64) 
 		opsOf(insertion, shuffled(l.rand, rest)), opsOf(deletion, shuffled(l.rand, keys)[:len(keys)/5]))
 	sorted, _ := l.timeWrites(l.againstBTree(), nil, opsOf(insertion, keys))
 	for _, t := range []timings{random[0], random[1], sorted[0], builds} {
-		ours, theirs = append(ours, t[0]), append(theirs, slices.Min(t[1:]))
+		ours = append(ours, t[0])
+		theirs = append(theirs, slices.Min(t[1:]))
 	}
 	return ours, theirs, bytes
 }
@@ -112,7 +113,8 @@ func (l *lab) scaling() []*report.Table {
 		_, alone, _ := timeLoad(plainDili, set.Keys)
 		runtime.GOMAXPROCS(cores)
 		ours, build, _ := timeLoad(plainDili, set.Keys)
-		load, get := math.Inf(1), timings{math.Inf(1), math.Inf(1)}
+		load := math.Inf(1)
+		get := timings{math.Inf(1), math.Inf(1)}
 		for _, c := range l.bTrees() { // one at a time, to spare memory
 			theirs, nanos, _ := timeLoad(c, set.Keys)
 			if times := l.timeLookups([]store{ours, theirs}, set.Keys); times[1] < get[1] {

@@ -48,7 +48,8 @@ needed, and says what it decided. Flags override each guess. The load is all or 
 		}
 		defer conn.Close(cmd.Context())
 
-		o, bar := options(), &progress{out: cmd.ErrOrStderr()}
+		o := options()
+		bar := &progress{out: cmd.ErrOrStderr()}
 		defer bar.clear()
 		if isTerminal(bar.out) {
 			o.Progress = bar.show

@@ -18,7 +18,8 @@ type monitor struct {
 }
 
 func startMonitor(l net.Listener) *monitor {
-	m, mux := new(monitor), http.NewServeMux()
+	m := new(monitor)
+	mux := http.NewServeMux()
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		if h := m.handler.Load(); h != nil {
 			(*h).ServeHTTP(w, r)

@@ -49,7 +49,8 @@ func (db *DB) checkpointIfDue() {
 	db.config.Log.Error().Err(err).Msg("checkpoint failed")
 
 	// Whoever has emptied a table to make room should not wait for the next try.
-	needed, retry := db.store.StoredBytes(), time.Now().Add(checkpointRetry)
+	needed := db.store.StoredBytes()
+	retry := time.Now().Add(checkpointRetry)
 	for time.Now().Before(retry) && db.store.StoredBytes() >= needed/2 {
 		if !db.pause(upkeepInterval) {
 			return
@@ -76,7 +77,8 @@ func (db *DB) checkpoint() error {
 // stops that once the log has grown by a quarter, so that writers cannot outrun it,
 // and when memory is short, since its snapshot keeps dead rows.
 func (db *DB) giveWay() func() {
-	limit, looked := db.wal.Size()+db.logAllowance()/4, time.Now()
+	limit := db.wal.Size() + db.logAllowance()/4
+	looked := time.Now()
 	return func() {
 		busy := db.backends.StartedSince(looked)
 		looked = time.Now()

@@ -54,7 +54,10 @@ func (s *Session) explain(p *portal, n *pg.ExplainStmt) error {
 	if err != nil {
 		return err
 	}
-	start, statement, tree, params := time.Now(), p.statement, n.Query, p.params
+	start := time.Now()
+	statement := p.statement
+	tree := n.Query
+	params := p.params
 	if execute := tree.GetExecuteStmt(); execute != nil {
 		statement, params, err = s.executeArguments(statement.text, execute)
 		if err != nil {

@@ -54,7 +54,8 @@ func (c *planCache) get(p *prepared) *compiled {
 
 // put keeps what p has been compiled to. If memory is short, it empties the cache instead.
 func (c *planCache) put(p *prepared, made *compiled, limit *memory.Limit) {
-	key, size := c.keyOf(p), p.text.Keeps()
+	key := c.keyOf(p)
+	size := p.text.Keeps()
 	if key == nil || size > maxCachedBytes/2 {
 		return
 	}

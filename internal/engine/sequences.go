@@ -97,7 +97,8 @@ func (s *Session) nextval(args []value.Value) (value.Value, error) {
 	}
 	n, err := use.Next()
 	if err == nil {
-		use.current, s.sequences.last = value.OfInt(n), use
+		use.current = value.OfInt(n)
+		s.sequences.last = use
 	}
 	return use.current, err
 }

@@ -20,21 +20,27 @@ func (s *Session) utility(p *portal, tree *pg.Node) (err error) {
 	case *pg.Node_TransactionStmt:
 		p.command, err = s.transactionCommand(n.TransactionStmt)
 	case *pg.Node_ConstraintsSetStmt:
-		p.command, err = "SET CONSTRAINTS", s.setConstraints(n.ConstraintsSetStmt)
+		err = s.setConstraints(n.ConstraintsSetStmt)
+		p.command = "SET CONSTRAINTS"
 	case *pg.Node_VariableSetStmt:
 		p.command, err = s.setCommand(n.VariableSetStmt)
 	case *pg.Node_VariableShowStmt:
-		p.command, err = "SHOW", s.show(p, n.VariableShowStmt.Name)
+		err = s.show(p, n.VariableShowStmt.Name)
+		p.command = "SHOW"
 	case *pg.Node_ExplainStmt:
-		p.command, err = "EXPLAIN", s.explain(p, n.ExplainStmt)
+		err = s.explain(p, n.ExplainStmt)
+		p.command = "EXPLAIN"
 	case *pg.Node_CopyStmt:
-		p.command, err = "COPY", s.copy(p, n.CopyStmt)
+		err = s.copy(p, n.CopyStmt)
+		p.command = "COPY"
 	case *pg.Node_PrepareStmt:
-		p.command, err = "PREPARE", s.prepareCommand(text, n.PrepareStmt)
+		err = s.prepareCommand(text, n.PrepareStmt)
+		p.command = "PREPARE"
 	case *pg.Node_DeallocateStmt:
 		p.command, err = s.deallocate(n.DeallocateStmt.Name)
 	case *pg.Node_DeclareCursorStmt:
-		p.command, err = "DECLARE CURSOR", s.declare(p, n.DeclareCursorStmt)
+		err = s.declare(p, n.DeclareCursorStmt)
+		p.command = "DECLARE CURSOR"
 	case *pg.Node_FetchStmt:
 		err = s.fetch(p, n.FetchStmt)
 	case *pg.Node_ClosePortalStmt:
@@ -44,11 +50,13 @@ func (s *Session) utility(p *portal, tree *pg.Node) (err error) {
 	case *pg.Node_UnlistenStmt: // there is no LISTEN to undo
 		p.command = "UNLISTEN"
 	case *pg.Node_LockStmt:
-		p.command, err = "LOCK TABLE", s.lock(text, n.LockStmt)
+		err = s.lock(text, n.LockStmt)
+		p.command = "LOCK TABLE"
 	case *pg.Node_VacuumStmt:
 		p.command, err = s.vacuum(text, n.VacuumStmt)
 	case *pg.Node_CheckPointStmt:
-		p.command, err = "CHECKPOINT", s.checkpoint()
+		err = s.checkpoint()
+		p.command = "CHECKPOINT"
 	case *pg.Node_CreateTableAsStmt:
 		err = s.createTableAs(p, tree, n.CreateTableAsStmt)
 	case *pg.Node_SelectStmt:

@@ -124,7 +124,8 @@ func parseSubscription(n *pg.CreateSubscriptionStmt) (*schema.Subscription, opti
 		return nil, o, err
 	}
 	connect := o.flag("connect", true)
-	o.flags["connect"], o.flags["create_slot"] = connect, o.flag("create_slot", connect)
+	o.flags["connect"] = connect
+	o.flags["create_slot"] = o.flag("create_slot", connect)
 	sub := &schema.Subscription{
 		Name:       n.Subname,
 		Connection: n.Conninfo,

@@ -120,7 +120,8 @@ func (r *report) noteChecked(lsn pglogrepl.LSN, start time.Time) {
 	r.checked, r.checkedAt = lsn, start
 	if start.Sub(r.settlingAt) >= heartbeat {
 		r.settled = max(r.settled, r.settling)
-		r.settling, r.settlingAt = lsn, time.Now()
+		r.settling = lsn
+		r.settlingAt = time.Now()
 	}
 	if r.nextCheck != nil {
 		close(r.nextCheck)

@@ -109,7 +109,9 @@ func (m *meter) collect(ceiling int64) (room int64) {
 	runtime.GC()
 	used := m.used()
 	if used > ceiling {
-		m.collected, m.kept, m.pause = time.Now(), used, 4*time.Since(start)
+		m.collected = time.Now()
+		m.kept = used
+		m.pause = 4 * time.Since(start)
 	}
 	return ceiling - used
 }

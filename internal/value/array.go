@@ -137,7 +137,8 @@ func MapArray(c *Context, from, to Type, array Value, f func(Value) (Value, erro
 	b := NewArrayBuilder(c, to)
 	for _, v := range Elems(from, array) {
 		if !v.Null {
-			if v, err = f(v); err != nil {
+			v, err = f(v)
+			if err != nil {
 				return Value{}, err
 			}
 		}

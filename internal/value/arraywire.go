@@ -55,7 +55,10 @@ func cutArrayHeader(t Type, b []byte) (count int, rest []byte, err error) {
 	if len(b) < emptyHeader {
 		return 0, nil, checkLength(b, emptyHeader)
 	}
-	dimensions, flags, sent, elem := wordAt(b, 0), wordAt(b, 1), Type(wordAt(b, 2)), t.Elem()
+	dimensions := wordAt(b, 0)
+	flags := wordAt(b, 1)
+	sent := Type(wordAt(b, 2))
+	elem := t.Elem()
 	switch {
 	case dimensions < 0:
 		return 0, nil, sqlerr.New(sqlerr.InvalidBinaryRepresentation, "invalid number of dimensions: %d", dimensions)

@@ -86,7 +86,8 @@ func (d Decimal) pack() Value {
 		buf[0] |= 1
 	}
 	buf = binary.AppendUvarint(buf, uint64(d.Scale))
-	if d = d.Abs(); !d.Coef.IsUint64() {
+	d = d.Abs()
+	if !d.Coef.IsUint64() {
 		return OfText(string(append(buf, d.Coef.Bytes()...)))
 	}
 	n := d.Coef.Uint64()

@@ -53,7 +53,8 @@ func (numericCodec) parseText(_ Type, s string, _ *Context) (Value, error) {
 			}
 		}
 		var ok bool
-		if d, ok = decimalOfDigits(whole, fraction, int(exponent)); err != nil || !ok {
+		d, ok = decimalOfDigits(whole, fraction, int(exponent))
+		if err != nil || !ok {
 			return Value{}, NumericOverflow()
 		}
 	case strings.EqualFold(number, "nan"):
@@ -152,7 +153,10 @@ func (numericCodec) parseBinary(_ Type, b []byte, _ *Context) (Value, error) {
 	invalid := func(part string) (Value, error) {
 		return Value{}, sqlerr.New(sqlerr.InvalidBinaryRepresentation, `invalid %s in external "numeric" value`, part)
 	}
-	count, weight, sign, scale := word(0), int(int16(word(1))), word(2), word(3)
+	count := word(0)
+	weight := int(int16(word(1)))
+	sign := word(2)
+	scale := word(3)
 	if err := checkLength(b, 8+2*count); err != nil {
 		return Value{}, err
 	}

@@ -48,7 +48,8 @@ func floatRank(v Value) int64 {
 // arrayComparator orders by elements, NULL last, and then by length. An
 // oidvector goes by length first.
 func arrayComparator(t Type) func(a, b Value) int {
-	compare, width := Comparator(t.Elem()), t.Elem().Width()
+	compare := Comparator(t.Elem())
+	width := t.Elem().Width()
 	return func(a, b Value) int {
 		byLength := cmp.Compare(ArrayLen(a), ArrayLen(b))
 		if t == OIDVector && byLength != 0 {
@@ -129,7 +130,8 @@ func appendStringKey(dst []byte, s string) []byte {
 		if !found {
 			return append(dst, 0, 0)
 		}
-		dst, s = append(dst, 0, 1), rest
+		dst = append(dst, 0, 1)
+		s = rest
 	}
 }
 

@@ -57,7 +57,9 @@ func (d *datetime) readNumber(text string) error {
 // readDatePart takes a number for the first part of the date that it can be.
 // Only a year can have more than two digits.
 func (d *datetime) readDatePart(digits string, namedMonth bool) error {
-	n, long, known := atoi(digits), len(digits) > 2, d.seen&dateParts
+	n := atoi(digits)
+	long := len(digits) > 2
+	known := d.seen & dateParts
 	switch {
 	case n > math.MaxInt32:
 		return d.outOfRange()

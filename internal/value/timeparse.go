@@ -187,7 +187,8 @@ func (d *datetime) readOffset(text string) error {
 	digits, negative := cutSign(text)
 	c, ok := parseClock(digits)
 	if allDigits(digits) && digits != "" {
-		c, ok = clock{hours: atoi(digits)}, true
+		c = clock{hours: atoi(digits)}
+		ok = true
 		if len(digits) > 2 {
 			c.hours, c.minutes = c.hours/100, c.hours%100
 		}

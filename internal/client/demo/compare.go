@@ -124,10 +124,12 @@ func (d *demo) draw() func() int64 {
 func (d *demo) measure(q query) (outcome, error) {
 	var times []time.Duration
 	var answers []string
-	key, begun := d.draw(), time.Now()
+	key := d.draw()
+	begun := time.Now()
 	for len(times) < minRuns || len(times) < maxRuns && time.Since(begun) < maxTime {
 		var answer pgtype.Text
-		args, start := q.args(key), time.Now()
+		args := q.args(key)
+		start := time.Now()
 		err := d.conn.QueryRow(d.ctx, q.sql, args...).Scan(&answer)
 		if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == queryCanceled {
 			return outcome{}, d.ctx.Err()

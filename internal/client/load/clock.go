@@ -61,7 +61,10 @@ func (c *cursor) clockParts() (hour, minute, second int, fraction string) {
 	case len(digits) == 4:
 		return number(digits[:2]), number(digits[2:]), 0, ""
 	case len(digits) == 6, len(digits) == 9:
-		hour, minute, second, fraction = number(digits[:2]), number(digits[2:4]), number(digits[4:6]), digits[6:]
+		hour = number(digits[:2])
+		minute = number(digits[2:4])
+		second = number(digits[4:6])
+		fraction = digits[6:]
 	default:
 		return -1, -1, -1, ""
 	}

@@ -112,7 +112,8 @@ func (c *cursor) date(dst []byte, dayFirst bool) ([]byte, traits, bool) {
 	if len(y) == 2 { // from 1970 to 2069, as PostgreSQL has it
 		year, t = 1970+(year+30)%100, t|doubtful
 	}
-	month, day := max(number(m), monthNumber(m)), number(d)
+	month := max(number(m), monthNumber(m))
+	day := number(d)
 	if year < 1 || month < 1 || month > 12 || day < 1 || day > 28 && day > daysIn(year, month) {
 		return dst, 0, false
 	}

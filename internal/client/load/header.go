@@ -65,7 +65,8 @@ func (f *topFinder) judge(i int) verdict {
 
 func (f *topFinder) weigh(top record, below []record) evidence {
 	var e evidence
-	years, letters := top.namesYears(), top.isAlphabet()
+	years := top.namesYears()
+	letters := top.isAlphabet()
 	for i, text := range top.texts() {
 		values := valuesAt(below, i)
 		switch {

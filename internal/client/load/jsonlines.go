@@ -100,7 +100,8 @@ func (s *objectScanner) set(r *record, key, value string) error {
 
 	c := &r.cells[field]
 	if value[0] == '"' {
-		c.raw, c.quoted = unquote(value), true
+		c.raw = unquote(value)
+		c.quoted = true
 	} else if value != "null" {
 		c.raw = value
 	}

@@ -40,7 +40,8 @@ func findLayout(head []byte, known []string, o *Options) (layout, error) {
 	quote, _ := character("", o.Quote)
 	l := layout{quote: cmp.Or(quote, '"'), start: o.firstLine()}
 	if m := delimiterLine.FindSubmatch(head); m != nil && o.Skip == nil {
-		delimiter, l.start = cmp.Or(delimiter, m[1][0]), 2
+		delimiter = cmp.Or(delimiter, m[1][0])
+		l.start = 2
 	}
 	s := l.bestSample(head, delimiter)
 	l.delimiter, l.width, l.least = s.delimiter, s.width, s.width
@@ -57,7 +58,8 @@ func findLayout(head []byte, known []string, o *Options) (layout, error) {
 		return l, nil
 	}
 	l.header = &s.records[first]
-	l.width, l.least = len(l.header.cells), l.header.filled()
+	l.width = len(l.header.cells)
+	l.least = l.header.filled()
 	if s.width == l.width+1 && !s.fills(s.width) {
 		l.width++ // the rows end in a delimiter, and the header does not
 	}

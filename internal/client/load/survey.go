@@ -72,7 +72,8 @@ func newFile(src *source, encoding textEncoding, known []string, o *Options) (*f
 	}
 	f := &file{source: src, encoding: encoding, pad: o.Pad, limit: math.MaxInt}
 	if isJSONLines(head, o) {
-		f.start, f.keys = o.firstLine(), newJSONKeys()
+		f.start = o.firstLine()
+		f.keys = newJSONKeys()
 	} else {
 		f.layout, err = findLayout(head, known, o)
 		if err != nil {
@@ -107,7 +108,8 @@ func (s *survey) profile(o *Options) error {
 		for i := range row.cells {
 			s.profiles[i].add(&row.cells[i], row.line, o)
 		}
-		last.line, last.cells = row.line, append(last.cells[:0], row.cells...)
+		last.line = row.line
+		last.cells = append(last.cells[:0], row.cells...)
 		return nil
 	})
 	if err != nil {

@@ -44,7 +44,8 @@ func findTarget(ctx context.Context, conn *pgx.Conn, name pgx.Identifier) (*targ
 	rows, _ := conn.Query(ctx, `SELECT column_name::text, data_type::text FROM information_schema.columns
 		WHERE table_schema = $1 AND table_name = $2 ORDER BY ordinal_position`, schema, table)
 	_, err = pgx.ForEachRow(rows, []any{&column, &sqlType}, func() error {
-		t.names, t.types = append(t.names, column), append(t.types, sqlType)
+		t.names = append(t.names, column)
+		t.types = append(t.types, sqlType)
 		return nil
 	})
 	if err != nil {

@@ -66,6 +66,8 @@ func ParseVerifier(text string) (v Verifier, ok bool) {
 		return b
 	}
 	v.Iters, _ = strconv.Atoi(parts[1])
-	v.Salt, v.StoredKey, v.ServerKey = string(decode(parts[2])), decode(parts[3]), decode(parts[4])
+	v.Salt = string(decode(parts[2]))
+	v.StoredKey = decode(parts[3])
+	v.ServerKey = decode(parts[4])
 	return v, ok && len(v.StoredKey) == sha256.Size && len(v.ServerKey) == sha256.Size
 }

@@ -51,7 +51,8 @@ func (b *Backend) row(details bool) expr.Row {
 
 	address, port := null, value.OfInt(-1)
 	if tcp, ok := b.Address.(*net.TCPAddr); ok {
-		address, port = text(tcp.IP.String()), value.OfInt(int64(tcp.Port))
+		address = text(tcp.IP.String())
+		port = value.OfInt(int64(tcp.Port))
 	}
 	started, changed := null, value.OfTime(b.connected)
 	if !now.started.IsZero() {

@@ -29,7 +29,8 @@ func (r *Registry) Watch(now time.Time, stallTimeout time.Duration, limit *memor
 	limit.Remeasure()
 	live := memory.Live()
 	for _, b := range r.All() {
-		wait, doing := b.wait.Load(), b.observe()
+		wait := b.wait.Load()
+		doing := b.observe()
 		w := &b.watched
 		if wait != w.wait {
 			w.wait, w.waitSince = wait, now

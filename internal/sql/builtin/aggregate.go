@@ -191,7 +191,8 @@ type arrayAgg struct {
 
 func (s *arrayAgg) Add(a []datum) error {
 	if !s.started {
-		s.array, s.started = value.NewArrayBuilder(s.c, s.elem), true
+		s.array = value.NewArrayBuilder(s.c, s.elem)
+		s.started = true
 	}
 	return s.array.Add(a[0])
 }

@@ -98,7 +98,8 @@ func sameAs(t value.Type, x datum) func(datum) bool {
 }
 
 func arrayPosition(c env, t value.Type, a []datum) (datum, error) {
-	start, same := optional(a, 2, value.OfInt(1)), sameAs(t, a[1])
+	start := optional(a, 2, value.OfInt(1))
+	same := sameAs(t, a[1])
 	switch {
 	case a[0].Null || value.ArrayLen(a[0]) == 0:
 		return value.Null, nil
@@ -121,7 +122,8 @@ func arrayReplace(c env, t value.Type, a []datum) (datum, error) {
 	if a[0].Null {
 		return value.Null, nil
 	}
-	out, same := value.NewArrayBuilder(c, t), sameAs(t, a[1])
+	out := value.NewArrayBuilder(c, t)
+	same := sameAs(t, a[1])
 	for _, v := range value.Elems(t, a[0]) {
 		if err := c.Err(); err != nil {
 			return datum{}, err
@@ -219,7 +221,9 @@ func arrayToString(c env, t value.Type, a []datum) (datum, error) {
 // stringToArray splits into characters if the separator is NULL, and not at
 // all if it is empty.
 func stringToArray(c env, a []datum) (datum, error) {
-	s, separator, null := a[0].S, a[1].S, optional(a, 2, value.Null)
+	s := a[0].S
+	separator := a[1].S
+	null := optional(a, 2, value.Null)
 	switch {
 	case a[0].Null:
 		return value.Null, nil

@@ -138,7 +138,8 @@ func register(signature string, f Func) {
 func typeNamed(name string) value.Type {
 	t, ok := value.Lookup(name)
 	if !ok {
-		if t, ok = pseudoTypes[name]; !ok {
+		t, ok = pseudoTypes[name]
+		if !ok {
 			panic("builtin: a signature names the unknown type " + name)
 		}
 	}

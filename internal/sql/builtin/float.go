@@ -142,7 +142,10 @@ func floatLogarithm(base int) scalar {
 }
 
 func floatBucket(_ env, a []datum) (datum, error) {
-	x, low, high, count := a[0].Float(), a[1].Float(), a[2].Float(), a[3].N
+	x := a[0].Float()
+	low := a[1].Float()
+	high := a[2].Float()
+	count := a[3].N
 	if err := checkBuckets(x, low, high, low == high, count); err != nil {
 		return datum{}, err
 	}

@@ -63,7 +63,8 @@ func castToText(call scalar) func(f *Func) scalar {
 			texts := append(make([]datum, 0, 2), a...)
 			for i := range texts {
 				if toText[i].call != nil && !a[i].Null {
-					if texts[i], err = toText[i].call(c, a[i:i+1]); err != nil {
+					texts[i], err = toText[i].call(c, a[i:i+1])
+					if err != nil {
 						return datum{}, err
 					}
 				}

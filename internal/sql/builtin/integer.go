@@ -87,7 +87,8 @@ func defineBitwise(t value.Type) {
 	define(with("#($1, $1) $1", t), bitXor)
 	define(with("~($1) $1", t), func(_ env, a []datum) (datum, error) { return value.OfInt(^a[0].N), nil })
 	// Shifts wrap, and take their count modulo the size of a machine register.
-	mask, unused := int64(max(8*t.Width(), 32)-1), 64-8*t.Width()
+	mask := int64(max(8*t.Width(), 32) - 1)
+	unused := 64 - 8*t.Width()
 	define(with("<<($1, int4) $1", t), func(_ env, a []datum) (datum, error) {
 		return value.OfInt(a[0].N << (a[1].N & mask) << unused >> unused), nil
 	})

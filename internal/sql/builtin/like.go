@@ -79,7 +79,8 @@ func like(c env, s, pattern string, isText bool) (bool, error) {
 				retryAt, retryPattern = i, p
 				continue
 			case '_':
-				i, p = next(i), p+1
+				i = next(i)
+				p = p + 1
 				continue
 			case '\\':
 				p++

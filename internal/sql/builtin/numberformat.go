@@ -42,7 +42,8 @@ func splitTemplate(template string, match func(rest string) (length int)) (items
 	}
 	for quoted := false; template != ""; {
 		if n := match(template); n > 0 && !quoted {
-			items, template = append(items, templateItem{pattern: strings.ToUpper(template[:n])}), template[n:]
+			items = append(items, templateItem{pattern: strings.ToUpper(template[:n])})
+			template = template[n:]
 			continue
 		}
 		if template[0] == '"' {
@@ -53,7 +54,8 @@ func splitTemplate(template string, match func(rest string) (length int)) (items
 			template = template[1:]
 		}
 		text := firstRune(template)
-		items, template = append(items, templateItem{text: text, quoted: quoted}), template[len(text):]
+		items = append(items, templateItem{text: text, quoted: quoted})
+		template = template[len(text):]
 	}
 	return items, nil
 }
@@ -203,7 +205,9 @@ func (p *picture) format(digits string) string {
 		text, isPlace := item.text, false
 		switch item.pattern {
 		case "0", "9":
-			if text, places, isPlace = places[0], places[1:], true; text == "" && !pastPoint {
+			text, places = places[0], places[1:]
+			isPlace = true
+			if text == "" && !pastPoint {
 				text, isPlace = blank, false
 			}
 		case ".", "D":
@@ -223,7 +227,8 @@ func (p *picture) format(digits string) string {
 			pending := after.String()
 			after.Reset()
 			if !started {
-				pending, started = strings.TrimSuffix(pending, text)+before+text, true
+				pending = strings.TrimSuffix(pending, text) + before + text
+				started = true
 			}
 			out.WriteString(pending)
 		}

@@ -157,7 +157,10 @@ func standIn(d decimal) float64 {
 }
 
 func numericBucket(_ env, a []datum) (datum, error) {
-	x, low, high, count := a[0].Decimal(), a[1].Decimal(), a[2].Decimal(), a[3].N
+	x := a[0].Decimal()
+	low := a[1].Decimal()
+	high := a[2].Decimal()
+	count := a[3].N
 	if err := checkBuckets(standIn(x), standIn(low), standIn(high), low.Cmp(high) == 0, count); err != nil {
 		return datum{}, err
 	}
@@ -182,7 +185,8 @@ func prettySize(size decimal) (datum, error) {
 		if shown.Abs().Cmp(value.NewDecimal(10*step, 0)) < 0 {
 			break
 		}
-		unit, divisor = next, divisor.Mul(value.NewDecimal(step, 0))
+		unit = next
+		divisor = divisor.Mul(value.NewDecimal(step, 0))
 		if size.Form == value.Finite {
 			shown = size.Quo(divisor, 0, value.Nearest)
 		}

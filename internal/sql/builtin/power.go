@@ -240,7 +240,8 @@ func bigLn(c env, d decimal, digits int) *big.Float {
 		offset.Sub(x.Sqrt(x), unit)
 	}
 	z := offset.Quo(offset, x.Add(x, unit))
-	sum, square := new(big.Float).Set(z), new(big.Float).Mul(z, z)
+	sum := new(big.Float).Set(z)
+	square := new(big.Float).Mul(z, z)
 	for n := 3.0; c.Err() == nil && z.Sign() != 0 && z.MantExp(nil) > sum.MantExp(nil)-int(z.Prec()); n += 2 {
 		sum.Add(sum, x.Quo(z.Mul(z, square), big.NewFloat(n)))
 	}

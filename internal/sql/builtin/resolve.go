@@ -59,7 +59,8 @@ func Operator(name string, left, right value.Type) (*Func, error) {
 	args, call := []value.Type{left, right}, left.String()+" "+name+" "+right.String()
 	hint := "No operator matches the given name and argument types. You might need to add explicit type casts."
 	if left == 0 {
-		args, call = args[1:], name+" "+right.String()
+		args = args[1:]
+		call = name + " " + right.String()
 		hint = "No operator matches the given name and argument type. You might need to add an explicit type cast."
 	}
 	if name == "@?" || name == "@@" {

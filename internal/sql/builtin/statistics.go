@@ -47,7 +47,8 @@ func (s *numericMoments) Add(a []datum) error {
 	if !s.ofIntegers {
 		x = a[0].Decimal()
 	}
-	s.n, s.total = s.n+1, s.total.Add(x)
+	s.n = s.n + 1
+	s.total = s.total.Add(x)
 	if s.variance {
 		s.squares = s.squares.Add(x.Mul(x))
 	}
@@ -86,7 +87,8 @@ type floatMoments struct {
 }
 
 func (s *floatMoments) Add(a []datum) error {
-	x, wasFinite := a[0].Float(), isFinite(s.total)
+	x := a[0].Float()
+	wasFinite := isFinite(s.total)
 	s.n++
 	s.total += x
 	if s.n > 1 {

@@ -91,7 +91,9 @@ func (ab alphabet) substring(_ env, a []datum) (datum, error) {
 }
 
 func (ab alphabet) overlay(c env, a []datum) (datum, error) {
-	s, skip, count := a[0].S, a[2].N-1, optional(a, 3, value.OfInt(int64(ab.length(a[1].S)))).N
+	s := a[0].S
+	skip := a[2].N - 1
+	count := optional(a, 3, value.OfInt(int64(ab.length(a[1].S)))).N
 	switch {
 	case skip < 0:
 		return datum{}, negativeLength()

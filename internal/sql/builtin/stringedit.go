@@ -122,7 +122,8 @@ func padding(left bool) scalar {
 	return func(c env, a []datum) (datum, error) {
 		s := a[0].S[:value.RuneOffset(a[0].S, a[1].N)]
 		fill := optional(a, 2, value.OfText(" ")).S
-		lacking, each := a[1].N-int64(value.RuneCount(s)), int64(value.RuneCount(fill))
+		lacking := a[1].N - int64(value.RuneCount(s))
+		each := int64(value.RuneCount(fill))
 		if lacking <= 0 || each == 0 {
 			return ofText(s)
 		}

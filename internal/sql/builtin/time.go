@@ -166,13 +166,15 @@ func addSpan(v datum, s value.Span, zone *time.Location) (_ datum, err error) {
 		days, micros := wallClock(v, zone)
 		year, month, day := value.Midnight(days).Date()
 		month += time.Month(s.Months)
-		if v, err = value.OfClock(value.DayOf(year, month, min(day, value.DaysIn(year, month))), micros, zone); err != nil {
+		v, err = value.OfClock(value.DayOf(year, month, min(day, value.DaysIn(year, month))), micros, zone)
+		if err != nil {
 			return datum{}, err
 		}
 	}
 	if s.Days != 0 {
 		days, micros := wallClock(v, zone)
-		if v, err = value.OfClock(days+s.Days, micros, zone); err != nil {
+		v, err = value.OfClock(days+s.Days, micros, zone)
+		if err != nil {
 			return datum{}, err
 		}
 	}
@@ -212,7 +214,8 @@ func age(x, y datum, zone *time.Location) (datum, error) {
 		s.Days, s.Micros = s.Days-1, s.Micros+value.Day
 	}
 	for s.Days < 0 {
-		s.Months, s.Days = s.Months-1, s.Days+int64(value.DaysIn(early.Year(), early.Month()))
+		s.Months = s.Months - 1
+		s.Days = s.Days + int64(value.DaysIn(early.Year(), early.Month()))
 	}
 	if x.N < y.N {
 		s = negated(s)
@@ -221,7 +224,9 @@ func age(x, y datum, zone *time.Location) (datum, error) {
 }
 
 func dateBin(_ env, a []datum) (datum, error) {
-	s, source, origin := a[0].Span(), a[1], a[2]
+	s := a[0].Span()
+	source := a[1]
+	origin := a[2]
 	dayMicros, ok1 := mul64(s.Days, value.Day)
 	stride, ok2 := add64(dayMicros, s.Micros)
 	elapsed, ok3 := sub64(source.N, origin.N)
@@ -294,7 +299,9 @@ func zoneOrOffset(name string) (*time.Location, error) {
 
 // makeDay reads a year, which is negative for BC, a month and a day.
 func makeDay(a []datum) (days int64, err error) {
-	year, month, day := int(a[0].N), time.Month(a[1].N), int(a[2].N)
+	year := int(a[0].N)
+	month := time.Month(a[1].N)
+	day := int(a[2].N)
 	if year < 0 {
 		year++
 	}

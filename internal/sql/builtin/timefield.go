@@ -117,7 +117,8 @@ func unknownUnit(word string, t value.Type) error {
 
 func datePart(c env, word string, t value.Type, v datum) (_ datum, err error) {
 	if t == value.Date {
-		if v, err = dateToTimestamp(v, nil); err != nil {
+		v, err = dateToTimestamp(v, nil)
+		if err != nil {
 			return datum{}, err
 		}
 		t = value.Timestamp
@@ -219,7 +220,8 @@ func truncateTime(word string, t value.Type, v datum, zone *time.Location) (datu
 	if isInfinite(v) {
 		return v, nil
 	}
-	unit, m := value.UnitName(word), momentOf(v, zone)
+	unit := value.UnitName(word)
+	m := momentOf(v, zone)
 	switch months := int(monthUnits[unit]); {
 	case clockUnits[unit] != 0:
 		return value.OfTimestamp(v.N - m.micros%clockUnits[unit])

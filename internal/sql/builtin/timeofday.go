@@ -68,7 +68,9 @@ func dateAtTime(_ env, a []datum) (datum, error) {
 
 // makeClock reads an hour, a minute and a second as microseconds after midnight.
 func makeClock(a []datum) (micros int64, err error) {
-	hour, minute, second := a[0].N, a[1].N, a[2].Float()
+	hour := a[0].N
+	minute := a[1].N
+	second := a[2].Float()
 	micros = hour*value.Hour + minute*value.Minute + int64(math.RoundToEven(second*value.Second))
 	if hour < 0 || hour > 24 || minute < 0 || minute > 59 || !(second >= 0 && second <= 60) || micros > value.Day {
 		return 0, timeOverflow("time field value out of range: %d:%02d:%02.6g", hour, minute, second)

@@ -117,7 +117,8 @@ func formatMoment(m moment, template string) (datum, error) {
 	for quoted := false; template != ""; {
 		if !quoted {
 			var found bool
-			if out, template, found = appendTimeField(out, m, template); found {
+			out, template, found = appendTimeField(out, m, template)
+			if found {
 				continue
 			}
 		}
@@ -145,7 +146,8 @@ func appendTimeField(out []byte, m moment, template string) (_ []byte, rest stri
 	var p timePattern
 	n := min(longestTimePattern, len(rest))
 	for ; n > 0; n-- {
-		if p, found = timePatterns[rest[:n]]; found {
+		p, found = timePatterns[rest[:n]]
+		if found {
 			break
 		}
 	}
@@ -175,7 +177,8 @@ func appendTimeField(out []byte, m moment, template string) (_ []byte, rest stri
 }
 
 func ordinal(n int) string {
-	if n = max(n, -n); n%100/10 == 1 || n%10 > 3 {
+	n = max(n, -n)
+	if n%100/10 == 1 || n%10 > 3 {
 		return "th"
 	}
 	return [...]string{"th", "st", "nd", "rd"}[n%10]

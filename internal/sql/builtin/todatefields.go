@@ -164,7 +164,8 @@ func (f *timeFields) day() (days int64, valid bool) {
 	if week != 0 {
 		yearDay = 7*(week-1) + 1
 	}
-	month, day := time.Month(cmp.Or(v[monthField], 1)), int(cmp.Or(v[dayField], 1))
+	month := time.Month(cmp.Or(v[monthField], 1))
+	day := int(cmp.Or(v[dayField], 1))
 	if yearDay != 0 && (month == 1 || day == 1) {
 		date := value.Midnight(value.DayOf(year, time.January, int(yearDay)))
 		if date.Year() != year {

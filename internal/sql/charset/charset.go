@@ -100,7 +100,8 @@ func (c *Charset) AppendEncoded(dst, text []byte) ([]byte, error) {
 		if !ok {
 			return dst, untranslatable(UTF8, c, text[:size])
 		}
-		out, text = append(out, x), text[size:]
+		out = append(out, x)
+		text = text[size:]
 	}
 	return out, nil
 }

@@ -72,7 +72,8 @@ func (r *Reader) binaryRow() error {
 func (r *Reader) cutBinary(row []byte) (int, error) {
 	n := 2
 	for i := range r.fields {
-		if n += 4; n > len(row) {
+		n += 4
+		if n > len(row) {
 			break
 		}
 		switch size := int(int32(be.Uint32(row[n-4:]))); {

@@ -102,7 +102,8 @@ func (r *Reader) cutText(line []byte) (Field, int, error) {
 		if c == '\\' {
 			c, length = unescape(raw)
 		}
-		data, raw = append(data, c), raw[length:]
+		data = append(data, c)
+		raw = raw[length:]
 	}
 	return r.keep(data), n, charset.Validate(data)
 }

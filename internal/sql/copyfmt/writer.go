@@ -141,7 +141,8 @@ func (w *Writer) appendEscaped(dst, data []byte) []byte {
 		if i := strings.IndexByte(controls, c); i >= 0 {
 			c = controlLetters[i]
 		}
-		dst, data = append(dst, '\\', c), data[n+1:]
+		dst = append(dst, '\\', c)
+		data = data[n+1:]
 	}
 }
 

@@ -126,7 +126,9 @@ func setParentColumns(fk *schema.ForeignKey, parent *schema.Table, names []*pg.N
 		if primary == nil {
 			return sqlerr.New(sqlerr.UndefinedObject, `there is no primary key for referenced table "%s"`, parent.Name)
 		}
-		columns, candidates, what = primary.Positions(), []*schema.Index{primary}, "primary key"
+		columns = primary.Positions()
+		candidates = []*schema.Index{primary}
+		what = "primary key"
 	}
 	sorted := slices.Sorted(slices.Values(columns))
 	if len(slices.Compact(slices.Clone(sorted))) < len(columns) {

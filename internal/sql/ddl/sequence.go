@@ -22,7 +22,9 @@ func (r *Runner) createSequence(n *pg.CreateSeqStmt) error {
 }
 
 func (r *Runner) newSequence(s *schema.Sequence, options []*pg.Node) error {
-	s.OID, s.Increment, s.Cache = r.Catalog.NewOID(), 1, 1
+	s.OID = r.Catalog.NewOID()
+	s.Increment = 1
+	s.Cache = 1
 	return r.configure(s, options)
 }
 

@@ -23,7 +23,8 @@ type aggregate struct {
 }
 
 func (q *Query) newAggregate(n *plan.Aggregate) operator {
-	input, calls := q.buildInput(n), q.newAggregateCalls(n.Calls)
+	input := q.buildInput(n)
+	calls := q.newAggregateCalls(n.Calls)
 	if n.Sorted {
 		return &sortedAggregate{q: q, input: input, calls: calls, groups: q.newKeyRuns(n.Groups), out: q.newBuffer()}
 	}
@@ -78,7 +79,8 @@ func (a *aggregate) readInput() error {
 }
 
 func (a *aggregate) newGroup(first expr.Row) (err error) {
-	if a.states, err = a.calls.appendStates(a.q, a.states); err != nil {
+	a.states, err = a.calls.appendStates(a.q, a.states)
+	if err != nil {
 		return err
 	}
 	a.rows, err = a.q.keep(a.rows, first)
@@ -129,14 +131,16 @@ func (a *sortedAggregate) next(limit int) (_ []expr.Row, err error) {
 	done := 0
 	for done < limit && !a.ended {
 		if len(a.pending) == 0 {
-			if a.pending, err = a.input.next(BatchSize); err != nil {
+			a.pending, err = a.input.next(BatchSize)
+			if err != nil {
 				return nil, err
 			}
 			a.ended = len(a.pending) == 0
 		}
 		complete := a.ended
 		if !a.ended {
-			if complete, err = a.groups.starts(a.pending[0]); err != nil {
+			complete, err = a.groups.starts(a.pending[0])
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -163,8 +167,10 @@ func (a *sortedAggregate) addPending() (err error) {
 	rows := a.pending[:1]
 	a.pending = a.pending[1:]
 	if !a.reading {
-		a.first, a.reading = append(a.first[:0], rows[0]...), true
-		if a.states, err = a.calls.appendStates(a.q, a.states[:0]); err != nil {
+		a.first = append(a.first[:0], rows[0]...)
+		a.reading = true
+		a.states, err = a.calls.appendStates(a.q, a.states[:0])
+		if err != nil {
 			return err
 		}
 	}

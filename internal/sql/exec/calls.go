@@ -35,7 +35,8 @@ func (q *Query) newAggregateCalls(calls []plan.Call) aggregateCalls {
 	for i := range calls {
 		call := &calls[i]
 		c := aggregateCall{Call: call, q: q, args: make(expr.Row, len(call.Args))}
-		c.distinct, c.ordering = q.newKeyer(call.Args), newOrdering(call.Order)
+		c.distinct = q.newKeyer(call.Args)
+		c.ordering = newOrdering(call.Order)
 		c.plain = len(call.Args) <= 1 && call.Filter == nil && len(call.Order) == 0 && !call.Distinct && !call.Func.Lax
 		if c.plain && len(call.Args) == 1 {
 			column, ok := call.Args[0].(*expr.Column)
@@ -85,7 +86,8 @@ func (calls aggregateCalls) finish(states []aggregateState, row expr.Row) (err e
 			return err
 		}
 		result := &row[calls[i].Slot]
-		if *result, err = states[i].Result(); err != nil {
+		*result, err = states[i].Result()
+		if err != nil {
 			return err
 		}
 		if err := calls[i].q.Context.Need(int64(len(result.S))); err != nil {

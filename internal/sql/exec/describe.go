@@ -39,7 +39,9 @@ func (e *explainer) step(node plan.Node) *Step {
 	s := &Step{Rows: 1}
 	for i, input := range node.Inputs() {
 		in := e.step(input)
-		s.Inputs, s.Cost, s.Width = append(s.Inputs, in), s.Cost+in.Cost, s.Width+in.Width
+		s.Inputs = append(s.Inputs, in)
+		s.Cost = s.Cost + in.Cost
+		s.Width = s.Width + in.Width
 		if i == 0 {
 			s.Rows, s.Startup = in.Rows, in.Startup
 		}
@@ -149,7 +151,8 @@ func (e *explainer) describe(s *Step, node plan.Node) {
 	case *plan.Lock:
 		s.named("LockRows", "")
 	case *plan.Modify:
-		s.Kind, s.Title = "ModifyTable", n.Command[:1]+strings.ToLower(n.Command[1:])+on(&n.Target)
+		s.Kind = "ModifyTable"
+		s.Title = n.Command[:1] + strings.ToLower(n.Command[1:]) + on(&n.Target)
 	}
 }
 

@@ -68,7 +68,8 @@ func (e *explainer) scan(s *Step, n *plan.Scan) {
 	s.hidden("Alias", n.Alias)
 	used, filter := path.Key.Used, path.Key.Leftover
 	if n.Skip != nil {
-		used, filter = slices.Concat(used, n.Skip.Within.Used), n.Skip.Within.Leftover
+		used = slices.Concat(used, n.Skip.Within.Used)
+		filter = n.Skip.Within.Leftover
 	}
 	if path.Key.Overlap != nil { // these are tested again only for rows that have changed
 		filter = without(filter, used)

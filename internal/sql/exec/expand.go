@@ -32,7 +32,8 @@ func (e *expand) next(limit int) (_ []expr.Row, err error) {
 	done := 0
 	for done < limit {
 		if len(e.pending) == 0 {
-			if e.pending, err = e.input.next(limit); err != nil {
+			e.pending, err = e.input.next(limit)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -59,7 +60,8 @@ func (e *expand) next(limit int) (_ []expr.Row, err error) {
 
 // begin starts the sets of a row.
 func (e *expand) begin(row expr.Row) error {
-	e.sets, e.count = make([]func() (value.Value, bool), len(e.Calls)), 0
+	e.sets = make([]func() (value.Value, bool), len(e.Calls))
+	e.count = 0
 	for i, call := range e.Calls {
 		args := make(expr.Row, len(call.Args))
 		ok, err := e.q.arguments(&call, row, args)

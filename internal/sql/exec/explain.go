@@ -78,7 +78,8 @@ func (m *meter) open() error {
 	m.started = false
 	start := time.Now()
 	err := m.operator.open()
-	m.First, m.Total = m.First+time.Since(start), m.Total+time.Since(start)
+	m.First += time.Since(start)
+	m.Total += time.Since(start)
 	return err
 }
 

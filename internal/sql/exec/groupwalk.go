@@ -124,7 +124,8 @@ func (w *groupWalk) locate(row *table.Row) (_ group, err error) {
 			w.whole = key.Range{Lo: v, Hi: v}
 			return group{whole: &w.whole}, nil
 		}
-		if w.prefix, err = expr.AppendKey(w.q.Context, w.prefix, w.layout.Type(c.Column), v); err != nil {
+		w.prefix, err = expr.AppendKey(w.q.Context, w.prefix, w.layout.Type(c.Column), v)
+		if err != nil {
 			return group{}, err
 		}
 	}

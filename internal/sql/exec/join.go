@@ -33,7 +33,8 @@ func (c *candidates) add(origin int) expr.Row {
 		row = c.copies.copyTo(c.copied, row)
 		c.copied++
 	}
-	c.rows, c.origins = append(c.rows, row), append(c.origins, origin)
+	c.rows = append(c.rows, row)
+	c.origins = append(c.origins, origin)
 	return row
 }
 
@@ -60,7 +61,8 @@ func (q *Query) newJoin(n *plan.Join) *join {
 	switch n.Method {
 	case plan.IndexJoin:
 		scan := n.Right.(*plan.Scan)
-		j.method, j.sieve = q.newIndexJoin(scan), expr.NewSieve(scan.Paths[0].Filter)
+		j.method = q.newIndexJoin(scan)
+		j.sieve = expr.NewSieve(scan.Paths[0].Filter)
 	case plan.LateralJoin:
 		j.method = q.newLateralJoin(n)
 	case plan.RangeJoin:

@@ -53,7 +53,8 @@ func (q *Query) newLookup(query plan.Node, frame int, most int64) *lookup {
 	}
 	l := &lookup{Lookup: n, sieve: expr.NewSieve(path.Filter), frame: frame, most: most}
 	l.probes = expr.NewProbes(path.Key, n.Scan.Direction, frame)
-	l.whole, l.inner = path.OneRow() || path.Key.Overlap != nil, make(expr.Row, n.Scan.Width)
+	l.whole = path.OneRow() || path.Key.Overlap != nil
+	l.inner = make(expr.Row, n.Scan.Width)
 	if path.OneRow() {
 		l.most = 1
 	}
@@ -76,7 +77,8 @@ func (l *lookup) run(outer []expr.Row) (err error) {
 	l.results = append(l.results[:0], make([]lookupResult, len(outer))...)
 	offset, count := int64(0), l.most
 	if l.Limit != nil {
-		if offset, count, err = l.q.bounds(l.Limit); err != nil {
+		offset, count, err = l.q.bounds(l.Limit)
+		if err != nil {
 			return err
 		}
 		count = min(count, l.most)
@@ -85,7 +87,8 @@ func (l *lookup) run(outer []expr.Row) (err error) {
 		return nil
 	}
 	wanted := int(offset + count)
-	if outer, err = l.fetch(outer, wanted); err != nil {
+	outer, err = l.fetch(outer, wanted)
+	if err != nil {
 		return err
 	}
 	to := 0
@@ -97,7 +100,8 @@ func (l *lookup) run(outer []expr.Row) (err error) {
 		r := lookupResult{from, min(to, from+wanted), true}
 		if l.Path.Filter != nil {
 			l.q.env.Frames[l.frame] = row
-			if r, err = l.filter(from, to, wanted); err != nil {
+			r, err = l.filter(from, to, wanted)
+			if err != nil {
 				return err
 			}
 		}
@@ -166,7 +170,8 @@ func (l *lookup) project(dst expr.Row, r lookupResult, i int) (err error) {
 	if call := l.Extreme; call != nil {
 		l.inner[call.Slot] = value.Null
 		if found {
-			if l.inner[call.Slot], err = call.Args[0].Eval(&l.q.env, l.inner); err != nil {
+			l.inner[call.Slot], err = call.Args[0].Eval(&l.q.env, l.inner)
+			if err != nil {
 				return err
 			}
 		}

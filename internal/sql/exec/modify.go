@@ -97,7 +97,8 @@ func (m *modify) change(row expr.Row) (bool, error) {
 	if outcome != table.Changed || err != nil {
 		return outcome == table.Done, err
 	}
-	if outcome, err = m.q.lockLatest(&m.Target, row, true); outcome != table.Done || err != nil {
+	outcome, err = m.q.lockLatest(&m.Target, row, true)
+	if outcome != table.Done || err != nil {
 		return false, err
 	}
 	if ok, err := m.q.stillQualifies(m.Recheck, row, m.Target); !ok || err != nil {

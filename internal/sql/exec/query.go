@@ -103,7 +103,10 @@ func newQuery(p *plan.Plan, c Conn, meters map[plan.Node]*meter) *Query {
 func (q *Query) Start(params, literals []value.Value) {
 	q.env.Params, q.env.Literals = params, literals
 	q.newEpoch()
-	q.snapshot, q.running, q.held, q.Affected = q.Tx.Snapshot(), false, 0, 0
+	q.snapshot = q.Tx.Snapshot()
+	q.running = false
+	q.held = 0
+	q.Affected = 0
 }
 
 // Next returns at most limit rows, and none only at the end. They are good until the next call.

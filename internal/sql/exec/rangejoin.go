@@ -71,7 +71,8 @@ func (j *rangeJoin) start(left []expr.Row) (taken int, err error) {
 			return 0, err
 		}
 	}
-	if taken, err = j.probes.Make(&j.q.env, left); err != nil {
+	taken, err = j.probes.Make(&j.q.env, left)
+	if err != nil {
 		return 0, err
 	}
 	j.search.Start(j.set, j.probes.Ranges)

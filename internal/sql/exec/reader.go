@@ -33,7 +33,8 @@ func (r *reader) init(q *Query, source *plan.Source) {
 // search starts to read r.ranges of a path.
 func (r *reader) search(p *plan.Path, backward bool) error {
 	heap := r.Table.Heap
-	r.layout, r.pending = heap.Layout(), nil
+	r.layout = heap.Layout()
+	r.pending = nil
 	var index *table.Index
 	if p.Index != nil {
 		index = p.Index.Tree
@@ -53,7 +54,8 @@ func (r *reader) search(p *plan.Path, backward bool) error {
 // at hand, it asks the cursor for ahead of them.
 func (r *reader) read(limit, ahead int) (found []table.Row, err error) {
 	if len(r.pending) == 0 {
-		if r.pending, err = r.cursor.Next(ahead); err != nil {
+		r.pending, err = r.cursor.Next(ahead)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -56,7 +56,8 @@ func (s *scan) choose() (err error) {
 	best := math.Inf(1)
 	for i := range s.plan.Paths {
 		p := &s.plan.Paths[i]
-		if s.spare, err = p.Key.AppendRanges(s.spare[:0], &s.q.env, nil, s.plan.Direction); err != nil {
+		s.spare, err = p.Key.AppendRanges(s.spare[:0], &s.q.env, nil, s.plan.Direction)
+		if err != nil {
 			return err
 		}
 		cost := 0.0

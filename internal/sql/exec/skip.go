@@ -29,21 +29,25 @@ type skipScan struct {
 
 func (q *Query) newSkipScan(n *plan.Scan) *skipScan {
 	s := &skipScan{Skip: n.Skip, plan: n, groups: q.newGroupWalk(n), out: q.newBuffer()}
-	s.sieve, s.ranks = expr.NewSieve(n.Paths[0].Filter), q.newRanker(n.Skip.Ranking, n.Skip.Order)
+	s.sieve = expr.NewSieve(n.Paths[0].Filter)
+	s.ranks = q.newRanker(n.Skip.Ranking, n.Skip.Order)
 	s.init(q, &n.Source)
 	q.onClose(func() { s.group, s.ordered = group{}, nil })
 	return s
 }
 
 func (s *skipScan) open() (err error) {
-	if s.wanted, err = s.greatestRank(); err != nil {
+	s.wanted, err = s.greatestRank()
+	if err != nil {
 		return err
 	}
 	s.cursor.PerRange = 0
 	if s.wanted == 1 && s.Ranking == plan.RowNumber && len(s.Within.Leftover) == 0 {
 		s.cursor.PerRange = 1
 	}
-	s.layout, s.reads, s.reading = s.Table.Heap.Layout(), len(s.Directions), false
+	s.layout = s.Table.Heap.Layout()
+	s.reads = len(s.Directions)
+	s.reading = false
 	return s.groups.open()
 }
 
@@ -89,7 +93,8 @@ func (s *skipScan) next(limit int) ([]expr.Row, error) {
 // It reports whether there was any.
 func (s *skipScan) startReading() (more bool, err error) {
 	if s.reads == len(s.Directions) {
-		if s.group, more, err = s.groups.next(); !more {
+		s.group, more, err = s.groups.next()
+		if !more {
 			return false, err
 		}
 		s.reads = 0
@@ -137,7 +142,8 @@ func (s *skipScan) arrange(rows []table.Row, d expr.Direction) []table.Row {
 func (s *skipScan) readRow(row expr.Row) (bool, error) {
 	if len(s.pending) == 0 && s.group.rows == nil {
 		var err error
-		if s.pending, err = s.cursor.Next(s.ahead); err != nil {
+		s.pending, err = s.cursor.Next(s.ahead)
+		if err != nil {
 			return false, err
 		}
 		s.ahead = min(2*s.ahead, BatchSize)

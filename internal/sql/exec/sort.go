@@ -40,7 +40,8 @@ func (s *sort) next(limit int) (_ []expr.Row, err error) {
 		if err := s.fill(); err != nil && !errors.Is(err, errEnough) {
 			return nil, err
 		}
-		if s.rows, err = s.sorted(); err != nil {
+		s.rows, err = s.sorted()
+		if err != nil {
 			return nil, err
 		}
 		s.filled, s.rest = true, s.rows

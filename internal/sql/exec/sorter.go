@@ -72,7 +72,8 @@ func (s *sorter) entry(row, payload expr.Row) (_ expr.Row, err error) {
 		s.spare = make(expr.Row, len(s.keys)+1+len(payload))
 	}
 	for i, k := range s.keys {
-		if s.spare[i], err = k.Expr.Eval(&s.q.env, row); err != nil {
+		s.spare[i], err = k.Expr.Eval(&s.q.env, row)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -145,12 +146,14 @@ func (s *sorter) sortByPrefix() (_ []int64, err error) {
 		}
 		prefix, flip := int64(math.MaxInt64), k.NullsFirst
 		if !entry[0].Null {
-			if bytes, err = expr.AppendKey(s.q.Context, bytes[:0], t, entry[0]); err != nil {
+			bytes, err = expr.AppendKey(s.q.Context, bytes[:0], t, entry[0])
+			if err != nil {
 				return nil, err
 			}
 			var head [8]byte
 			copy(head[:], bytes[len(key.ValueMark):])
-			prefix, flip = int64(binary.BigEndian.Uint64(head[:]))^math.MinInt64, k.Desc
+			prefix = int64(binary.BigEndian.Uint64(head[:])) ^ math.MinInt64
+			flip = k.Desc
 		}
 		if flip {
 			prefix = ^prefix

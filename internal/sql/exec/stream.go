@@ -121,7 +121,8 @@ type limiter struct {
 }
 
 func (l *limiter) open() (err error) {
-	if l.skip, l.left, err = l.q.bounds(l.Limit); err != nil {
+	l.skip, l.left, err = l.q.bounds(l.Limit)
+	if err != nil {
 		return err
 	}
 	return l.input.open()

@@ -51,7 +51,8 @@ func (q *Query) runSubquery(e *expr.Subquery) (_ value.Value, err error) {
 	}
 	if s.at == len(s.answers) {
 		s.forget()
-		s.answers, s.reads = append(s.answers, answer{}), appendReads(s.reads, &q.env, e.Reads)
+		s.answers = append(s.answers, answer{})
+		s.reads = appendReads(s.reads, &q.env, e.Reads)
 	}
 	a := &s.answers[s.at]
 	if !a.known {
@@ -78,7 +79,8 @@ func (q *Query) foresee(e *expr.Subquery, rows []expr.Row) {
 	}
 	for i, row := range rows {
 		q.env.Frames[e.Frame] = row
-		s.answers, s.reads = append(s.answers, s.lookedUp(e, s.lookup.results[i])), appendReads(s.reads, &q.env, e.Reads)
+		s.answers = append(s.answers, s.lookedUp(e, s.lookup.results[i]))
+		s.reads = appendReads(s.reads, &q.env, e.Reads)
 	}
 }
 

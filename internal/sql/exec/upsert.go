@@ -18,7 +18,8 @@ func (m *modify) upsert(row expr.Row) (bool, error) {
 		if conflict == nil {
 			return wrote, err
 		}
-		if conflict, err = m.arbitrate(conflict, row); err != nil {
+		conflict, err = m.arbitrate(conflict, row)
+		if err != nil {
 			return false, err
 		}
 		if m.q.Tx.Repeatable && conflict.After(m.q.snapshot) {

@@ -30,7 +30,8 @@ func (w *watch) changed() bool {
 	if w.epoch == w.env.Epoch && sameReads(w.env, w.Outer, w.seen) {
 		return false
 	}
-	w.epoch, w.seen = w.env.Epoch, appendReads(w.seen[:0], w.env, w.Outer)
+	w.epoch = w.env.Epoch
+	w.seen = appendReads(w.seen[:0], w.env, w.Outer)
 	return true
 }
 

@@ -40,7 +40,8 @@ func (r *ranker) number(row expr.Row) (int64, error) {
 }
 
 func (q *Query) newWindow(n *plan.Window) operator {
-	partitions, ranks := q.newKeyRuns(n.Call.Args), q.newRanker(n.Call.Func.Name, n.Call.Order)
+	partitions := q.newKeyRuns(n.Call.Args)
+	ranks := q.newRanker(n.Call.Func.Name, n.Call.Order)
 	number := func(row expr.Row) (bool, error) {
 		first, err := partitions.starts(row)
 		if err != nil {

@@ -42,12 +42,14 @@ func (sp *space) appendCond(dst []key.Range, c *cond) (_ []key.Range, err error)
 		return sp.appendIntersection(dst, c)
 	case orCond:
 		for _, part := range c.parts {
-			if dst, err = sp.appendCond(dst, part); err != nil {
+			dst, err = sp.appendCond(dst, part)
+			if err != nil {
 				return nil, err
 			}
 		}
 	default:
-		if dst, err = sp.appendLeaf(dst, c); err != nil {
+		dst, err = sp.appendLeaf(dst, c)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -133,14 +135,17 @@ func (sp *space) appendIntersection(dst []key.Range, c *cond) (_ []key.Range, er
 		return sp.appendBetween(dst, from, to), nil
 	}
 	start := len(dst)
-	if dst, err = sp.appendCond(dst, c.parts[0]); err != nil {
+	dst, err = sp.appendCond(dst, c.parts[0])
+	if err != nil {
 		return nil, err
 	}
 	for _, part := range c.parts[1:] {
-		if c.ranges, err = sp.appendCond(c.ranges[:0], part); err != nil {
+		c.ranges, err = sp.appendCond(c.ranges[:0], part)
+		if err != nil {
 			return nil, err
 		}
-		if c.spare, err = Grow(sp.env.Context, c.spare[:0], len(dst)-start); err != nil {
+		c.spare, err = Grow(sp.env.Context, c.spare[:0], len(dst)-start)
+		if err != nil {
 			return nil, err
 		}
 		c.spare = append(c.spare, dst[start:]...)
@@ -151,10 +156,12 @@ func (sp *space) appendIntersection(dst []key.Range, c *cond) (_ []key.Range, er
 
 func (sp *space) appendAny(dst []key.Range, c *cond, array value.Value) (_ []key.Range, err error) {
 	context, elem := sp.env.Context, c.bound.Type().Elem()
-	if c.elems, err = presentElems(context, c.elems, elem, array); err != nil {
+	c.elems, err = presentElems(context, c.elems, elem, array)
+	if err != nil {
 		return nil, err
 	}
-	if dst, err = Grow(context, dst, len(c.elems)); err != nil {
+	dst, err = Grow(context, dst, len(c.elems))
+	if err != nil {
 		return nil, err
 	}
 	if !sp.encoded && c.cast == nil && c.op == Equal {
@@ -180,7 +187,8 @@ func (sp *space) appendAny(dst []key.Range, c *cond, array value.Value) (_ []key
 func (c *cond) appendIntegers(dst []key.Range) []key.Range {
 	c.ints, c.payload = c.ints[:0], c.payload[:0]
 	for _, v := range c.elems {
-		c.ints, c.payload = append(c.ints, v.N), append(c.payload, 0)
+		c.ints = append(c.ints, v.N)
+		c.payload = append(c.payload, 0)
 	}
 	key.SortInts(c.ints, c.payload)
 	for _, n := range c.ints {

@@ -126,7 +126,9 @@ func (e *Quantified) load(c *value.Context, array value.Value) (err error) {
 	switch {
 	case array != e.array:
 		e.elems, err = presentElems(c, e.elems, e.Array.Type().Elem(), array)
-		e.array, e.hasNull, e.sorted = array, len(e.elems) < value.ArrayLen(array), false
+		e.array = array
+		e.hasNull = len(e.elems) < value.ArrayLen(array)
+		e.sorted = false
 	case !e.sorted && e.anyOp() == Equal:
 		err = Sort(c, e.elems, e.order)
 		e.sorted = true

@@ -198,7 +198,8 @@ func EvalAll(dst Row, exprs []Expr, env *Env, row Row) (err error) {
 		case *Column: // the commonest, and much quicker without a call
 			dst[i] = row[e.Slot]
 		default:
-			if dst[i], err = e.Eval(env, row); err != nil {
+			dst[i], err = e.Eval(env, row)
+			if err != nil {
 				return err
 			}
 		}

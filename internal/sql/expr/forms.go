@@ -80,7 +80,9 @@ func (e *Compare) Separated() (lows []Expr, op Op, highs []Expr) {
 
 // NewExtreme returns GREATEST(args) or LEAST(args).
 func NewExtreme(greatest bool, args []Expr) Expr {
-	compare, open, better := value.Comparator(args[0].Type()), leastOpen, Less
+	compare := value.Comparator(args[0].Type())
+	open := leastOpen
+	better := Less
 	if greatest {
 		open, better = greatestOpen, Greater
 	}

@@ -82,7 +82,8 @@ func (m *KeyMatch) appendNarrowed(dst, ranges []key.Range) (_ []key.Range, err e
 			continue
 		}
 		sp.scratch = append(sp.scratch[:0], prefix...)
-		if dst, err = m.later.AppendRangesWithin(dst, sp.scratch, sp.env, sp.row, Direction{}); err != nil {
+		dst, err = m.later.AppendRangesWithin(dst, sp.scratch, sp.env, sp.row, Direction{})
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -128,13 +128,15 @@ func (e *Case) Operands() []Expr {
 // Eval implements Expr.
 func (e *Case) Eval(env *Env, row Row) (v value.Value, err error) {
 	if e.Subject != nil {
-		if e.subject, err = e.Subject.Eval(env, row); err != nil {
+		e.subject, err = e.Subject.Eval(env, row)
+		if err != nil {
 			return v, err
 		}
 	}
 	args := e.Args
 	for ; len(args) > 1; args = args[2:] {
-		if v, err = args[0].Eval(env, row); err != nil {
+		v, err = args[0].Eval(env, row)
+		if err != nil {
 			return v, err
 		}
 		if v.True() {
@@ -165,7 +167,8 @@ func (e *Coalesce) Operands() []Expr { return e.Args }
 // Eval implements Expr.
 func (e *Coalesce) Eval(env *Env, row Row) (v value.Value, err error) {
 	for _, arg := range e.Args {
-		if v, err = arg.Eval(env, row); err != nil || !v.Null {
+		v, err = arg.Eval(env, row)
+		if err != nil || !v.Null {
 			break
 		}
 	}

@@ -15,7 +15,8 @@ func (m matcher) matchAll(conjuncts []Expr) (all *cond, used, leftover []Expr) {
 	for _, e := range conjuncts {
 		c := m.match(e, false)
 		if c != nil {
-			all.parts, used = append(all.parts, c), append(used, e)
+			all.parts = append(all.parts, c)
+			used = append(used, e)
 		}
 		if c == nil || c.inexact {
 			leftover = append(leftover, e)
@@ -65,7 +66,8 @@ func (m matcher) matchLogic(e *Logic, negated bool) *cond {
 	for _, arg := range e.Args {
 		switch part := m.match(arg, negated); {
 		case part != nil:
-			c.parts, c.inexact = append(c.parts, part), c.inexact || part.inexact
+			c.parts = append(c.parts, part)
+			c.inexact = c.inexact || part.inexact
 		case m.usable(arg): // as in $1 IS NULL OR id = $1
 			if negated {
 				arg = &Not{Arg: arg}

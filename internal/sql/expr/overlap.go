@@ -58,7 +58,8 @@ func MatchOverlap(conjuncts []Expr, index Index, known func(Expr) bool) *KeyMatc
 
 func (m *KeyMatch) matchEnds(start, end matcher) {
 	o := &Overlap{startType: start.column.Type, endType: end.column.Type}
-	m.Overlap, m.Used = o, slices.Clone(m.Used)
+	m.Overlap = o
+	m.Used = slices.Clone(m.Used)
 	same := start.column == end.column
 	m.next, o.end = m.matchEnd(start, Greater, same), m.matchEnd(end, Less, same)
 	m.Closed = len(m.next.parts) > 0 && len(o.end.parts) > 0
@@ -100,7 +101,9 @@ func (m *KeyMatch) matchNetwork(matcher matcher) bool {
 			c = matcher.leaf(compareCond, call.Args[i], 0, call.Args[1-i])
 		}
 		if c != nil {
-			m.next, m.Used, m.Closed = c, append(m.Used, e), true
+			m.next = c
+			m.Used = append(m.Used, e)
+			m.Closed = true
 			m.Overlap = &Overlap{Network: true, Encoded: true, meets: meets}
 			return true
 		}
@@ -138,7 +141,8 @@ func (sp *space) limit(c *cond, side Op) (_ key.Key, ok bool, err error) {
 		}
 		return sp.place(from), ok, err
 	}
-	if sp.ranges, err = sp.appendCond(sp.ranges[:0], c); err != nil || len(sp.ranges) == 0 {
+	sp.ranges, err = sp.appendCond(sp.ranges[:0], c)
+	if err != nil || len(sp.ranges) == 0 {
 		return key.Key{}, false, err
 	}
 	ranges := sp.ranges
@@ -201,7 +205,8 @@ func (m *KeyMatch) Interval(env *Env, row Row) (start, end key.Key, ok bool, err
 		if err != nil || v.Null {
 			return start, end, false, err
 		}
-		if sp.prefix, err = AppendKey(env.Context, sp.prefix, column.Type, v); err != nil {
+		sp.prefix, err = AppendKey(env.Context, sp.prefix, column.Type, v)
+		if err != nil {
 			return start, end, false, err
 		}
 	}
@@ -210,13 +215,15 @@ func (m *KeyMatch) Interval(env *Env, row Row) (start, end key.Key, ok bool, err
 	if o.Reversed {
 		first, last = last, first
 	}
-	if start, err = sp.evaluate(first.Expr); err != nil || start.Null && !o.NullStart {
+	start, err = sp.evaluate(first.Expr)
+	if err != nil || start.Null && !o.NullStart {
 		return start, end, false, err
 	}
 	if o.Network {
 		return sp.keep(key.AppendFirst(sp.prefix, start)), sp.keep(key.AppendLast(sp.prefix, start)), true, nil
 	}
-	if end, err = sp.evaluate(last.Expr); err != nil || end.Null && !o.NullEnd {
+	end, err = sp.evaluate(last.Expr)
+	if err != nil || end.Null && !o.NullEnd {
 		return start, end, false, err
 	}
 	return sp.endKey(first.Type, start, math.MinInt64, key.End), sp.endKey(last.Type, end, math.MaxInt64, key.NullMark+key.End), true, nil

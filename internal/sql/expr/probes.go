@@ -95,7 +95,8 @@ func (o *operand) get(env *Env, row Row) (*value.Value, error) {
 }
 
 func (o *operand) evaluate(env *Env, row Row) (_ *value.Value, err error) {
-	if o.result, err = o.expr.Eval(env, row); err != nil {
+	o.result, err = o.expr.Eval(env, row)
+	if err != nil {
 		o.result = value.Null
 	}
 	return &o.result, err
@@ -191,7 +192,8 @@ func (p *Probes) addEncoded(env *Env, row Row) error {
 	if p.lower.expr != nil {
 		start = len(p.bytes)
 		p.bytes = append(p.bytes, prefix...)
-		if lo, err = p.finishKey(start, &p.lower, p.lower.strict, env, row); lo == "" {
+		lo, err = p.finishKey(start, &p.lower, p.lower.strict, env, row)
+		if lo == "" {
 			return err
 		}
 	}

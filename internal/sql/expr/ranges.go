@@ -38,7 +38,8 @@ func (m *KeyMatch) AppendRangesWithin(dst []key.Range, prefix []byte, env *Env, 
 		if err != nil || v.Null {
 			return dst, err
 		}
-		if sp.prefix, err = AppendKey(env.Context, sp.prefix, m.index.Columns[i].Type, v); err != nil {
+		sp.prefix, err = AppendKey(env.Context, sp.prefix, m.index.Columns[i].Type, v)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -80,7 +81,8 @@ func (m *KeyMatch) appendNext(dst []key.Range, d Direction) ([]key.Range, error)
 
 	// NULLs that move to the front are one range now, and may be many afterwards.
 	sp.arrange(ranges, Direction{NullsFirst: !d.Natural()})
-	if dst, err = m.appendNarrowed(dst[:start], slices.Clone(ranges)); err != nil {
+	dst, err = m.appendNarrowed(dst[:start], slices.Clone(ranges))
+	if err != nil {
 		return nil, err
 	}
 	if d.Backward {

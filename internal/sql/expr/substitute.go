@@ -11,7 +11,8 @@ func Substitute(e Expr, replace func(*Column) Expr) Expr {
 	}
 	var args []Expr
 	for _, operand := range e.Operands() {
-		if operand = Substitute(operand, replace); operand == nil {
+		operand = Substitute(operand, replace)
+		if operand == nil {
 			return nil
 		}
 		args = append(args, operand)

@@ -30,10 +30,14 @@ func AsLookup(query Node) *Lookup {
 	l := &Lookup{Project: project, Nodes: []Node{project}}
 	node := project.Input
 	if n, ok := node.(*Aggregate); ok && len(n.Calls) == 1 && n.Extremes {
-		l.Extreme, l.Nodes, node = &n.Calls[0], append(l.Nodes, n), n.Input
+		l.Extreme = &n.Calls[0]
+		l.Nodes = append(l.Nodes, n)
+		node = n.Input
 	}
 	if n, ok := node.(*Limit); ok && n.Count != nil && expr.Invariant(n.Count) && (n.Offset == nil || expr.Invariant(n.Offset)) {
-		l.Limit, l.Nodes, node = n, append(l.Nodes, n), n.Input
+		l.Limit = n
+		l.Nodes = append(l.Nodes, n)
+		node = n.Input
 	}
 	if n, ok := node.(*Either); ok && n.Fallback {
 		node = n.Ordered
@@ -46,7 +50,9 @@ func AsLookup(query Node) *Lookup {
 	if i < 0 || DependenciesOf(query).Volatile {
 		return nil
 	}
-	l.Scan, l.Path, l.Nodes = scan, &scan.Paths[i], append(l.Nodes, scan)
+	l.Scan = scan
+	l.Path = &scan.Paths[i]
+	l.Nodes = append(l.Nodes, scan)
 	return l
 }
 

@@ -61,7 +61,9 @@ func (s *Sequence) LoadCounter(store *table.Store) {
 	}
 	c := &Counter{key: "counter/" + strconv.Itoa(int(s.OID)), last: s.Start}
 	if saved, serial := store.Note(c.key); len(saved) == 9 {
-		c.last, c.called, c.serial = int64(binary.LittleEndian.Uint64(saved)), saved[8] != 0, serial
+		c.last = int64(binary.LittleEndian.Uint64(saved))
+		c.called = saved[8] != 0
+		c.serial = serial
 	}
 	s.Counter = c
 }

@@ -86,7 +86,8 @@ func (d *depthGauge) add(t token) bool {
 func (d *depthGauge) close() bool {
 	n := len(d.groups) - 1
 	g, outer := d.groups[n], &d.groups[n-1]
-	d.groups, outer.inner = d.groups[:n], max(outer.inner, g.depth()+2)
+	d.groups = d.groups[:n]
+	outer.inner = max(outer.inner, g.depth()+2)
 	return g.isCase
 }
 

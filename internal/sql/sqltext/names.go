@@ -9,7 +9,8 @@ func Names(text, separator string) []string {
 	for rest := strings.TrimSpace(text); rest != ""; {
 		switch {
 		case strings.HasPrefix(rest, separator):
-			names, rest = append(names, name.String()), rest[len(separator):]
+			names = append(names, name.String())
+			rest = rest[len(separator):]
 			name.Reset()
 		case rest[0] == '"':
 			quoted, after, _ := strings.Cut(rest[1:], `"`)

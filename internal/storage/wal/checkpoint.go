@@ -72,7 +72,8 @@ func (c *Checkpoint) switchTo(next *segment) error {
 	}
 	l.segment.file.Close() // it is synced, so no error here matters
 	l.segment, l.base = next, l.end-fileHeaderSize
-	c.covers, c.bulks = l.size, slices.Clone(l.bulks)
+	c.covers = l.size
+	c.bulks = slices.Clone(l.bulks)
 	return nil
 }
 

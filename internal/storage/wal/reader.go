@@ -29,7 +29,8 @@ func (w *window) at(offset, n int64) ([]byte, error) {
 	}
 	if offset < w.start || offset+n > w.start+int64(len(w.buf)) {
 		size := int(min(max(n, readAhead), w.size-offset))
-		w.start, w.buf = offset, slices.Grow(w.buf[:0], size)[:size]
+		w.start = offset
+		w.buf = slices.Grow(w.buf[:0], size)[:size]
 		if got, err := w.file.ReadAt(w.buf, offset); got < size {
 			w.buf = w.buf[:0]
 			return nil, err

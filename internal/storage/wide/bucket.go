@@ -56,7 +56,8 @@ func (b bucket) nearest(path []byte, bound string, backward bool) (key []byte, v
 	var before bucket // starts with the last record that was not beyond the bound
 	for len(b) > 0 {
 		r, rest := b.next()
-		key, value = r.key(path), r.value
+		key = r.key(path)
+		value = r.value
 		if !backward && string(key) >= bound {
 			return key, value, true
 		}

@@ -55,7 +55,8 @@ func (t *Tree) Get(key string) (value uint64, ok bool) {
 		case tail.padded():
 			return 0, false
 		}
-		id, key = c.layer(), tail.bytes
+		id = c.layer()
+		key = tail.bytes
 	}
 }
 

@@ -31,7 +31,9 @@ func (t *Tree) Set(key string, value uint64) (old uint64, replaced bool) {
 		if !c.isLink() {
 			return t.setInLeaf(word, c, tail, value)
 		}
-		id, link, key = c.layer(), word, tail.bytes
+		id = c.layer()
+		link = word
+		key = tail.bytes
 	}
 }
 

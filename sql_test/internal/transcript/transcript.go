@@ -114,7 +114,8 @@ func Join(blocks []Block) []Block {
 // Run runs the example in dir. It returns "" if that prints what the page says, and else the difference.
 func (b Block) Run(t testing.TB, dir string, env []string) string {
 	cmd := b.command(t)
-	cmd.Dir, cmd.Env = dir, append(env, "PSQLRC="+os.DevNull)
+	cmd.Dir = dir
+	cmd.Env = append(env, "PSQLRC="+os.DevNull)
 	got, err := cmd.CombinedOutput()
 	if err != nil || !matches(string(got), b.Output) {
 		return fmt.Sprintf("%sThat (%v) prints:\n%s\nThe page says:\n%s", b.Input, err, got, b.Output)

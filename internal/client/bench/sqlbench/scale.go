@@ -131,7 +131,8 @@ func (z *sizing) liveHeap() (float64, error) {
 
 // during runs work again and again, beside a turn of lookups.
 func (z *sizing) during(work func() error) (Sample, error) {
-	over, failed := z.until(), make(chan error, 1)
+	over := z.until()
+	failed := make(chan error, 1)
 	go func() {
 		for {
 			select {
@@ -161,7 +162,8 @@ func (z *sizing) latency() error {
 		if err != nil {
 			return err
 		}
-		quiet, busy = append(quiet, alone.P99), append(busy, beside.P99)
+		quiet = append(quiet, alone.P99)
+		busy = append(busy, beside.P99)
 	}
 	z.f.P99, z.f.P99Checkpoint = quantile(quiet, 0.5), quantile(busy, 0.5)
 	return nil
