@@ -85,7 +85,12 @@ func (r *refresh) run(t *Table, reader *spanReader, store *Store) ([]*interval.S
 
 // intervalSet returns the intervals of all versions of some rows.
 func (t *Table) intervalSet(rows []uint64, reader *spanReader, limit *memory.Limit) (*interval.Set, error) {
+	expected := min(len(rows), t.Rows())
+	if err := limit.Borrow(expected * interval.ReserveBytes); err != nil {
+		return nil, err
+	}
 	b := interval.Builder{Encoded: reader.Encoded}
+	b.Reserve(expected)
 	var tuples []tuple.Tuple
 	cost := 0
 	for _, id := range rows {

@@ -18,6 +18,21 @@ type Builder struct {
 	ids                        []uint64
 }
 
+// ReserveBytes is the most that Reserve takes for each interval.
+const ReserveBytes = 40
+
+// Reserve makes room for n intervals, so that Add need not copy those before.
+func (b *Builder) Reserve(n int) {
+	b.ids = slices.Grow(b.ids, n)
+	if b.Encoded {
+		b.encodedStarts = slices.Grow(b.encodedStarts, n)
+		b.encodedEnds = slices.Grow(b.encodedEnds, n)
+	} else {
+		b.intStarts = slices.Grow(b.intStarts, n)
+		b.intEnds = slices.Grow(b.intEnds, n)
+	}
+}
+
 // Add adds an interval, whose ends are not NULL.
 func (b *Builder) Add(start, end key.Key, id uint64) {
 	b.ids = append(b.ids, id)
