@@ -29,13 +29,11 @@ func (t *Table) Changes(tx *Tx, from, to Mark) iter.Seq[Change] {
 			if r.first.table != t {
 				continue
 			}
-			for w := r.first; r.count > 0; r.count-- {
-				v := t.heap.version(w.at)
+			for w, v := range tx.writes.of(r) {
 				body := v.body()
 				if !isLock(body) && !yield(Change{w.row, t.tupleAt(v.older()), tupleOrNil(body)}) {
 					return
 				}
-				w = w.next(versionSize(body))
 			}
 		}
 	}

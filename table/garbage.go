@@ -6,10 +6,9 @@ import (
 	"time"
 )
 
-// garbage says that some consecutive rows each have a version that nobody needs
-// from a time on.
+// garbage says that the next count rows of a queue each have a version that nobody
+// needs from a time on.
 type garbage struct {
-	first RowID
 	count int
 	time  uint64
 }
@@ -20,6 +19,9 @@ type garbageQueue struct {
 	entries []garbage // in order of time
 	rows    int       // in all entries
 	latest  int       // how many rows were added with the last entry's time
+
+	steps        steps // which lead from taken through the rows to added
+	taken, added RowID
 }
 
 // maxBacklog is how many rows of earlier commits vacuum may be behind with.
@@ -36,12 +38,11 @@ func (q *garbageQueue) add(id RowID, time uint64) (behind bool) {
 	time = max(time, last.time) // a large commit stamps ahead of the clock
 	if time != last.time {
 		q.latest = 0
+		q.entries = append(q.entries, garbage{time: time})
 	}
-	if time == last.time && id == last.first+RowID(last.count) {
-		q.entries[len(q.entries)-1].count++
-	} else {
-		q.entries = append(q.entries, garbage{id, 1, time})
-	}
+	q.entries[len(q.entries)-1].count++
+	q.steps = q.steps.add(q.added, id)
+	q.added = id
 	q.rows++
 	q.latest++
 	return q.rows-q.latest > maxBacklog
@@ -53,15 +54,15 @@ func (q *garbageQueue) take(horizon uint64, limit int) []RowID {
 	q.mu.Lock()
 	for len(ids) < limit && len(q.entries) > 0 && q.entries[0].time <= horizon {
 		g := &q.entries[0]
-		ids = append(ids, g.first)
-		g.first++
+		q.taken, q.steps = q.steps.next(q.taken)
+		ids = append(ids, q.taken)
 		g.count--
 		if g.count == 0 {
 			q.entries = q.entries[1:]
 		}
 	}
 	if len(q.entries) == 0 {
-		q.entries = nil
+		q.entries, q.steps = nil, nil
 	}
 	q.rows -= len(ids)
 	q.mu.Unlock()
@@ -73,7 +74,8 @@ func (q *garbageQueue) take(horizon uint64, limit int) []RowID {
 func (q *garbageQueue) clear() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.entries, q.rows = nil, 0
+	q.entries, q.steps, q.rows = nil, nil, 0
+	q.taken = q.added
 }
 
 // debt is the share of vacuum's work that a Tx owes. Vacuum is one goroutine,

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -55,6 +56,32 @@ func TestMemoryIsFlatUnderUpdates(t *testing.T) {
 			t.Errorf("memory grew by %d bytes", grown)
 		}
 	})
+}
+
+// A DELETE goes on when memory is full, so it must take little beside its versions.
+func TestScatteredWritesAreListedInLittleMemory(t *testing.T) {
+	const rows, versionBytes, listBytes = 200_000, 16, 8
+	f := newFixture(t, kinds["dili"])
+	ids, random := f.load(rows, ""), rand.New(rand.NewPCG(1, 2))
+	ids = slices.DeleteFunc(ids, func(RowID) bool { return random.IntN(2) == 0 })
+	runtime.GC() // it takes two collections to empty the index's pool of scratch memory
+	before := liveBytes()
+	check := func(when string) {
+		if each := (liveBytes() - before) / int64(len(ids)); each > versionBytes+listBytes {
+			t.Errorf("%s its commit, a deleted row takes %d bytes", when, each)
+		}
+	}
+	f.commit(func(s Snapshot) {
+		for _, id := range ids {
+			f.done(f.Delete(s, id))
+		}
+		check("before")
+	})
+	check("after")
+	f.store.Vacuum(true)
+	if f.Rows() != rows-len(ids) {
+		t.Errorf("vacuum left %d of %d rows, after %d were deleted", f.Rows(), rows, len(ids))
+	}
 }
 
 func TestMemoryIsGivenBack(t *testing.T) {
