@@ -86,7 +86,10 @@ func allocatedBy(work func()) uint64 {
 func TestALongKeyIsRefusedBeforeItIsMade(t *testing.T) {
 	const length = 4 << 20
 	f := newFixture(t, IndexSpec{})
-	f.load(1, strings.Repeat("x", length))
+	id := f.load(1, strings.Repeat("x", length))[0]
+	if allocatedBy(func() { f.Layout().Get(f.Written(id), textColumn) }) >= length {
+		t.Skip("without unsafe, each reading of a text copies it")
+	}
 	f.store.Memory = memory.NewLimit(liveBytes()*3/2 + 2*length)
 	tx := f.store.NewTx()
 	defer tx.Close()

@@ -64,7 +64,6 @@ func TestScatteredWritesAreListedInLittleMemory(t *testing.T) {
 	f := newFixture(t, kinds["dili"])
 	ids, random := f.load(rows, ""), rand.New(rand.NewPCG(1, 2))
 	ids = slices.DeleteFunc(ids, func(RowID) bool { return random.IntN(2) == 0 })
-	runtime.GC() // it takes two collections to empty the index's pool of scratch memory
 	before := liveBytes()
 	check := func(when string) {
 		if each := (liveBytes() - before) / int64(len(ids)); each > versionBytes+listBytes {
@@ -78,6 +77,7 @@ func TestScatteredWritesAreListedInLittleMemory(t *testing.T) {
 		check("before")
 	})
 	check("after")
+	runtime.KeepAlive(ids) // or its memory would be taken off the figures
 	f.store.Vacuum(true)
 	if f.Rows() != rows-len(ids) {
 		t.Errorf("vacuum left %d of %d rows, after %d were deleted", f.Rows(), rows, len(ids))
