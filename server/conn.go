@@ -242,7 +242,7 @@ func (c *conn) recovers(kind byte, err error) bool {
 	if c.skipping || kind == 'd' { // there was no room for a message that is to be dropped anyway
 		return true
 	}
-	c.session.FailPromptly(err)
+	c.session.Fail(err)
 	c.reportError(err)
 	c.skipping = kind != 'Q' && kind != 'S'
 	if !c.skipping {

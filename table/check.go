@@ -105,7 +105,7 @@ func (ix *Index) check(interrupted func() error) error {
 func (ix *Index) entries(yield func(entry) bool) {
 	rest := key.AllInts
 	if ix.spec.Encoded {
-		rest = key.Range{Hi: value.OfText("\xff")}
+		rest = key.Range{Hi: value.OfText(key.Above)}
 	}
 	limit := min(ix.batchLimit(), stepRows)
 	cursor := Cursor{index: ix}

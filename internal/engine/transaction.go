@@ -108,9 +108,15 @@ func (s *Session) Sync() error {
 
 // Fail follows an error. It undoes the transaction, or in a block as much of it
 // as no savepoint protects, so that nobody waits for work that is lost.
+//
+// It leaves the many writes of a cancelled statement to Settle, so that the client
+// need not wait for its error while they are undone. Until Settle, the caller may
+// use only Sync, Ready and Close.
 func (s *Session) Fail(cause error) {
-	s.FailPromptly(cause)
-	s.Settle()
+	s.promptly(cause, s.fail)
+	if sqlerr.Is(cause, sqlerr.OutOfMemory) {
+		s.memory.Freed()
+	}
 }
 
 func (s *Session) fail() {
@@ -132,16 +138,6 @@ func (s *Session) fail() {
 // manyWrites is the fewest whose undoing is not done in a moment.
 const manyWrites = 10_000
 
-// FailPromptly is Fail, but leaves the many writes of a cancelled statement to Settle,
-// so that the client need not wait for its error while they are undone. Until Settle,
-// the caller may use only Sync, Ready and Close.
-func (s *Session) FailPromptly(cause error) {
-	s.promptly(cause, s.fail)
-	if sqlerr.Is(cause, sqlerr.OutOfMemory) {
-		s.memory.Freed()
-	}
-}
-
 // promptly runs a rollback, but postpones its long part if a cancel was the cause.
 func (s *Session) promptly(cause error, rollback func()) {
 	s.postponing = sqlerr.Is(cause, sqlerr.QueryCanceled) && s.tx.HasWritten(manyWrites)
@@ -158,7 +154,7 @@ func (s *Session) undo(rollback func()) {
 	rollback()
 }
 
-// Settle does what FailPromptly has left, if anything.
+// Settle does what Fail has left, if anything.
 func (s *Session) Settle() {
 	if rollback := s.postponed; rollback != nil {
 		s.postponed = nil

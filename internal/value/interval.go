@@ -129,11 +129,10 @@ func (s Span) appendISO(dst []byte) []byte {
 		return dst
 	}
 
-	const second, minute, hour = 1e6, 60e6, 3600e6
 	dst = append(dst, 'T')
-	part(s.Micros/hour, 'H')
-	part(s.Micros%hour/minute, 'M')
-	micros := s.Micros % minute
+	part(s.Micros/Hour, 'H')
+	part(s.Micros%Hour/Minute, 'M')
+	micros := s.Micros % Minute
 	if micros == 0 {
 		return dst
 	}
@@ -141,7 +140,7 @@ func (s Span) appendISO(dst []byte) []byte {
 		dst = append(dst, '-')
 		micros = -micros
 	}
-	dst = fmt.Appendf(dst, "%d.%06d", micros/second, micros%second)
+	dst = fmt.Appendf(dst, "%d.%06d", micros/Second, micros%Second)
 	dst = bytes.TrimSuffix(bytes.TrimRight(dst, "0"), []byte("."))
 	return append(dst, 'S')
 }

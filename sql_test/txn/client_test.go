@@ -48,6 +48,7 @@ func (d *direct) query(sql string) ([][]string, error) {
 	err := d.Query(sql)
 	if err != nil {
 		d.Fail(err)
+		d.Settle()
 	}
 	d.Ready(func(_, _ string) {})
 	return d.rows, err

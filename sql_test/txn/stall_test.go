@@ -101,7 +101,7 @@ func TestATimeoutDoesNotWaitForManyWritesToBeUndone(t *testing.T) {
 	mustQuery(t, writer, "CREATE TABLE t (k int PRIMARY KEY)")
 	mustQuery(t, writer, "BEGIN; INSERT INTO t SELECT generate_series(1, 20000)")
 
-	writer.FailPromptly(writer.Query("SET statement_timeout = 1; SELECT pg_sleep(600)"))
+	writer.Fail(writer.Query("SET statement_timeout = 1; SELECT pg_sleep(600)"))
 	if status := writer.Ready(func(_, _ string) {}); status != 'E' {
 		t.Errorf("the status is %c", status)
 	}
